@@ -85,7 +85,7 @@ def _examples(name: str | None) -> int:
 
 
 def _work(arguments: argparse.Namespace) -> Result:
-    from solidsheet.terminal import progress_display
+    from solidsheet.text.terminal import progress_display
 
     # Libraries print and log to standard output, which belongs to the result.
     with progress_display(), redirect_stdout(sys.stderr):
@@ -114,7 +114,7 @@ def _work(arguments: argparse.Namespace) -> Result:
 def _command(arguments: argparse.Namespace) -> int:
     result, problem = _work(arguments), None
     if arguments.out is not None:
-        from solidsheet.export import write_report
+        from solidsheet.output.export import write_report
 
         scenarios = getattr(arguments, "scenarios", None)
         inputs = [Path(scenarios)] if isinstance(scenarios, str) else []
@@ -127,7 +127,7 @@ def _command(arguments: argparse.Namespace) -> int:
         sys.stdout.writelines(result.json_parts())
         print()
     else:
-        from solidsheet.terminal import print_result
+        from solidsheet.text.terminal import print_result
 
         print_result(result, arguments.module)
         if arguments.out is not None and problem is None:

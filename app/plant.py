@@ -11,8 +11,9 @@ from solidsheet.data.errors import located
 from solidsheet.flowsheets.case import Case
 from solidsheet.flowsheets.flowsheet import Flowsheet
 from solidsheet.flowsheets.result import Result
-from solidsheet.studies import optimize, problem
-from solidsheet.studies.stability import warn_if_unstable
+from solidsheet.studies.core import problem
+from solidsheet.studies.dynamics.stability import warn_if_unstable
+from solidsheet.studies.optimization import optimize
 
 __all__ = ["Plant"]
 
@@ -54,32 +55,32 @@ class Plant(Flowsheet):
         """Optimise as the case's [optimize] says; an argument replaces its key. The inputs stay at the optimum."""
         table = self.case.section("optimize")
         if transition is not None or ("transition" in table and minimize is None and maximize is None):
-            from solidsheet.studies.transition import quickest_transition
+            from solidsheet.studies.dynamics.transition import quickest_transition
 
             return quickest_transition(self, transition, vary=vary, limits=limits)
         changes = {"minimize": minimize, "maximize": maximize, "vary": vary, "limits": limits}
         if stability_margin is not None or "stability_margin" in table:
-            from solidsheet.studies.stable_optimum import stable_optimum
+            from solidsheet.studies.dynamics.stable_optimum import stable_optimum
 
             return stable_optimum(self, stability_margin, **changes)
         return warn_if_unstable(self, optimize.optimize(self, **changes))
 
-    sensitivity = _Study("sensitivity")
-    optimum_sensitivity = _Study("optimum_sensitivity")
-    morris = _Study("global_sensitivity")
-    sobol = _Study("global_sensitivity")
-    monte_carlo = _Study("monte_carlo")
-    sweep = _Study("sweep")
-    pareto = _Study("pareto")
-    multistart = _Study("multistart")
-    optimize_scenarios = _Study("robust")
-    fit = _Study("fit")
-    transient = _Study("transient")
-    stability = _Study("stability")
+    sensitivity = _Study("analysis.sensitivity")
+    optimum_sensitivity = _Study("optimization.optimum_sensitivity")
+    morris = _Study("analysis.global_sensitivity")
+    sobol = _Study("analysis.global_sensitivity")
+    monte_carlo = _Study("analysis.monte_carlo")
+    sweep = _Study("design.sweep")
+    pareto = _Study("design.pareto")
+    multistart = _Study("optimization.multistart")
+    optimize_scenarios = _Study("design.robust")
+    fit = _Study("fitting.fit")
+    transient = _Study("dynamics.transient")
+    stability = _Study("dynamics.stability")
 
     def check_grid(self, result: Result | None = None, tolerance: float = 1e-3) -> Result:
         """Add each figure's discretisation error to a result, by default the steady state, and suggest a grid."""
-        from solidsheet.studies.grid_check import check_grid
+        from solidsheet.studies.analysis.grid_check import check_grid
 
         if result is not None and "transient" in result.extra:
             result.warnings.append("the grid was not checked, since this is no steady state; run again on more classes")

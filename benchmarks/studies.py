@@ -14,7 +14,7 @@ RECYCLE = "streams.recycle.solids_flow"
 def derivative_cost() -> tuple[int, float, float, float]:
     """The number of inputs, and CPU seconds: the first derivatives, which compile; later ones; one re-solve."""
     import solidsheet
-    from solidsheet.studies.derivatives import derivatives
+    from solidsheet.studies.core.derivatives import derivatives
 
     plant = solidsheet.load("urea_loop")
     plant.watch([RECYCLE])

@@ -7,8 +7,8 @@ import time
 
 import dyssol
 import solidsheet
-from solidsheet.studies.stability import warn_if_unstable
-from solidsheet.studies.transient import Simulation
+from solidsheet.studies.dynamics.stability import warn_if_unstable
+from solidsheet.studies.dynamics.transient import Simulation
 
 RUN = {"until": "3500 s", "start": {"bed": {"size": {"law": "normal", "mean": "2 mm", "std": "0.1 mm"}}}}
 

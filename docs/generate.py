@@ -13,9 +13,9 @@ from solidsheet.flowsheets.examples import example_file, examples
 from solidsheet.properties import Materials
 from solidsheet.properties.measures import MEASURES
 from solidsheet.unit_models import UNIT_TYPES
-from solidsheet.unit_models.parameters import REQUIRED, Flows, Input, OneOf, Records
-from solidsheet.unit_models.registry import find_unit
-from solidsheet.unit_models.size_laws import size_law
+from solidsheet.unit_models.core.parameters import REQUIRED, Flows, Input, OneOf, Records
+from solidsheet.unit_models.core.registry import find_unit
+from solidsheet.unit_models.laws.size_laws import size_law
 
 _NOTICE = "<!-- Written by `make docs` from the source. Change the source, not this page. -->\n"
 

@@ -12,7 +12,7 @@ from solidsheet.flowsheets.network import Network, Node
 from solidsheet.flowsheets.startup import Startup
 from solidsheet.solver.compiled import CompiledModel
 from solidsheet.solver.newton import SquareSystem
-from solidsheet.unit_models.base import ParticleUnit
+from solidsheet.unit_models.core.base import ParticleUnit
 
 __all__ = ["initialize"]
 

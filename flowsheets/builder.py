@@ -13,7 +13,7 @@ from pyomo.network import Arc
 from solidsheet.flowsheets.network import Network
 from solidsheet.properties.package import ParticleProperties
 from solidsheet.properties.stream import Stream
-from solidsheet.unit_models.parameters import Context
+from solidsheet.unit_models.core.parameters import Context
 
 __all__ = ["build_model"]
 

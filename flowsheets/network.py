@@ -11,8 +11,8 @@ import numpy as np
 
 from solidsheet.data.errors import InputError, located, unknown
 from solidsheet.properties.stream import Contents, Stream
-from solidsheet.unit_models.numbers import Numbers
-from solidsheet.unit_models.parameters import Settings
+from solidsheet.unit_models.core.numbers import Numbers
+from solidsheet.unit_models.core.parameters import Settings
 
 __all__ = ["Network", "Node"]
 

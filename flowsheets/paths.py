@@ -15,7 +15,7 @@ from solidsheet.flowsheets import formulas
 from solidsheet.flowsheets.case import is_constant
 from solidsheet.flowsheets.network import Network
 from solidsheet.properties.measures import MEASURES, quantile_share
-from solidsheet.unit_models.parameters import Input
+from solidsheet.unit_models.core.parameters import Input
 
 __all__ = ["Paths", "Quantity"]
 

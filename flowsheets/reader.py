@@ -9,8 +9,8 @@ from solidsheet.data.errors import InputError, located, unknown
 from solidsheet.flowsheets.case import Case
 from solidsheet.flowsheets.network import Network, Node
 from solidsheet.properties.materials import Materials
-from solidsheet.unit_models.parameters import Context, Settings, members, read_settings
-from solidsheet.unit_models.registry import find_unit
+from solidsheet.unit_models.core.parameters import Context, Settings, members, read_settings
+from solidsheet.unit_models.core.registry import find_unit
 
 __all__ = ["read_network"]
 

@@ -11,7 +11,7 @@ import numpy as np
 from solidsheet.flowsheets.network import Network, Node
 from solidsheet.flowsheets.paths import Quantity
 from solidsheet.properties.stream import Stream
-from solidsheet.unit_models.numbers import Numbers
+from solidsheet.unit_models.core.numbers import Numbers
 
 __all__ = ["Readout", "Solution"]
 

@@ -2,18 +2,21 @@
 
 from __future__ import annotations
 
+import copy
 import json
 import math
 import os
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
+from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from solidsheet.data.documents import nested
 from solidsheet.data.errors import unknown
+from solidsheet.data.files import staged
 from solidsheet.data.quantities import in_writing
 from solidsheet.flowsheets.case import FORMAT, Case, is_constant
 
@@ -130,6 +133,9 @@ class Result:
         """Each stream in full: every component by size class."""
         return self.solution.streams if self.solution else {}
 
+    def _by_path(self) -> dict[str, tuple[Any, str]]:
+        return {f"{unit}.{key}": item for unit, items in self.unit_values.items() for key, item in items.items()}
+
     def __getitem__(self, path: str) -> Any:
         if not self.states:
             raise KeyError(f"there is no solution ({self.status}): {self.message}")
@@ -141,7 +147,7 @@ class Result:
 
             found = self.stream_values[name]
             return found[key] if key in found else measure_of(self.states[name], key)
-        values = {f"{unit}.{k}": item for unit, items in self.unit_values.items() for k, item in items.items()}
+        values = self._by_path()
         if path not in values:
             raise unknown("path", path, [*values, *(f"streams.{s}.{key}" for s in self.states)])
         return values[path][0]
@@ -182,28 +188,29 @@ class Result:
         """One row a stream."""
         from solidsheet.flowsheets import tables
 
-        return tables.streams(self)
+        return tables.streams(self.stream_values)
 
     @property
     def units(self) -> pd.DataFrame:
         """One row for each input and result, by path."""
         from solidsheet.flowsheets import tables
 
-        return tables.units(self)
+        own = {p: (x, self.quantity_units[p]) for p, x in self.quantities.items() if p.startswith("quantities.")}
+        return tables.units(self._by_path() | own)
 
     @property
     def sizes(self) -> pd.DataFrame:
         """One row for each size class of each stream with solids."""
         from solidsheet.flowsheets import tables
 
-        return tables.sizes(self)
+        return tables.sizes(self.stream_values)
 
     @property
     def profiles(self) -> dict[str, pd.DataFrame]:
         """The units' own tables, such as temperature along a grate, by "UNIT.TABLE"."""
         from solidsheet.flowsheets import tables
 
-        return tables.profiles(self)
+        return tables.profiles(self.solution) if self.solution else {}
 
     def tables(self) -> dict[str, pd.DataFrame]:
         """All tables that have rows, by name."""
@@ -212,14 +219,32 @@ class Result:
 
     def save(self, file: str | os.PathLike[str]) -> None:
         """Write one JSON file that `solidsheet.load_result` reads back, with the case and the versions."""
-        from solidsheet.flowsheets.saved import save
+        from solidsheet.flowsheets import tables
+        from solidsheet.flowsheets.versions import versions
 
-        save(self, file)
+        record = {
+            "file": self.case.file,
+            "folder": str(self.case.folder),
+            "values": self.unit_values,
+            "quantities": {path: (number, self.quantity_units[path]) for path, number in self.quantities.items()},
+            "solids": {name: {"edges": s.grid.edges, "flows": s.solids} for name, s in self.states.items()},
+            "profiles": {name: tables.to_json(table) for name, table in self.profiles.items()},
+            "tables": {name: tables.to_json(table) for name, table in self.study_tables.items()},
+            "files": self.files,
+        }
+        whole = copy.copy(self)
+        whole.extra = self.extra | plain(
+            {"case": self.solved_case().document, "versions": versions(), "record": record}
+        )
+        with staged(Path(file).parent) as folder, (folder / Path(file).name).open("w", encoding="utf-8") as out:
+            out.writelines(whole.json_parts(indent=1))
+            out.write("\n")
 
     def _repr_html_(self) -> str:
         from solidsheet.flowsheets import tables
 
-        return tables.notebook_view(self)
+        shown = self.study_tables | {"streams": self.streams.filter(tables.MAIN_COLUMNS), "units": self.units}
+        return tables.notebook_view(self.case.title, f"{self.status}; {self.message}", self.warnings, shown)
 
     def __repr__(self) -> str:
         return f"<Result of {self.case.title!r}: {self.status}; {self.message}>"

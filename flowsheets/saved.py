@@ -1,4 +1,4 @@
-"""A result as a file: its JSON object, with the case, the versions, and the rest that reloading needs.
+"""Reading what `Result.save` wrote: the JSON object, with the case, the versions, and a record of the rest.
 
 The file holds plain values and nothing of the model's inner layout, so later versions can read it.
 """
@@ -7,9 +7,7 @@ from __future__ import annotations
 
 import json
 import os
-import platform
 from dataclasses import dataclass, field
-from importlib import metadata
 from pathlib import Path
 from typing import Any
 
@@ -17,59 +15,17 @@ import numpy as np
 import pandas as pd
 
 from solidsheet.data.errors import InputError, located
-from solidsheet.data.files import staged
 from solidsheet.data.text import decode
+from solidsheet.flowsheets import tables
 from solidsheet.flowsheets.case import FORMAT, Case
-from solidsheet.flowsheets.result import Result, plain
+from solidsheet.flowsheets.result import Result
 from solidsheet.population.grid import SizeGrid
 from solidsheet.properties.materials import Materials
 from solidsheet.properties.stream import Stream
 
-__all__ = ["load_result", "save", "versions"]
+__all__ = ["SavedResult", "load_result"]
 
 _RECORD = ("case", "versions", "record")
-
-
-def versions() -> dict[str, str]:
-    """The versions of what makes a result."""
-    found = {"python": platform.python_version()}
-    for name in ("solidsheet", "pyomo", "idaes-pse", "casadi", "cyipopt", "cyipopt-wheels", "numpy", "scipy"):
-        for distribution in metadata.distributions(name=name):
-            found[name] = distribution.version
-    return found
-
-
-def _table(frame: pd.DataFrame) -> dict[str, Any]:
-    index = [name for name in frame.index.names if name is not None]
-    flat = frame.reset_index(drop=not index)
-    return {"index": index, "columns": [str(column) for column in flat], "rows": flat.to_numpy(object).tolist()}
-
-
-def _frame(table: dict[str, Any]) -> pd.DataFrame:
-    frame = pd.DataFrame(table["rows"], columns=table["columns"])
-    return frame.set_index(table["index"]) if table["index"] else frame
-
-
-def save(result: Result, file: str | os.PathLike[str]) -> None:
-    """Write a result, whole or not at all."""
-    record = {
-        "file": result.case.file,
-        "folder": str(result.case.folder),
-        "values": result.unit_values,
-        "quantities": {path: (number, result.quantity_units[path]) for path, number in result.quantities.items()},
-        "solids": {name: {"edges": s.grid.edges, "flows": s.solids} for name, s in result.states.items()},
-        "profiles": {name: _table(table) for name, table in result.profiles.items()},
-        "tables": {name: _table(table) for name, table in result.study_tables.items()},
-        "files": result.files,
-    }
-    extra = result.extra
-    result.extra = extra | plain({"case": result.solved_case().document, "versions": versions(), "record": record})
-    try:
-        with staged(Path(file).parent) as folder, (folder / Path(file).name).open("w", encoding="utf-8") as out:
-            out.writelines(result.json_parts(indent=1))
-            out.write("\n")
-    finally:
-        result.extra = extra
 
 
 @dataclass(repr=False)
@@ -84,7 +40,7 @@ class SavedResult(Result):
         self.stream_values = self.saved["streams"]
         self.unit_values = {u: {k: tuple(pair) for k, pair in items.items()} for u, items in record["values"].items()}
         self._quantities = {path: (number, units) for path, (number, units) in record["quantities"].items()}
-        self._profiles = {name: _frame(table) for name, table in record["profiles"].items()}
+        self._profiles = {name: tables.from_json(table) for name, table in record["profiles"].items()}
         self._states = {
             name: Stream(
                 SizeGrid(record["solids"][name]["edges"]),
@@ -135,7 +91,7 @@ def load_result(path: str | os.PathLike[str]) -> SavedResult:
                 warnings=saved["warnings"],
                 seconds=saved["seconds"],
                 extra={key: item for key, item in saved.items() if key not in common},
-                study_tables={name: _frame(table) for name, table in record["tables"].items()},
+                study_tables={name: tables.from_json(table) for name, table in record["tables"].items()},
                 files=record.get("files", {}),
                 saved=saved,
             )

@@ -1,60 +1,29 @@
-"""The unit models. Each is an IDAES block, and a `type` in case files."""
+"""The unit models. Each is an IDAES block, and a `type` in case files.
+
+A folder holds one family of units. A family imports from `core`, `numerics`, `laws` and `residence`, and never from
+another family. Modules load when first used; `make docs` writes the stub that shows their names to an editor.
+"""
 
 from __future__ import annotations
 
 from importlib import import_module
-from typing import Any
 
-#: The `type` of a case file, and the block in the module of that name.
-UNIT_TYPES = {
-    "air_classifier": "AirClassifier",
-    "batch_crystallizer": "BatchCrystallizer",
-    "breakage_test": "BreakageTest",
-    "cake_separator": "CakeSeparator",
-    "centrifuge": "Centrifuge",
-    "condenser": "Condenser",
-    "crusher": "Crusher",
-    "crystallizer": "Crystallizer",
-    "cyclone": "Cyclone",
-    "dissolver": "Dissolver",
-    "feed": "Feed",
-    "filter": "Filter",
-    "fluid_bed_dryer": "FluidBedDryer",
-    "fluid_bed_roaster": "FluidBedRoaster",
-    "furnace": "Furnace",
-    "granulator": "Granulator",
-    "grate_roaster": "GrateRoaster",
-    "heat_exchanger": "HeatExchanger",
-    "heater": "Heater",
-    "mixer": "Mixer",
-    "multi_deck_screen": "MultiDeckScreen",
-    "oslo_crystallizer": "OsloCrystallizer",
-    "product": "Product",
-    "regrid": "Regrid",
-    "screen": "Screen",
-    "settler": "Settler",
-    "splitter": "Splitter",
-    "spray_dryer": "SprayDryer",
-}
+from solidsheet.unit_models.core.registry import UNIT_MODULES, UNIT_TYPES
+
 _FRAMEWORK = {
-    "ParticleUnit": "base",
-    "Ports": "base",
-    "Input": "parameters",
-    "OneOf": "parameters",
-    "Option": "parameters",
-    "Result": "parameters",
-    "When": "parameters",
-    "Numbers": "numbers",
-    "Scope": "scope",
-    "register_unit": "registry",
+    "base": ("ParticleUnit", "Ports"),
+    "parameters": ("Input", "OneOf", "Option", "Result", "When"),
+    "numbers": ("Numbers",),
+    "scope": ("Scope",),
+    "registry": ("register_unit",),
 }
+_MODULES = {block: UNIT_MODULES[name] for name, block in UNIT_TYPES.items()}
+_MODULES |= {name: f"{__name__}.core.{module}" for module, names in _FRAMEWORK.items() for name in names}
 
-__all__ = [*UNIT_TYPES.values(), *_FRAMEWORK]
+__all__ = [*_MODULES]
 
 
-def __getattr__(name: str) -> Any:
-    """Modules load when first used, so a flowsheet pays only for its own units."""
-    module = (_FRAMEWORK | {block: module for module, block in UNIT_TYPES.items()}).get(name)
-    if module is None:
+def __getattr__(name: str) -> object:
+    if name not in _MODULES:
         raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
-    return getattr(import_module(f"{__name__}.{module}"), name)
+    return getattr(import_module(_MODULES[name]), name)

@@ -13,7 +13,7 @@ if TYPE_CHECKING:
 
     from solidsheet.flowsheets.result import Result
     from solidsheet.plant import Plant
-    from solidsheet.sheets import Sheet
+    from solidsheet.text.sheets import Sheet
 
 
 def add_arguments(parser: ArgumentParser) -> None:
@@ -27,12 +27,12 @@ def run(plant: Plant, arguments: Namespace) -> Result:
 
 
 def tables(result: Result) -> list[Sheet]:
-    from solidsheet.fit_sheets import fit_sheets
+    from solidsheet.text.fit import fit_sheets
 
     return fit_sheets(result)
 
 
 def figures(result: Result) -> dict[str, Figure]:
-    from solidsheet.fit_plots import fit_figures
+    from solidsheet.plots.fit import fit_figures
 
     return fit_figures(result)

@@ -5,14 +5,14 @@ from __future__ import annotations
 from argparse import ArgumentParser, Namespace
 from typing import TYPE_CHECKING
 
-from solidsheet import study_options as options
+from solidsheet.commands import study_options as options
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
     from solidsheet.flowsheets.result import Result
     from solidsheet.plant import Plant
-    from solidsheet.sheets import Sheet
+    from solidsheet.text.sheets import Sheet
 
 
 def add_arguments(parser: ArgumentParser) -> None:
@@ -27,9 +27,9 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 
 def run(plant: Plant, arguments: Namespace) -> Result:
-    from solidsheet.studies.multistart import multistart
-    from solidsheet.studies.optimum_sensitivity import optimum_sensitivity
-    from solidsheet.studies.robust import optimize_scenarios
+    from solidsheet.studies.design.robust import optimize_scenarios
+    from solidsheet.studies.optimization.multistart import multistart
+    from solidsheet.studies.optimization.optimum_sensitivity import optimum_sensitivity
 
     if arguments.starts is not None:
         return multistart(plant, **options.given(arguments, "starts", "seed"), **options.where(arguments))
@@ -40,16 +40,16 @@ def run(plant: Plant, arguments: Namespace) -> Result:
 
 
 def tables(result: Result) -> list[Sheet]:
-    from solidsheet.dynamic_sheets import dynamic_sheets
-    from solidsheet.sheets import optimum_sheets
-    from solidsheet.study_sheets import design_sheets, multistart_sheets, sensitivity_sheets
+    from solidsheet.text.dynamics import dynamic_sheets
+    from solidsheet.text.sheets import optimum_sheets
+    from solidsheet.text.studies import design_sheets, multistart_sheets, sensitivity_sheets
 
     kinds = optimum_sheets, multistart_sheets, design_sheets, sensitivity_sheets, dynamic_sheets
     return [sheet for kind in kinds for sheet in kind(result)]
 
 
 def figures(result: Result) -> dict[str, Figure]:
-    from solidsheet.dynamic_plots import dynamic_figures
-    from solidsheet.sensitivity_plots import sensitivity_figures
+    from solidsheet.plots.dynamics import dynamic_figures
+    from solidsheet.plots.sensitivity import sensitivity_figures
 
     return sensitivity_figures(result) | dynamic_figures(result)

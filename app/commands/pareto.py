@@ -8,14 +8,14 @@ from __future__ import annotations
 from argparse import ArgumentParser, Namespace
 from typing import TYPE_CHECKING
 
-from solidsheet import study_options as options
+from solidsheet.commands import study_options as options
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
     from solidsheet.flowsheets.result import Result
     from solidsheet.plant import Plant
-    from solidsheet.sheets import Sheet
+    from solidsheet.text.sheets import Sheet
 
 
 def add_arguments(parser: ArgumentParser) -> None:
@@ -26,18 +26,18 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 
 def run(plant: Plant, arguments: Namespace) -> Result:
-    from solidsheet.studies.pareto import pareto
+    from solidsheet.studies.design.pareto import pareto
 
     return pareto(plant, **options.given(arguments, "minimize", "maximize", "points"), **options.where(arguments))
 
 
 def tables(result: Result) -> list[Sheet]:
-    from solidsheet.study_sheets import pareto_sheets
+    from solidsheet.text.studies import pareto_sheets
 
     return pareto_sheets(result)
 
 
 def figures(result: Result) -> dict[str, Figure]:
-    from solidsheet.sweep_plots import pareto_figures
+    from solidsheet.plots.sweep import pareto_figures
 
     return pareto_figures(result)

@@ -8,14 +8,14 @@ from __future__ import annotations
 from argparse import ArgumentParser, Namespace
 from typing import TYPE_CHECKING
 
-from solidsheet import study_options as options
+from solidsheet.commands import study_options as options
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
     from solidsheet.flowsheets.result import Result
     from solidsheet.plant import Plant
-    from solidsheet.sheets import Sheet
+    from solidsheet.text.sheets import Sheet
 
 
 def add_arguments(parser: ArgumentParser) -> None:
@@ -32,15 +32,15 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 def run(plant: Plant, arguments: Namespace) -> Result:
     if arguments.method == "local":
-        from solidsheet.studies.optimum_sensitivity import optimum_sensitivity
-        from solidsheet.studies.sensitivity import sensitivity
+        from solidsheet.studies.analysis.sensitivity import sensitivity
+        from solidsheet.studies.optimization.optimum_sensitivity import optimum_sensitivity
 
         reason = "needs --method morris, sobol or monte-carlo"
         options.refuse(arguments, reason, "vary", "samples", "seed", "workers", "scheduler")
         return (optimum_sensitivity if arguments.optimize else sensitivity)(plant, arguments.of, arguments.wrt)
 
-    from solidsheet.studies.global_sensitivity import morris, sobol
-    from solidsheet.studies.monte_carlo import monte_carlo
+    from solidsheet.studies.analysis.global_sensitivity import morris, sobol
+    from solidsheet.studies.analysis.monte_carlo import monte_carlo
 
     options.refuse(arguments, "is for --method local; the others use --vary or [uncertainty]", "wrt", "optimize")
     study = {"morris": morris, "sobol": sobol, "monte-carlo": monte_carlo}[arguments.method]
@@ -49,13 +49,13 @@ def run(plant: Plant, arguments: Namespace) -> Result:
 
 
 def tables(result: Result) -> list[Sheet]:
-    from solidsheet.sheets import optimum_sheets
-    from solidsheet.study_sheets import sensitivity_sheets
+    from solidsheet.text.sheets import optimum_sheets
+    from solidsheet.text.studies import sensitivity_sheets
 
     return optimum_sheets(result) + sensitivity_sheets(result)
 
 
 def figures(result: Result) -> dict[str, Figure]:
-    from solidsheet.sensitivity_plots import sensitivity_figures
+    from solidsheet.plots.sensitivity import sensitivity_figures
 
     return sensitivity_figures(result)

@@ -29,6 +29,6 @@ def _axis(text: str) -> tuple[str, list[Any]]:
 
 
 def run(plant: Plant, arguments: Namespace) -> Result:
-    from solidsheet.studies.stability import stability
+    from solidsheet.studies.dynamics.stability import stability
 
     return stability(plant, arguments.vary and dict(map(_axis, arguments.vary)))

@@ -8,14 +8,14 @@ from __future__ import annotations
 from argparse import ArgumentParser, Namespace
 from typing import TYPE_CHECKING
 
-from solidsheet import study_options as options
+from solidsheet.commands import study_options as options
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
     from solidsheet.flowsheets.result import Result
     from solidsheet.plant import Plant
-    from solidsheet.sheets import Sheet
+    from solidsheet.text.sheets import Sheet
 
 
 def add_arguments(parser: ArgumentParser) -> None:
@@ -31,19 +31,19 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 
 def run(plant: Plant, arguments: Namespace) -> Result:
-    from solidsheet.studies.sweep import sweep
+    from solidsheet.studies.design.sweep import sweep
 
     chosen = options.given(arguments, "of", "samples", "seed", "scenarios", "optimize")
     return sweep(plant, options.ranges(arguments.vary), **chosen, **options.where(arguments))
 
 
 def tables(result: Result) -> list[Sheet]:
-    from solidsheet.study_sheets import sweep_sheets
+    from solidsheet.text.studies import sweep_sheets
 
     return sweep_sheets(result)
 
 
 def figures(result: Result) -> dict[str, Figure]:
-    from solidsheet.sweep_plots import sweep_figures
+    from solidsheet.plots.sweep import sweep_figures
 
     return sweep_figures(result)

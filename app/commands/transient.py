@@ -15,7 +15,7 @@ if TYPE_CHECKING:
 
     from solidsheet.flowsheets.result import Result
     from solidsheet.plant import Plant
-    from solidsheet.sheets import Sheet
+    from solidsheet.text.sheets import Sheet
 
 
 def add_arguments(parser: ArgumentParser) -> None:
@@ -40,19 +40,19 @@ def _step(text: str) -> dict[str, Any]:
 
 
 def run(plant: Plant, arguments: Namespace) -> Result:
-    from solidsheet.studies.transient import transient
+    from solidsheet.studies.dynamics.transient import transient
 
     changes = arguments.step and [_step(text) for text in arguments.step]
     return transient(plant, until=arguments.until, changes=changes, record=arguments.record, points=arguments.points)
 
 
 def tables(result: Result) -> list[Sheet]:
-    from solidsheet.dynamic_sheets import dynamic_sheets
+    from solidsheet.text.dynamics import dynamic_sheets
 
     return dynamic_sheets(result)
 
 
 def figures(result: Result) -> dict[str, Figure]:
-    from solidsheet.dynamic_plots import dynamic_figures
+    from solidsheet.plots.dynamics import dynamic_figures
 
     return dynamic_figures(result)

@@ -1,0 +1,1 @@
+"""What `--out` writes: the folder, the HTML report and its diagram."""

@@ -1,0 +1,1 @@
+"""Results as matplotlib figures: `figures` for any steady state, and a module for each kind of study."""

@@ -1,0 +1,1 @@
+"""Results as tables of text in engineering units, and their printing on a terminal."""

@@ -1,0 +1,122 @@
+"""Named sets of inputs, from the case's [scenarios], a file, a dictionary or a pandas table."""
+
+from __future__ import annotations
+
+import math
+import os
+from collections.abc import Mapping
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any, TypeAlias
+
+import numpy as np
+import pandas as pd
+
+from solidsheet.data.documents import checked_table
+from solidsheet.data.errors import InputError, located
+from solidsheet.data.measured import read_table
+from solidsheet.data.quantities import to_si
+from solidsheet.flowsheets.flowsheet import Flowsheet
+from solidsheet.studies.core.problem import Problem
+from solidsheet.studies.core.variables import limit_path, variable
+
+__all__ = ["OPTIONS", "Scenarios", "Source", "read_scenarios"]
+
+#: The keys of [scenarios] that are not scenarios.
+OPTIONS = ("file", "adjust", "objective")
+_NAME_COLUMNS = ("name", "scenario")
+
+Source: TypeAlias = bool | str | os.PathLike[str] | Mapping[str, Mapping[str, Any]] | pd.DataFrame
+
+
+@dataclass(frozen=True)
+class Scenarios:
+    """`values` has one row a scenario and one column a path, in SI units. The weights sum to one."""
+
+    names: list[str]
+    paths: list[str]
+    values: np.ndarray
+    weights: np.ndarray
+    warnings: list[str]
+
+
+def read_scenarios(flowsheet: Flowsheet, source: Source = True, problem: Problem | None = None) -> Scenarios:
+    """The scenarios of `source`; True means the case's. What a scenario leaves out keeps its present value."""
+    if isinstance(source, pd.DataFrame):
+        column = next((key for key in _NAME_COLUMNS if key in source), None)
+        names = source.index if column is None else source[column]
+        source = _named(names, source.drop(columns=[column] if column else []).to_dict("records"))
+    if isinstance(source, Mapping):
+        with located("scenarios"):
+            return _checked(flowsheet, source, problem, bare=True)
+    if not isinstance(source, bool):
+        return _from_file(flowsheet, Path(source), problem)
+    table = flowsheet.case.section("scenarios")
+    with located("scenarios", flowsheet.case.file):
+        named = {name: item for name, item in table.items() if name not in OPTIONS}
+        if "file" not in table:
+            return _checked(flowsheet, named, problem, bare=False)
+        if named or not isinstance(table["file"], str):
+            raise InputError("expected the name of a file in quotes, and no scenarios beside it", "file")
+    return _from_file(flowsheet, flowsheet.case.folder / table["file"], problem)
+
+
+def _named(names: Any, rows: list[dict[str, Any]]) -> dict[str, dict[str, Any]]:
+    """Rows by name, without their empty cells."""
+    found: dict[str, dict[str, Any]] = {}
+    for name, row in zip(map(str, names), rows, strict=True):
+        if name in found:
+            raise InputError(f"two scenarios are called '{name}'; rename one")
+        found[name] = {key: cell for key, cell in row.items() if not (isinstance(cell, float) and math.isnan(cell))}
+    return found
+
+
+def _from_file(flowsheet: Flowsheet, path: Path, problem: Problem | None) -> Scenarios:
+    table = read_table(path, text=_NAME_COLUMNS)
+    labels = [key for key in table.units if key.lower() in _NAME_COLUMNS]
+    names = [(labels and table.frame.at[line, labels[0]]) or f"line {line}" for line in table.frame.index]
+    rows = [
+        {
+            "weight" if key.lower() == "weight" else key: (
+                cell if isinstance(cell, str) or math.isnan(cell) else f"{cell:.15e} {table.units[key]}"
+            )
+            for key, cell in row.items()
+        }
+        for row in table.frame.drop(columns=labels).to_dict("records")
+    ]
+    with located(file=str(path)):
+        found = _checked(flowsheet, _named(names, rows), problem, bare=False)
+    found.warnings.extend(f"{path}: {text}" for text in table.warnings)
+    return found
+
+
+def _flat(table: Mapping[str, Any], prefix: str = "") -> dict[str, Any]:
+    flat: dict[str, Any] = {}
+    for key, item in table.items():
+        flat |= _flat(item, f"{prefix}{key}.") if isinstance(item, Mapping) else {f"{prefix}{key}": item}
+    return flat
+
+
+def _checked(flowsheet: Flowsheet, named: Mapping[str, Any], problem: Problem | None, bare: bool) -> Scenarios:
+    rows: list[dict[str, float]] = []
+    weights = []
+    for name, raw in named.items():
+        with located(str(name)):
+            changes = _flat(checked_table(raw))
+            with located("weight"):
+                weights.append(to_si(changes.pop("weight", 1.0), ""))
+                if weights[-1] < 0:
+                    raise InputError("cannot be negative")
+            rows.append({})
+            for path, item in changes.items():
+                with located(path):
+                    rows[-1][path] = variable(flowsheet, path, problem).convert(item, bare)
+    paths = list(dict.fromkeys(path for row in rows for path in row))
+    if not paths:
+        raise InputError('needs scenarios that change an input, as in wet = { "feeds.spray.liquid.water" = "1 t/h" }')
+    if not sum(weights):
+        raise InputError("all the weights are zero")
+    bounds = {limit_path(limit): limit.bound for limit in problem.limits} if problem else {}
+    present = {path: bounds[path] if path in bounds else flowsheet.get(path) for path in paths}
+    values = np.array([list((present | row).values()) for row in rows])
+    return Scenarios(list(map(str, named)), paths, values, np.array(weights) / sum(weights), [])

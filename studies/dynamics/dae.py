@@ -1,0 +1,197 @@
+"""A flowsheet's compiled equations as a differential-algebraic system.
+
+    ds/dt = f(s, z, u)        0 = h(s, z, u)
+
+The states s are the units' inventories and the controllers' resets, and u the inputs that change. Nothing is
+modelled here: at steady state each inventory's rate of change is a fixed zero, and here it is solved for.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Sequence
+from typing import Any
+
+import casadi as ca
+import numpy as np
+from scipy import sparse
+from scipy.sparse.csgraph import min_weight_full_bipartite_matching
+from scipy.sparse.linalg import splu
+
+from solidsheet.flowsheets.convergence import NoSolution
+from solidsheet.flowsheets.flowsheet import Flowsheet
+from solidsheet.flowsheets.readout import Solution
+from solidsheet.solver.deadline import check_time
+from solidsheet.solver.derivatives import Evaluator, sparse_jacobian
+from solidsheet.studies.dynamics.controllers import Controller
+from solidsheet.studies.dynamics.elimination import eliminate
+from solidsheet.studies.dynamics.inventories import Roles, position
+from solidsheet.studies.dynamics.spectrum import NOT_DETERMINED
+
+__all__ = ["Dae"]
+
+_TYPICAL_TIME = 1e3  # s. Gives a size to rates of change, which are zero where the sizes are taken
+
+
+def _pick(vector: ca.SX, places: Any) -> ca.SX:
+    places = [int(place) for place in places]
+    return ca.vec(vector[places]) if places else ca.SX(0, 1)
+
+
+def _left_side(constraint: Any) -> Any:
+    """The variable, with or without its units, that is all of a constraint's left side; or None."""
+    left = constraint.expr.args[0]
+    if not hasattr(left, "is_variable_type"):
+        return None
+    parts = left.args if left.is_expression_type() and left.nargs() == 2 else [left]
+    return next((part for part in parts if hasattr(part, "is_variable_type") and part.is_variable_type()), None)
+
+
+def _reduced(roles: Roles, whole: ca.SX, given: ca.SX) -> tuple[ca.SX, ca.SX, list[int]]:
+    """`whole`, which stands for (x, p), with unknowns substituted; the equations left; the unknowns left in it."""
+    model, count = roles.model, len(roles.states)
+    places = np.concatenate([roles.states, roles.algebraic, roles.rates]).astype(int).tolist()
+    rows = ca.substitute(_pick(model.g, roles.rows), ca.vertcat(model.x, model.p), whole)
+    symbols, columns = _pick(whole, places), {place: j for j, place in enumerate(places) if j >= count}
+    left_sides: dict[int, int] = {}
+    for i, row in enumerate(roles.rows):
+        variable = _left_side(model.constraints[row])
+        if variable is not None and position(model, variable) in columns:
+            left_sides.setdefault(columns[position(model, variable)], i)
+    solved, used = eliminate(rows, symbols, given, left_sides)
+    rest = ca.substitute(_pick(rows, sorted(set(range(len(roles.rows))) - set(used.values()))), symbols, solved)
+    whole[places] = solved
+    return whole, rest, [place for place, j in columns.items() if j not in used]
+
+
+def _plant_flows(flowsheet: Flowsheet, roles: Roles, whole: ca.SX) -> ca.SX:
+    def flow(streams: Iterable[str]) -> ca.SX:
+        groups = [group for name in streams for group in flowsheet.paths.state(name).groups()[:-2]]
+        return ca.sum1(_pick(whole, [position(roles.model, variable) for group in groups for variable in group]))
+
+    network = flowsheet.network
+    entering = flow(network.feeds)
+    for node in network.nodes:
+        if "supplies" in vars(node.model):  # such as a furnace's fuel, which comes in without a port
+            entering += flow(node.outlets.values()) - flow(node.inlets.values())
+    return ca.densify(ca.vertcat(entering, flow(network.products)))
+
+
+class Dae:
+    """The system at the values that the flowsheet's model has now, in SI units.
+
+    u holds the `driven` paths and then the controllers' setpoints. What the controllers measure must be watched.
+    """
+
+    def __init__(
+        self, flowsheet: Flowsheet, driven: Sequence[str] = (), controllers: Sequence[Controller] = ()
+    ) -> None:
+        system, self._readout = flowsheet.compiled()
+        loops = [loop.moved.path for loop in controllers]
+        roles = self.roles = Roles(flowsheet, [*driven, *loops, *(q.path for c in controllers for q in c.followers)])
+        model, x = roles.model, roles.model.read_x()
+        values, everything = np.append(x, model.read_p()), ca.vertcat(model.x, model.p)
+        inputs, moved = roles.driven[: len(driven)], roles.driven[len(driven) :][: len(loops)]
+
+        # Inputs that do not change become numbers, so that screen curves and the like are worked out once.
+        whole = ca.SX(values)
+        changing = np.concatenate([roles.states, roles.algebraic, roles.rates, inputs, moved]).astype(int).tolist()
+        whole[changing] = _pick(everything, changing)
+        for loop, place in zip(controllers, moved, strict=True):
+            for follower in loop.followers:
+                whole[position(model, follower.component)] = everything[place] * (follower.value / values[place])
+        whole, rest, unknowns = _reduced(roles, whole, _pick(everything, [*inputs, *moved]))
+        states, unknowns = [*roles.states, *moved], [*unknowns, *moved]
+        #: The model's outputs, as the readout lists them.
+        self.y = ca.substitute(model.y, everything, whole)
+        #: All that enters the plant, and all that leaves it, in kg/s.
+        self.flows = _plant_flows(flowsheet, roles, whole)
+
+        resets, setpoints = (ca.SX.sym(name, len(controllers)) for name in ("reset", "setpoint"))
+        changes, laws = [_pick(whole, roles.rates)], [rest]
+        for k, loop in enumerate(controllers):
+            wanted = resets[k] + loop.gain * (setpoints[k] - self.watched(loop.measured.path))
+            laws.append(everything[moved[k]] - ca.fmin(ca.fmax(wanted, loop.lower), loop.upper))
+            changes.append((everything[moved[k]] - resets[k]) / loop.integral_time)
+        self.s, self.z = ca.vertcat(_pick(everything, roles.states), resets), _pick(everything, unknowns)
+        self.u = ca.vertcat(_pick(everything, inputs), setpoints)
+        self.f, self.h = ca.cse([ca.densify(ca.vertcat(*changes)), ca.densify(ca.vertcat(*laws))])
+        arguments = [self.s, self.z, self.u]
+        self.outputs, self.rates = Evaluator(arguments, ca.densify(self.y)), Evaluator(arguments, self.f)
+        self._residual = Evaluator(arguments, self.h)
+        self._slopes = Evaluator(arguments, sparse_jacobian(self.h, self.z))
+
+        components = [*model.variables, *model.parameters]
+        #: The Pyomo variable behind each entry of z, and a row each of their lower and upper bounds.
+        self.variables = [components[place] for place in unknowns]
+        bounds = np.array([variable.bounds for variable in self.variables], dtype=float).reshape(-1, 2).T
+        self.bounds = np.where(np.isnan(bounds), [[-np.inf], [np.inf]], bounds)
+        #: The present values. Each controller starts at its input's value, with no error.
+        self.s0, self.z0, self.u0 = values[states], values[unknowns], np.append(values[inputs], np.zeros(len(loops)))
+        measured = [self._readout.rows[loop.measured.path] for loop in controllers]
+        self.u0[len(inputs) :] = self.outputs(self.s0, self.z0, self.u0)[measured]
+        nominal = np.append(system.sizes(x), np.abs(values[len(x) :]))
+        nominal[roles.rates] = nominal[roles.states] / _TYPICAL_TIME
+        nominal[nominal == 0] = 1.0
+        #: Typical sizes of the entries of s and z.
+        self.s_sizes, self.z_sizes = nominal[states], nominal[unknowns]
+
+    def watched(self, path: str) -> ca.SX:
+        """A watched path or formula, in terms of s, z and u."""
+        return self.y[self._readout.rows[path]]
+
+    def solution(self, s: np.ndarray, z: np.ndarray, u: np.ndarray) -> Solution:
+        """All streams and units at one moment."""
+        return self._readout.read(self.outputs(s, z, u))
+
+    def scaled(self, s: np.ndarray, z: np.ndarray, u: np.ndarray, outputs: ca.SX) -> ca.Function:
+        """(f, h, outputs) of (s, z, u), with s and z in units of their sizes and h balanced at this point.
+
+        Each row of h is put where its own unknown is, so that a sparse LU can pivot on the diagonal.
+        """
+        slopes = abs(self._slopes.matrix(s, z, u) @ sparse.diags(self.z_sizes)).tocsr()
+        slopes.eliminate_zeros()
+        order, weights = np.arange(len(z)), np.ones(len(z))
+        if len(z):
+            costs = slopes.copy()
+            costs.data = 1000 - np.log(costs.data)
+            try:
+                order = np.argsort(min_weight_full_bipartite_matching(costs)[1])
+            except ValueError:
+                raise NoSolution("failed", NOT_DETERMINED) from None
+            weights = 1 / slopes.max(axis=1).toarray().ravel()
+        rows = [self.f / self.s_sizes, _pick(self.h * weights, order), outputs]
+        plain = ca.Function("plain", [self.s, self.z, self.u], rows)
+        return ca.Function("dae", [self.s, self.z, self.u], plain(self.s * self.s_sizes, self.z * self.z_sizes, self.u))
+
+    def consistent(self, start: tuple[np.ndarray, ...], s: np.ndarray, u: np.ndarray) -> np.ndarray | None:
+        """The z that goes with (s, u), followed in steps from a point (s, z, u) that need not be consistent."""
+        s_from, z, u_from = start
+        error, done, stride = np.nan_to_num(self._residual(*start)), 0.0, 1.0
+        while len(z) and done < 1:
+            check_time()
+            goal = min(1.0, done + stride)
+            found = self._newton(s_from + goal * (s - s_from), z, u_from + goal * (u - u_from), (1 - goal) * error)
+            if found is not None:
+                z, done, stride = found, goal, 2 * stride
+            elif (stride := (goal - done) / 4) < 1e-13:
+                return None
+        return z
+
+    def _newton(self, s: np.ndarray, z: np.ndarray, u: np.ndarray, target: np.ndarray) -> np.ndarray | None:
+        for _ in range(12):
+            sizes = np.maximum(self.z_sizes, np.abs(z))
+            slopes = self._slopes(s, z, u) * sizes[self._slopes.columns]
+            norms = np.bincount(self._slopes.rows, np.abs(slopes), len(z))
+            if not (np.isfinite(norms) & (norms > 0)).all():
+                return None
+            try:
+                factors = splu(self._slopes.assemble(slopes / norms[self._slopes.rows]))
+            except RuntimeError:
+                return None
+            step = factors.solve((target - self._residual(s, z, u)) / norms)
+            if not np.isfinite(step).all():
+                return None
+            z = z + step * sizes
+            if np.abs(step).max() < 1e-9:
+                return z
+        return None

@@ -1,0 +1,119 @@
+"""Where a transient starts, if not at rest: a given bed, or the steady one disturbed."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+import numpy as np
+
+from solidsheet.data.documents import checked_table
+from solidsheet.data.errors import InputError, located, unknown
+from solidsheet.studies.dynamics.inventories import Inventory
+from solidsheet.unit_models.core.parameters import Input, Settings, read_settings
+from solidsheet.unit_models.laws.size_laws import check_inside, mass_fractions, size_law
+
+__all__ = ["disturbed", "given_start"]
+
+_HOLDUP = Input("holdup", "kg", "Mass of the particles", above=0)
+_TEMPERATURE = Input("temperature", "K", "Temperature", at_least=100, at_most=4000)
+_AMOUNT = Input("amount", "kg", "Mass of a component of the liquor", at_least=0)
+_SHARE = Input("composition", "", "Share of a component in the particles", at_least=0)
+
+
+def disturbed(inventories: Sequence[Inventory], states: np.ndarray, amount: float) -> np.ndarray:
+    """Each size distribution tilted towards the coarse, at the same mass; every other inventory raised a little.
+
+    A class one standard deviation above the mean size gains about `amount` of its mass. Temperatures and
+    liquors rise by a twentieth of `amount`.
+    """
+    states = states.copy()
+    for inventory in inventories:
+        if inventory.grid is None:
+            states[inventory.place] *= 1 + amount / 20
+            continue
+        mass, sizes = inventory.by_class(states), inventory.grid.diameters
+        weights = np.maximum(mass.sum(axis=1), 1e-300)
+        offset = sizes - np.average(sizes, weights=weights)
+        spread = np.sqrt(np.average(offset**2 + inventory.grid.widths**2 / 12, weights=weights))
+        tilt = np.exp(amount * np.clip(offset / spread, -3, 3))
+        mass *= (tilt / np.average(tilt, weights=weights))[:, None]
+    return states
+
+
+def _size_fractions(bed: Inventory, raw: object) -> np.ndarray:
+    assert bed.grid is not None
+    settings = read_settings(size_law("size", "Sizes"), {"size": raw}, Settings(bed.node.settings.context, (), ()))
+    law = {key.removeprefix("size."): item for key, item in (settings.options | settings.values).items()}
+    check_inside(law, bed.grid, "size")
+    return mass_fractions(law, bed.grid)
+
+
+def _by_component(raw: object, names: Sequence[str], declared: Input, bare: bool) -> np.ndarray:
+    values = np.zeros(len(names))
+    for name, item in checked_table(raw).items():
+        if name not in names:
+            raise unknown("component", name, names)
+        with located(name):
+            values[names.index(name)] = declared.convert(item, bare)
+    return values
+
+
+def _shares(raw: object, names: list[str]) -> np.ndarray:
+    shares = _by_component(raw, names, _SHARE, False)
+    if abs(shares.sum() - 1) > 1e-3:
+        raise InputError(f"the shares add up to {shares.sum():g}, not 1")
+    return shares / shares.sum()
+
+
+def _fill(beds: list[Inventory], states: np.ndarray, table: dict[str, Any], bare: bool) -> None:
+    """Set a unit's particles. What the table leaves out stays as it is."""
+    mass = np.maximum(np.hstack([bed.by_class(states) for bed in beds]), 1e-300)
+    holdup, by_class, shares = mass.sum(), mass.sum(axis=1) / mass.sum(), mass.sum(axis=0) / mass.sum()
+    if "size" in table:
+        by_class = _size_fractions(beds[0], table["size"])
+    if "composition" in table:
+        with located("composition"):
+            shares = _shares(table["composition"], [name for bed in beds for name in bed.components])
+    if "holdup" in table:
+        with located("holdup"):
+            holdup = _HOLDUP.convert(table["holdup"], bare) / beds[0].wet_ratio
+    mass = holdup * (np.outer(by_class, shares) if {"size", "composition"} & set(table) else mass / mass.sum())
+    for bed, part in zip(beds, np.hsplit(mass, np.cumsum([len(bed.components) for bed in beds])), strict=False):
+        bed.by_class(states)[:] = part
+
+
+def given_start(
+    inventories: Sequence[Inventory], states: np.ndarray, tables: Mapping[str, Any], bare: bool, steady: bool
+) -> np.ndarray:
+    """The states with the tables [transient.start.UNIT] put in. Without a `steady` state, no bed may be left out."""
+    states, names = states.copy(), {inventory.node.name for inventory in inventories}
+    for name, raw in tables.items():
+        if name not in names:
+            raise unknown("unit with a holdup", name, names)
+        own = [inventory for inventory in inventories if inventory.node.name == name]
+        beds = [inventory for inventory in own if inventory.grid is not None and inventory.name.startswith("mass")]
+        liquors = {item.name: item for item in own if item.is_mass and item.grid is None}
+        with located(name):
+            table = checked_table(raw, ("temperature", *liquors, *(("size", "holdup", "composition") if beds else ())))
+            if beds:
+                _fill(beds, states, table, bare)
+            for key in liquors.keys() & table.keys():
+                with located(key):
+                    states[liquors[key].place] = _by_component(table[key], liquors[key].components, _AMOUNT, bare)
+            if "temperature" in table:
+                with located("temperature"):
+                    places = [inventory.place for inventory in own if inventory.name.endswith("temperature")]
+                    if not places:
+                        raise InputError("this unit's temperature is set or follows its inlet, so it has no start")
+                    states[places[0]] = _TEMPERATURE.convert(table["temperature"], bare)
+    for bed in () if steady else inventories:
+        if (
+            bed.grid is not None
+            and bed.name.startswith("mass")
+            and not {"size", "holdup"} <= set(tables.get(bed.node.name, ()))
+        ):
+            raise InputError(
+                "needs a size and a holdup, since there is no steady state to take them from", bed.node.name
+            )
+    return states

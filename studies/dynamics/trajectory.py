@@ -1,0 +1,188 @@
+"""The points of a transient as a result: checked, and sorted into time series."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Mapping, Sequence
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from solidsheet.data.quantities import show
+from solidsheet.flowsheets.audit import closure, throughput
+from solidsheet.flowsheets.convergence import NoSolution, owner
+from solidsheet.flowsheets.flowsheet import Flowsheet
+from solidsheet.flowsheets.readout import Solution
+from solidsheet.flowsheets.result import Result
+from solidsheet.population import statistics
+from solidsheet.properties.stream import TRACE
+from solidsheet.studies.dynamics.dae import Dae
+from solidsheet.studies.dynamics.integration import Point
+
+__all__ = ["Trajectory"]
+
+_CHECKS = 10  # times at which the units look at their own state
+_NEGATIVE = 1e-4  # of a stream's own flow; the integrator's errors are far smaller
+_IMBALANCE = 1e-4
+_AT_REST = 1e-3  # what a state would still change, of its size, over as long again
+_OVERLOAD = 100.0  # times the plant's throughput, and the stream's own first flow
+_QUANTILES = {"d10": 0.1, "d50": 0.5, "d90": 0.9}
+
+
+class Trajectory:
+    """Collects points. `inputs` names the entries of u with their units, and `record` are watched paths."""
+
+    def __init__(self, flowsheet: Flowsheet, dae: Dae, inputs: Mapping[str, str], record: Sequence[str]) -> None:
+        self.flowsheet, self.dae, self.inputs, self.record = flowsheet, dae, inputs, record
+        self.points: list[Point] = []
+        self.solutions: list[Solution] = []
+
+    def follow(self, points: Iterable[Point]) -> Result:
+        """The result at the last point, with all of them as `transient`. A run that fails keeps what it reached."""
+        case = self.flowsheet.case
+        try:
+            for point in points:
+                solution = self.dae.solution(point.s, point.z, point.u)
+                self._require_physical(point, solution)
+                self.points.append(point)
+                self.solutions.append(solution)
+            warnings, balances = self._unit_checks() + self._overloads(), self._balances()
+            if not balances["mass"] < _IMBALANCE:
+                cause = "a set moisture changes the water in a bed without any flow"
+                warnings.append(f"the mass balance over time is off by {balances['mass']:.1e}, as when {cause}")
+            result = Result("solved", f"integrated to {show(point.time, 's')}", case, solution, balances, warnings)
+        except NoSolution as failure:
+            clues = self._clues() if self.points else []
+            result = Result("failed", "; ".join([failure.message, *clues]), case)
+        if self.points:
+            self._describe(result)
+        return result
+
+    def _require_physical(self, point: Point, solution: Solution) -> None:
+        network, when = self.flowsheet.network, f"at {show(point.time, 's')}"
+        floor = 1e-6 * throughput(network, solution) + 1e-15
+        for name, stream in solution.streams.items():
+            flows = [*(f[f < 0].sum() for f in stream.solids.values()), *stream.liquid.values(), *stream.gas.values()]
+            if not min(flows, default=0.0) >= -_NEGATIVE * abs(stream.total_flow) - floor:
+                raise NoSolution(
+                    "failed",
+                    f"{when} the stream '{name}' from {network.source[name][0].path} would run backwards "
+                    f"({show(min(flows), 'kg/s')}). A set holdup cannot rise faster than the feeds fill it: "
+                    "change it by a ramp, or hold it with a controller",
+                )
+        lower, upper = self.dae.bounds
+        slack = 1e-4 * self.dae.z_sizes
+        for k in np.flatnonzero((point.z < lower - slack) | (point.z > upper + slack)):
+            variable = self.dae.variables[k]
+            name = f"{variable.parent_component().local_name} of {owner(network, variable)}"
+            raise NoSolution("failed", f"{when} {name} is {point.z[k]:g} in SI units, which is out of its range")
+
+    def _unit_checks(self) -> list[str]:
+        """The warnings at the end, and the first from before that of each unit. An objection at the end is fatal."""
+        earlier: dict[str, list[str]] = {}
+        last = len(self.points) - 1
+        with np.errstate(all="ignore"):
+            for k in np.unique(np.linspace(0, last, _CHECKS + 1).astype(int)):
+                when, warnings = f"at {show(self.points[k].time, 's')}", []
+                for node, v in self.solutions[k].units.items():
+                    node.model.check(v)
+                    if v.objection and k == last:
+                        raise NoSolution("failed", f"{when}, {node.path}: {v.objection[1]}")
+                    texts = [v.objection[1]] if v.objection else v.warnings
+                    warnings += [f"{node.path}: {text}" for text in texts]
+                    if texts and k == last:
+                        earlier.pop(node.path, None)
+                    elif texts:
+                        earlier.setdefault(node.path, [f"{when}, {node.path}: {text}" for text in texts])
+        return [text for texts in earlier.values() for text in texts] + warnings
+
+    def _overloads(self) -> list[str]:
+        network = self.flowsheet.network
+        fed = max(throughput(network, solution) for solution in self.solutions)
+        for name in network.tears:
+            flows = np.array([solution.streams[name].total_flow for solution in self.solutions])
+            if flows.max() > _OVERLOAD * max(fed, flows[0]):
+                peak = f"{show(flows.max(), 'kg/s')} at {show(self.points[flows.argmax()].time, 's')}"
+                return [f"the stream '{name}' reaches {peak}; real equipment would limit it, and the holdup would rise"]
+        return []
+
+    def _clues(self) -> list[str]:
+        """What the recycles were doing when a run failed."""
+        first, last = self.solutions[0].streams, self.solutions[-1].streams
+        for name in self.flowsheet.network.tears:
+            if abs(last[name].solids_flow) < 1e-9 * first[name].solids_flow:
+                return [f"the stream '{name}' has run dry, so it has no size or temperature; leave a trickle of feed"]
+            if last[name].solids_flow > 3 * first[name].solids_flow > 0:
+                flow = show(last[name].solids_flow, "kg/s")
+                return [
+                    f"the stream '{name}' has risen to {flow}. Holding a given holdup takes an endless recycle when "
+                    "too little of the bed is product; a controller with a range on the withdrawal rate limits it"
+                ]
+        return []
+
+    def _balances(self) -> dict[str, float]:
+        """`mass` is the worst imbalance on the way, against the first holdup and all that has entered since.
+
+        The other balances are the steady ones, so they are given only if the run has come to rest.
+        """
+        held = np.array([sum(i.mass(point.s) for i in self.dae.roles.inventories) for point in self.points])
+        entered, left = np.array([(point.entered, point.left) for point in self.points]).T
+        mass = float((np.abs(held[0] + entered - left - held) / (held[0] + entered + TRACE)).max())
+        end = self.points[-1]
+        drift = np.abs(self.dae.rates(end.s, end.z, end.u) / self.dae.s_sizes).max(initial=0.0) * end.time
+        return (closure(self.flowsheet.network, self.solutions[-1]) if drift < _AT_REST else {}) | {"mass": mass}
+
+    def _series(self) -> dict[str, tuple[str, Any]]:
+        """Units and values by path: inputs that change, paths asked for, products, recycles and vessels."""
+        network, first = self.flowsheet.network, self.solutions[0]
+        found: dict[str, tuple[str, Any]] = {
+            path: (units, [point.u[k] for point in self.points]) for k, (path, units) in enumerate(self.inputs.items())
+        }
+        for path in self.record:
+            found[path] = first.quantity_units[path], [solution.quantities[path] for solution in self.solutions]
+        for name in [*network.products, *network.tears]:
+            streams = [solution.streams[name] for solution in self.solutions]
+            if streams[0].solids:
+                flows = np.array([stream.solids_flow for stream in streams])
+                found[f"streams.{name}.solids_flow"] = "kg/s", flows
+            if streams[0].solids and name in network.products:
+                sizes = np.array([statistics.quantiles(s.grid, s.by_class, (*_QUANTILES.values(),)) for s in streams])
+                sizes[flows <= 1e-9 * flows.max() + 1e4 * TRACE] = np.nan
+                found |= {f"streams.{name}.{key}": ("m", sizes[:, k]) for k, key in enumerate(_QUANTILES)}
+        for node in dict.fromkeys(inventory.node for inventory in self.dae.roles.inventories):
+            solved = {name: node.settings.inputs[name] for name in node.settings.alternatives}
+            results = {r.name: r for r in node.model.RESULTS if r.name in first.units[node].values}
+            for name, item in (solved | results).items():
+                values = np.array([float(solution.units[node].values[name]) for solution in self.solutions])
+                values[np.abs(values) > 1e-3 / TRACE] = np.nan  # a ratio to an empty stream
+                if name != "energy_input":
+                    found[f"{node.path}.{name}"] = "delta K" if item.difference else item.units, values
+        return found
+
+    def _holdups(self) -> dict[str, dict[str, np.ndarray]]:
+        """The particles in each vessel: its grid's edges, and the mass by time and class."""
+        found: dict[str, dict[str, Any]] = {}
+        for inventory in self.dae.roles.inventories:
+            if inventory.grid is not None:
+                entry = found.setdefault(inventory.node.name, {"size_edges": inventory.grid.edges, "mass": 0.0})
+                entry["mass"] += inventory.wet_ratio * np.array(
+                    [inventory.by_class(p.s).sum(axis=1) for p in self.points]
+                )
+        return found
+
+    def _describe(self, result: Result) -> None:
+        times, series, holdups = np.array([point.time for point in self.points]), self._series(), self._holdups()
+        result.extra["transient"] = {
+            "time": times,
+            "series": {path: np.array(values) for path, (_, values) in series.items()},
+            "units": {path: units for path, (units, _) in series.items()},
+            "holdups": holdups,
+        }
+        columns = {f"{path} [{units}]" if units else path: values for path, (units, values) in series.items()}
+        result.study_tables["time_series"] = pd.DataFrame({"time [s]": times, **columns})
+        for name, entry in holdups.items():
+            edges = entry["size_edges"]
+            table = pd.DataFrame(entry["mass"], columns=[f"mass below {edge:.6g} m [kg]" for edge in edges[1:]])
+            result.study_tables[f"{name}.sizes_in_time"] = (
+                table.cumsum(axis=1).set_index(times).reset_index(names="time [s]")
+            )

@@ -1,0 +1,1 @@
+"""Estimating inputs from measurements, and the statistics that judge the estimates and the model."""

@@ -1,0 +1,169 @@
+"""The data of a fit, [[fit.data]], as experiments: inputs to set, and readings to compare with the model."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+
+from solidsheet.data.documents import checked_table
+from solidsheet.data.errors import InputError, located
+from solidsheet.data.measured import Table, read_table
+from solidsheet.data.quantities import show, to_si
+from solidsheet.flowsheets.flowsheet import Flowsheet
+from solidsheet.flowsheets.paths import Quantity
+from solidsheet.solver.newton import Root
+from solidsheet.unit_models.core.parameters import Settings, read_settings
+from solidsheet.unit_models.laws.size_laws import sieve_keys, sieves
+
+__all__ = [
+    "Experiment",
+    "Reading",
+    "column",
+    "measurements",
+    "settings",
+    "sieve_analysis",
+    "sieved",
+    "spread",
+    "table_of",
+]
+
+
+@dataclass(frozen=True)
+class Reading:
+    """One measured value in SI units. Readings of a `series` share a plot, against `at`, and a default weight."""
+
+    quantity: Quantity
+    value: float
+    std: float | None
+    series: str
+    at: float
+    at_units: str = ""
+
+
+@dataclass(eq=False)
+class Experiment:
+    """Readings taken with the inputs `settings`."""
+
+    name: str
+    flowsheet: Flowsheet
+    settings: dict[str, float]
+    readings: list[Reading]
+    warnings: list[str] = field(default_factory=list)
+    root: Root | None = None
+
+
+def settings(flowsheet: Flowsheet, table: Mapping[str, Any]) -> dict[str, float]:
+    """The `set` of a data table, in SI units."""
+    found = {}
+    for key, raw in checked_table(table.get("set", {}), key="set").items():
+        with located(f"set.{key}"):
+            for path in flowsheet.paths.expand(key):
+                flowsheet.knob(path)
+                found[path] = flowsheet.paths[path].convert(raw)
+    return found
+
+
+def spread(raw: object, units: str, number: float = 1.0) -> float | None:
+    """A standard deviation. For a quantity with units, a percentage is of the reading `number`."""
+    if raw is None:
+        return None
+    with located("std"):
+        relative = units and isinstance(raw, str) and raw.strip().endswith("%")
+        std = to_si(raw, "") * abs(number) if relative else to_si(raw, units, difference=True)
+        if std <= 0:
+            raise InputError("must be above zero")
+    return std
+
+
+def table_of(flowsheet: Flowsheet, table: Mapping[str, Any]) -> Table:
+    """The `file` of a data table."""
+    options = {key: str(table[key]) for key in ("sheet", "decimal") if key in table}
+    return read_table(flowsheet.case.folder / str(table["file"]), **options)
+
+
+def column(data: Table, name: str, units: str, gaps: bool = False) -> np.ndarray:
+    """A column in the SI units `units`, with NaN for any gaps."""
+    own = data.units[data.find(name)]
+    with located(f"column '{name}'", data.file):
+        if units and not own:
+            raise InputError(f"has no unit; put it in the header, as in '{name} [{units}]'")
+        zero, one = (to_si(f"{number} {own}", units) for number in (0, 1))
+    return zero + (one - zero) * data.numbers(name, gaps=gaps)
+
+
+def sieve_analysis(flowsheet: Flowsheet, table: Mapping[str, Any]) -> tuple[np.ndarray, np.ndarray, list[str]]:
+    """The edges, mass fractions and warnings of a table that has a `file`, or `edges` and `shares`."""
+    given = {key: table[key] for key in ("file", "edges", "shares") if key in table}
+    law = read_settings(sieve_keys(), given, Settings(flowsheet.context, (), ())).options
+    edges, shares = sieves(law)
+    return edges, shares / shares.sum(), list(getattr(law["file"], "warnings", ()))
+
+
+def sieved(flowsheet: Flowsheet, name: str, raw: Mapping[str, Any]) -> list[Experiment]:
+    """kind = "sieve": the mass passing each sieve of an analysis of a stream."""
+    table = checked_table(raw, ("file", "edges", "shares", "set", "std"), required=("stream",))
+    edges, shares, warnings = sieve_analysis(flowsheet, table)
+    stream, std = str(table["stream"]), spread(table.get("std"), "")
+    with located("stream"):
+        readings = [
+            Reading(flowsheet.paths.between(stream, 0.0, edge), passing, std, f"{name}: passing", edge, "m")
+            for edge, passing in zip(edges[1:-1].tolist(), np.cumsum(shares).tolist(), strict=False)
+        ]
+    if not readings:
+        raise InputError(f"has no sieve between {show(edges[0], 'm')} and {show(edges[-1], 'm')} to compare")
+    return [Experiment(name, flowsheet, settings(flowsheet, table), readings, warnings)]
+
+
+def measurements(flowsheet: Flowsheet, name: str, raw: Mapping[str, Any]) -> list[Experiment]:
+    """kind = "measurements": values by path, or a file with one run a row and one path a column."""
+    table = checked_table(raw, ("measured", "file", "sheet", "decimal", "columns", "set", "std"))
+    if ("measured" in table) == ("file" in table):
+        raise InputError("needs either measured or file")
+    common, stds = settings(flowsheet, table), checked_table(table.get("std", {}), key="std")
+
+    def reading(path: str, number: float, at: float, at_units: str = "") -> Reading:
+        quantity = flowsheet.paths[path]
+        return Reading(quantity, number, spread(stds.get(path), quantity.units, number), path, at, at_units)
+
+    if "measured" in table:
+        readings = []
+        for path, values in checked_table(table["measured"], key="measured").items():
+            with located(f"measured.{path}"):
+                listed = values if isinstance(values, list) else [values]
+                readings += [reading(path, flowsheet.paths[path].convert(item), np.nan) for item in listed]
+        checked_table(stds, table["measured"], key="std")
+        return [Experiment(name, flowsheet, common, readings)]
+
+    data = table_of(flowsheet, table)
+    headed = {
+        header: header for header in data.units if header.startswith(("units.", "feeds.", "streams.", "quantities."))
+    }
+    mapped = {
+        data.find(header): path for header, path in checked_table(table.get("columns", {}), key="columns").items()
+    }
+    inputs: dict[str, np.ndarray] = {}
+    results: dict[str, np.ndarray] = {}
+    for header, path in (headed | mapped).items():
+        with located(f"column '{header}'", data.file):
+            quantity = flowsheet.paths[path]
+        is_input = path in flowsheet.inputs()
+        (inputs if is_input else results)[path] = column(data, header, quantity.units, gaps=not is_input)
+    if not results:
+        raise InputError(
+            "has no column of results; head each column with a path, or name its path under columns", "file"
+        )
+    checked_table(stds, results, key="std")
+    skipped = [f"the column '{header}' is not used" for header in data.units if header not in headed | mapped]
+    axis = next(iter(inputs), None)
+    experiments = []
+    for row, line in enumerate(data.frame.index):
+        with located(f"line {line}", data.file):
+            given = {path: flowsheet.paths[path].convert(values[row], bare=True) for path, values in inputs.items()}
+        at = (given[axis], flowsheet.paths[axis].units) if axis else (np.nan, "")
+        readings = [reading(path, values[row], *at) for path, values in results.items() if not np.isnan(values[row])]
+        experiments.append(Experiment(f"{name}, line {line}", flowsheet, common | given, readings))
+    experiments[0].warnings += [*data.warnings, *skipped]
+    return experiments

@@ -1,0 +1,55 @@
+"""A stream that enters the flowsheet.
+
+Give the flows of any of `solids`, `liquid` and `gas` by component. Solids need a `size`, which holds for all
+their components. Moisture is the solid component `water`.
+"""
+
+from __future__ import annotations
+
+from idaes.core import declare_process_block_class
+
+from solidsheet.data.errors import InputError
+from solidsheet.properties.stream import ATMOSPHERE, Stream
+from solidsheet.unit_models.core.base import ParticleUnit, Ports
+from solidsheet.unit_models.core.numbers import Numbers
+from solidsheet.unit_models.core.parameters import Flows, Input, Option, named_grid
+from solidsheet.unit_models.core.scope import Scope
+from solidsheet.unit_models.laws.size_laws import check_inside, mass_fractions, size_law
+
+
+@declare_process_block_class("Feed")
+class FeedData(ParticleUnit):
+    INLETS = Ports()
+    PARAMETERS = (
+        Flows("solids", "solid", "Flows of the particles' components"),
+        Flows("liquid", "liquid", "Flows of the liquid's components, dissolved ones too"),
+        Flows("gas", "gas", "Flows of the gas's components"),
+        *size_law("size", "Size distribution of the solids", required=False),
+        Option("grid", named_grid, "The grid that the solids are on", "main"),
+        Input("temperature", "K", "Temperature", 293.15, at_least=100, at_most=4000),
+        Input("pressure", "Pa", "Pressure", ATMOSPHERE, above=1),
+    )
+
+    @classmethod
+    def equations(cls, v: Scope) -> None:
+        solids = v.table("solids")
+        if bool(solids) != v.has("size.law"):
+            raise InputError("is missing: solids need a size" if solids else "applies only to solids", "size")
+        if not (solids or v.table("liquid") or v.table("gas")):
+            raise InputError("has no flow; give solids, liquid or gas")
+        fractions = mass_fractions(v.table("size"), v.grid) if solids else None
+        flows = {name: fractions * flow for name, flow in solids.items()}
+        v.outlet(
+            "outlet",
+            Stream(v.grid, v.materials, flows, v.table("liquid"), v.table("gas"), v.temperature, v.pressure),
+        )
+
+    @classmethod
+    def validate(cls, v: Numbers) -> None:
+        if v.has("size.law"):
+            check_inside(v.table("size"), v.grid, "size")
+
+    @classmethod
+    def check(cls, v: Numbers) -> None:
+        if v.has("size.law"):
+            check_inside(v.table("size"), v.grid, "size", v.warn)

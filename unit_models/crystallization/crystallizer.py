@@ -1,0 +1,282 @@
+"""A continuous stirred crystallizer, cooled or boiling.
+
+Name the `crystal`. For a cooled vessel give its `temperature`, its `heat_duty`, or a `conductance` and the
+`jacket_temperature`. With the outlet `vapour` it boils, at the water's boiling point plus `boiling_point_rise`:
+give `temperature` or `pressure`, and one of `evaporation`, `crystal_ratio`, `heat_duty` and `jacket_temperature`.
+Other solids and dissolved matter pass through, and the crystals are pure.
+
+With `mode = "equilibrium"` the liquor leaves saturated, and all crystals, seeds too, leave with the given `size`.
+Otherwise the vessel is ideally mixed. Its volume flow Q is the feed's less the water evaporated, and D = Q/V.
+With m_i the crystals in class i, l the liquor's components and dC = C - C*(T) in mass fractions of anhydrous salt:
+
+    dm_i/dt = seeds_i - D (z_i + f_i) m_i + growth_i(G) + nuclei(B) + agglomeration_i + breakage_i
+    dl/dt   = feed - D l - what crystallizes, with its water of crystallization - vapour
+    G = k dC^g,   or   G rho_s/(2 rho_l) = beta (dC - dC_i) = k dC_i^n,   beta = (eps D^4/(nu L^2))^(1/6)
+    B = k_p dC^p + k_b dC^b M_T^j mu_0^n eps^m
+
+The rate constant k may depend on size and temperature. Above the `classifier`'s cut, crystals leave z times as fast
+as the liquor; below the cut of `fines` they are drawn off R = 1 + f times as fast, dissolved and returned (the R-z
+model). In undersaturated liquor crystals shrink at `dissolution_constant` times -dC, a term of first order in the
+class width. The stirrer's heat is neglected.
+
+Where several steady states exist, the one with the most crystals is taken. The grid should start near zero and
+reach 15 G tau, in classes no wider than G tau/2. In a transient, a boiling vessel's temperature follows its
+pressure at once, and `crystal_ratio` cannot be the specification.
+
+Eigenvalues need a longer grid, not a finer one. The mode of an eigenvalue s falls off with size as
+exp(-(1 + s tau) L/(G tau)), so the better damped it is, the more of it the grid's max cuts off. At
+s tau = -0.8 +- 1.2i the decay rate is 3 to 4 % low with a max of 25 G tau, and within 0.2 % with 50 G tau. Modes
+near instability fall off as fast as the steady distribution. Eigenvalues near or beyond -1/tau belong to the grid.
+
+Source: Kafarov and Glebov (1991), eqs. (6.602)-(6.622) and (6.653)-(6.660).
+"""
+
+from __future__ import annotations
+
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+from idaes.core import declare_process_block_class
+
+from solidsheet.data.errors import InputError
+from solidsheet.data.quantities import show
+from solidsheet.properties.stream import TRACE, Stream, added
+from solidsheet.solver.functions import Value, total, where_less
+from solidsheet.unit_models.core.base import ParticleUnit, Ports
+from solidsheet.unit_models.core.numbers import Numbers
+from solidsheet.unit_models.core.parameters import Input, OneOf, Option, Result, When
+from solidsheet.unit_models.core.scope import Scope
+from solidsheet.unit_models.crystallization import kinetics
+from solidsheet.unit_models.crystallization import liquor as liquors
+from solidsheet.unit_models.crystallization.magma import Magma
+from solidsheet.unit_models.crystallization.start import Start
+from solidsheet.unit_models.laws import comminution
+from solidsheet.unit_models.laws.agglomeration import agglomeration_law
+from solidsheet.unit_models.laws.partition import partition_curve
+from solidsheet.unit_models.laws.size_laws import check_inside, mass_fractions, size_law
+
+_KINETIC, _BOILING = When("mode", "kinetic"), When("outlets.vapour")
+_TEMPERATURE = Input("temperature", "K", "Temperature of the vessel", at_least=200, at_most=700)
+_HEAT = (
+    Input("heat_duty", "W", "Heat that enters; negative for cooling"),
+    Input("jacket_temperature", "K", "Temperature of the coolant or steam", above=0, when=When("conductance")),
+)
+#: Crystals count as absent below this share of the feed.
+_ABSENT = 1e-9
+
+
+def _removal(key: str, doc: str) -> tuple[Any, ...]:
+    curve, *rest = partition_curve(f"{key}.", required=False)
+    return replace(curve, when=_KINETIC), *rest, Input(f"{key}.ratio", "", doc, at_least=1, when=When(curve.name))
+
+
+@declare_process_block_class("Crystallizer")
+class CrystallizerData(ParticleUnit):
+    OUTLETS = Ports(("slurry",), ("vapour",))
+    PARAMETERS = (
+        liquors.CRYSTAL,
+        Option("mode", ("kinetic", "equilibrium"), "Whether kinetics or solubility alone set the yield", "kinetic"),
+        liquors.GRID,
+        Input("conductance", "W/K", "UA of the jacket or coil", None, above=0),
+        OneOf(_TEMPERATURE, *_HEAT, when=When("outlets.vapour", False)),
+        OneOf(_TEMPERATURE, Input("pressure", "Pa", "Pressure of the vapour", above=1), when=_BOILING),
+        Input("boiling_point_rise", "K", "Of the liquor over water", at_least=0, difference=True, when=_BOILING),
+        OneOf(
+            Input("evaporation", "kg/s", "Water boiled off"),
+            Input("crystal_ratio", "", "Crystals per liquor in the slurry, by mass", at_least=0),
+            *_HEAT,
+            when=_BOILING,
+        ),
+        *size_law("size", "Size distribution of the crystals", when=When("mode", "equilibrium")),
+        Input("volume", "m3", "Volume of the suspension", above=0, when=_KINETIC),
+        replace(liquors.FEED_DENSITY, when=_KINETIC),
+        *kinetics.growth_law(_KINETIC),
+        *kinetics.nucleation_laws(_KINETIC),
+        Input("specific_power", "W/kg", "The stirrer's power per mass, eps", above=0, when=When("growth.diffusivity")),
+        Input("specific_power", "W/kg", "The stirrer's power per mass, eps", None, above=0, when=_KINETIC),
+        Input("viscosity", "Pa s", "Of the liquor", above=0, when=When("growth.diffusivity")),
+        Input("dissolution_constant", "m/s", "-dL/dt per -dC", 1e-4, above=0, illustrative=True, when=_KINETIC),
+        *_removal("fines", "How many times as fast as the liquor fines are drawn off, R"),
+        *_removal("classifier", "How many times as fast as the liquor coarse crystals leave, z"),
+        *agglomeration_law("m3/s", "beta_0", _KINETIC),
+        Input("breakage_rate", "1/s", "Rate at which selected crystals break", None, at_least=0, when=_KINETIC),
+        *comminution.selection_law(When("breakage_rate")),
+        *comminution.breakage_law("breakage", When("breakage_rate")),
+    )
+    RESULTS = (
+        Result("crystal_flow", "kg/s", "Crystals in the slurry"),
+        Result("crystal_yield", "", "Share of the dissolved salt fed that crystallizes"),
+        Result("concentration", "", "Mass fraction of anhydrous salt in the liquor, C"),
+        Result("supersaturation", "", "C - C*"),
+        Result("residence_time", "s", "Of the liquor, tau = V/Q"),
+        Result("magma_density", "kg/m3", "Crystals per volume of suspension, M_T"),
+        Result("number_density", "1/m3", "Number of crystals per volume of suspension, mu_0"),
+        Result("growth_rate", "m/s", "G; if it depends on size, its mean by mass"),
+        Result("nucleation_rate", "1/(m3 s)", "B"),
+        Result("fines_dissolved", "kg/s", "Fines drawn off and dissolved"),
+    )
+
+    @classmethod
+    def equations(cls, v: Scope) -> None:
+        feed, boiling = liquors.suspension(v, v.inlet), "vapour" in v.settings.outlets
+        evaporation = v.evaporation if boiling else 0.0
+        slurry, stored = (cls._kinetic if v.mode == "kinetic" else cls._equilibrium)(v, feed, evaporation)
+        slurry = v.outlet("slurry", slurry.but(gas={}) if boiling else slurry)
+        if boiling:
+            gas = added([feed.gas, {"water": evaporation}])
+            v.outlet("vapour", slurry.but(solids={}, liquid={}, gas=gas, pressure=v.pressure))
+            water = v.materials["water"]
+            v.equation("boiling", v.pressure, water.vapour_pressure(v.temperature - v.boiling_point_rise))
+            v.equation("slurry_ratio", v.crystal_ratio * (slurry.liquid_flow + TRACE), v.crystal_flow)
+        leaving = total(stream.enthalpy() for stream in v.outlets.values())
+        v.equation("energy_balance", v.heat_duty + v.inlet.enthalpy(), leaving + stored)
+        if v.has("conductance"):
+            v.equation("heat_transfer", v.heat_duty, v.conductance * (v.jacket_temperature - v.temperature))
+        v.energy_input(v.heat_duty)
+        v.result("crystal_yield", liquors.crystal_yield(v.crystal, feed, v.crystal_flow))
+
+    @staticmethod
+    def _equilibrium(v: Scope, feed: Stream, evaporation: Value) -> tuple[Stream, Value]:
+        curve, saturation = v.crystal, v.crystal.saturation(v.temperature)
+        clear = liquors.liquor_after(curve, feed.liquid, -feed.solid_totals[curve.crystal], evaporation)
+        surplus = (clear[curve.solute] - saturation * total(clear.values())) / (curve.salt_share - saturation)
+        surplus = v.define("surplus", surplus, "kg/s", "Crystals that would saturate the liquor")
+        crystals = v.define("crystal_flow", where_less(surplus, 0.0, 0.0, surplus))
+        liquor = liquors.liquor_after(curve, clear, crystals)
+        v.result("concentration", liquors.concentration(curve, liquor))
+        v.result("supersaturation", v.concentration - saturation)
+        solids = {**feed.solids, curve.crystal: mass_fractions(v.table("size"), feed.grid) * crystals}
+        return feed.but(solids=solids, liquid=liquor, temperature=v.temperature), 0.0
+
+    @staticmethod
+    def _kinetic(v: Scope, feed: Stream, evaporation: Value) -> tuple[Stream, Value]:
+        """The slurry, and the rate at which the vessel stores enthalpy."""
+        curve, grid, magma = v.crystal, feed.grid, Magma(v, feed.grid)
+        entering = liquors.volume_flow(v, feed) - evaporation / v.materials["water"].density("liquid")
+        dilution = v.define("dilution_rate", (entering + TRACE) / v.volume, "1/s", "Volume flow per volume, D")
+        mass, growing = v.inventory("mass", "kg", "The crystals by class", [len(grid)])
+        amounts, rates = v.inventory("liquor", "kg", "The liquor by component", [list(feed.liquid)])
+        liquor, filling = (dict(zip(feed.liquid, column, strict=True)) for column in (amounts, rates))
+        held, settling = {}, {}
+        if names := [name for name in feed.solids if name != curve.crystal]:
+            inert, change = v.inventory("inert", "kg", "Other solids by class and component", [len(grid), names])
+            held, settling = (dict(zip(names, columns.T, strict=True)) for columns in (inert, change))
+        for name in names:
+            v.equation(f"inert_balance_{name}", settling[name], feed.solids[name] - held[name] * dilution)
+        vessel = Stream(grid, v.materials, {curve.crystal: mass, **held}, liquor, temperature=v.temperature)
+
+        v.result("concentration", liquors.concentration(curve, liquor))
+        excess = v.define("supersaturation", v.concentration - curve.saturation(v.temperature), size=1e-3)
+        driving, density = kinetics.driving_force(excess), None
+        magma_density = v.define("magma_density", total(mass) / v.volume, size=1e-9)
+        (v.define if v.has("secondary_nucleation.number_order") else v.result)(
+            "number_density", total(mass / magma.one) / v.volume
+        )
+        if v["growth.law"] == "film_surface":
+            solid = total(amount / v.materials[name].density() for name, amount in vessel.solid_totals.items())
+            density = (vessel.liquid_flow + TRACE) / (v.volume - solid)
+            density = v.define("liquor_density", density, "kg/m3", "True density of the liquor")
+        speeds = magma.growth_rates(driving, v.temperature, density)
+        nucleation = v.define("nucleation_rate", kinetics.nucleation_rate(v, driving, magma_density, v.number_density))
+        change, formed = magma.changes(mass, magma_density, excess, speeds, nucleation, dilution)
+        formed = v.define("crystallization_rate", formed, "kg/s", "Crystals formed, less those dissolved")
+        product = magma.withdrawn * mass * dilution
+        v.equation("population_balance", growing, feed.solids[curve.crystal] + change - product)
+        for name, flow in liquors.liquor_after(curve, feed.liquid, formed, evaporation).items():
+            v.equation(f"liquor_balance_{name}", filling[name], flow - liquor[name] * dilution)
+
+        v.define("crystal_flow", total(product))
+        v.result("residence_time", 1 / dilution)
+        weights = mass + TRACE
+        v.result("growth_rate", total(weights * (speeds[:-1] + speeds[1:])) / (2 * total(weights)))
+        stored = vessel.but(solids={curve.crystal: growing, **settling}, liquid=filling).enthalpy()
+        if "vapour" not in v.settings.outlets:
+            stored = stored + vessel.heat_capacity() * v.inventory("temperature")[1]
+        slurry = vessel.share(dilution, dilution)
+        return slurry.but(
+            solids={**slurry.solids, curve.crystal: product}, gas=feed.gas, pressure=feed.pressure
+        ), stored
+
+    @classmethod
+    def guess(cls, v: Numbers) -> None:
+        start = Start(v, liquors.suspension(v, v.inlet))
+        if v.mode == "kinetic":
+            crystals, v["mass"] = start.kinetic()
+        else:
+            crystals = start.equilibrium()
+        start.apply(crystals)
+        liquor = start.liquor(crystals, start.conditions(crystals)[1])
+        if liquor["water"] < 0:
+            liquors.check_liquor(v, liquor, v.temperature)
+        if v.mode == "kinetic" and crystals > _ABSENT * start.feed.total_flow:
+            liquors.check_top(v, start.feed.grid, v.mass)
+
+    @classmethod
+    def validate(cls, v: Numbers) -> None:
+        liquors.require_solute(v, v.inlet)
+        if v.has("crystal_ratio") and v.given("crystal_ratio") and v.crystal_ratio == 0:
+            raise InputError("must be above 0; for no crystals, give the evaporation", "crystal_ratio")
+        if v.has("evaporation") and v.given("evaporation") and v.evaporation < 0:
+            raise InputError("cannot be negative", "evaporation")
+        if v.mode == "equilibrium":
+            check_inside(v.table("size"), liquors.suspension(v, v.inlet).grid, "size")
+            return
+        kinetics.validate_kinetics(v)
+        nucleates = v.table("primary_nucleation") or v.table("secondary_nucleation") or v.has("breakage_rate")
+        if not nucleates and v.crystal.crystal not in v.inlet.solids:
+            raise InputError("has no source of crystals; give primary_nucleation or secondary_nucleation, or seeds")
+
+    @classmethod
+    def check(cls, v: Numbers) -> None:
+        feed, slurry = liquors.suspension(v, v.inlet), v.outlets["slurry"]
+        liquors.check_liquor(v, slurry.liquid, v.temperature)
+        if v.has("evaporation") and v.evaporation < -1e-9 * feed.total_flow:
+            cause = (
+                "the slurry is thicker than asked" if v.given("crystal_ratio") else "the heat is too little to boil it"
+            )
+            v.reject(f"nothing evaporates, since at {show(v.temperature, 'K')} {cause}", "infeasible")
+        if feed.total_flow <= TRACE:
+            return
+        if v.crystal_flow <= _ABSENT * feed.total_flow:
+            cls._check_clear(v, feed)
+        elif v.mode == "equilibrium":
+            check_inside(v.table("size"), feed.grid, "size", v.warn)
+        else:
+            cls._check_crystals(v, feed)
+        solid = v.crystal_flow / v.materials[v.crystal.crystal].density()
+        if solid > slurry.liquid_flow / v.materials["water"].density("liquid"):
+            v.warn("crystals fill more than half of the slurry's volume, which can hardly be stirred or pumped")
+
+    @staticmethod
+    def _check_clear(v: Numbers, feed: Stream) -> None:
+        state = f"{v.concentration:.2%} {v.crystal.solute} at {show(v.temperature, 'K')}"
+        state += f", where {v.concentration - v.supersaturation:.2%} would saturate it"
+        if v.mode == "equilibrium" or v.supersaturation <= 0:
+            v.warn(f"no crystals form: the liquor is undersaturated, with {state}")
+        elif Start(v, feed).kinetic()[0] > 1e3 * _ABSENT * feed.total_flow:
+            v.reject("the solver reached the crystal-free state, though one with crystals exists", "failed")
+        else:
+            v.warn(f"no crystals form: the liquor has {state}, but nuclei wash out faster than they breed; add seeds")
+
+    @classmethod
+    def _check_crystals(cls, v: Numbers, feed: Stream) -> None:
+        grid, fractions = feed.grid, v.mass / v.mass.sum()
+        liquors.check_top(v, grid, v.mass)
+        if v.supersaturation < 0:
+            if v["growth.order"] == 0:
+                v.reject("growth of order 0 takes more salt than the liquor can give")
+            v.warn("the liquor is undersaturated, so the crystals fed dissolve at the rate of dissolution_constant")
+        mean = fractions @ grid.diameters
+        if fractions @ grid.widths > 0.2 * mean:
+            v.warn(f"the classes are too wide for crystals of {show(mean, 'm')}; add classes or lower the grid's max")
+        if v.nucleation_rate > 0 and grid.edges[0] > 0.01 * mean:
+            v.warn(f"nuclei are born at the grid's min, {show(grid.edges[0], 'm')}, which is not small; lower it")
+
+    @classmethod
+    def profiles(cls, v: Numbers) -> dict[str, dict[str, np.ndarray]]:
+        if v.mode == "equilibrium":
+            return {}
+        grid = v.outlets["slurry"].grid
+        density = v.mass / (Magma(v, grid).one * grid.widths * v.volume)
+        return {"population": {"size [m]": grid.diameters, "number density [1/m4]": density}}

@@ -1,0 +1,132 @@
+"""The start of a stirred crystallizer. The flow of crystals fixes all else, so one number is searched for."""
+
+from __future__ import annotations
+
+from functools import cache
+from itertools import pairwise
+
+import numpy as np
+from scipy.special import expit
+
+from solidsheet.properties.stream import TRACE, Stream
+from solidsheet.unit_models.core.numbers import Numbers, root_between
+from solidsheet.unit_models.crystallization import kinetics
+from solidsheet.unit_models.crystallization.liquor import concentration, liquor_after, volume_flow
+from solidsheet.unit_models.crystallization.magma import Magma
+from solidsheet.unit_models.laws.condensation import boiling_point
+
+__all__ = ["Start"]
+
+#: Logits of the share of the equilibrium yield, from the top: the first root met is the richest in crystals.
+_SCAN = (30.0, 8.0, 4.0, 2.0, 1.0, 0.0, -1.0, -2.0, -4.0, -8.0, -16.0, -32.0, -200.0)
+
+
+class Start:
+    """Mass and energy balances as functions of the flow of crystals that leaves."""
+
+    def __init__(self, v: Numbers, feed: Stream) -> None:
+        self.v, self.feed, self.curve = v, feed, v.crystal
+        self.seeds = feed.solid_totals[self.curve.crystal]
+        self.boiling = "vapour" in v.settings.outlets
+        self.entering = feed.enthalpy()
+        self.temperature = v.temperature
+        if self.boiling and not v.given("temperature"):
+            self.temperature = boiling_point(v.materials["water"], v.pressure) + v.boiling_point_rise
+
+    def duty(self, crystals: float, temperature: float, evaporation: float) -> float:
+        """The heat that this state takes, in W."""
+        curve = self.curve
+
+        def enthalpy(name: str, phase: str) -> float:
+            return self.v.materials[name].phase(phase).enthalpy(temperature)
+
+        water = enthalpy("water", "liquid")
+        dissolved = curve.salt_share * enthalpy(curve.solute, "liquid") + (1 - curve.salt_share) * water
+        latent = (crystals - self.seeds) * (enthalpy(curve.crystal, "solid") - dissolved)
+        return (
+            self.feed.enthalpy(temperature) - self.entering + latent + evaporation * (enthalpy("water", "gas") - water)
+        )
+
+    def conditions(self, crystals: float) -> tuple[float, float]:
+        """The temperature and evaporation that meet the specifications."""
+        v, temperature = self.v, self.temperature
+
+        def surplus(temperature: float, evaporation: float) -> float:
+            heat = v.heat_duty if v.given("heat_duty") else v.conductance * (v.jacket_temperature - temperature)
+            return heat - self.duty(crystals, temperature, evaporation)
+
+        if not self.boiling:
+            return temperature if v.given("temperature") else root_between(lambda t: surplus(t, 0), 200, 700), 0.0
+        if v.given("evaporation"):
+            return temperature, v.evaporation
+        if v.given("crystal_ratio"):
+            return temperature, self.feed.liquid_flow + self.seeds - crystals * (1 + 1 / v.crystal_ratio)
+        dry = surplus(temperature, 0.0)
+        return temperature, dry / (dry - surplus(temperature, 1.0))
+
+    def liquor(self, crystals: float, evaporation: float) -> dict[str, float]:
+        return liquor_after(self.curve, self.feed.liquid, crystals - self.seeds, evaporation)
+
+    def equilibrium(self) -> float:
+        """The flow of crystals that leaves the liquor saturated, or none."""
+
+        def excess(crystals: float) -> float:
+            temperature, evaporation = self.conditions(crystals)
+            liquor = self.liquor(crystals, evaporation)
+            return liquor[self.curve.solute] - self.curve.saturation(temperature) * sum(liquor.values())
+
+        most = self.seeds + self.feed.liquid[self.curve.solute] / self.curve.salt_share
+        return root_between(excess, 0.0, most, digits=13) if excess(0.0) > 0 else 0.0
+
+    def dilution(self, evaporation: float) -> float:
+        """The volume flow that leaves, per volume of the vessel."""
+        entering = volume_flow(self.v, self.feed)
+        return (
+            max(entering - evaporation / self.v.materials["water"].density("liquid"), 0.01 * entering) + TRACE
+        ) / self.v.volume
+
+    def kinetic(self) -> tuple[float, np.ndarray]:
+        """The flow of crystals and the vessel's crystals by class, at the steady state that has the most."""
+        v, curve, feed = self.v, self.curve, self.feed
+        magma, limit = Magma(v, feed.grid), self.equilibrium()
+        inert = sum(f / v.materials[n].density() for n, f in feed.solid_totals.items() if n != curve.crystal)
+
+        @cache
+        def state(logit: float) -> tuple[float, np.ndarray, float]:
+            crystals = (
+                limit * expit(logit) + 1e-300 if limit >= self.seeds else limit + (self.seeds - limit) * expit(logit)
+            )
+            temperature, evaporation = self.conditions(crystals)
+            liquor, dilution = self.liquor(crystals, evaporation), self.dilution(evaporation)
+            excess = concentration(curve, liquor) - curve.saturation(temperature)
+            room = dilution * v.volume - crystals / magma.density - inert
+            density = max((sum(liquor.values()) + TRACE) / room, 500.0)
+            speeds = magma.growth_rates(kinetics.driving_force(excess), temperature, density)
+            mass, made = magma.steady(feed.solids[curve.crystal], crystals, excess, speeds, dilution)
+            return crystals, mass, float(np.clip(np.log((made + 1e-300) / crystals), -200, 200))
+
+        logit = _SCAN[0]
+        for upper, logit in pairwise(_SCAN):
+            if state(logit)[2] > 0:
+                logit = root_between(lambda x: state(x)[2], logit, upper, digits=6)
+                break
+        crystals, mass, _ = state(logit)
+        return (crystals, mass) if crystals > 1e-200 else (0.0, np.zeros(len(mass)))
+
+    def apply(self, crystals: float) -> None:
+        """Set the specifications that are not given."""
+        v = self.v
+        temperature, evaporation = self.conditions(crystals)
+        liquor = self.liquor(crystals, evaporation)
+        v["temperature"], v["heat_duty"] = temperature, self.duty(crystals, temperature, evaporation)
+        if v.has("conductance"):
+            v["jacket_temperature"] = temperature + v.heat_duty / v.conductance
+        if self.boiling:
+            v["pressure"] = v.materials["water"].vapour_pressure(temperature - v.boiling_point_rise)
+            v["evaporation"], v["crystal_ratio"] = evaporation, crystals / (sum(liquor.values()) + TRACE)
+        if v.mode == "kinetic":
+            dilution = self.dilution(evaporation)
+            v["liquor"] = np.array(list(liquor.values())) / dilution
+            inert = [flows for name, flows in self.feed.solids.items() if name != self.curve.crystal]
+            if inert:
+                v["inert"] = np.transpose(inert) / dilution

@@ -1,0 +1,213 @@
+"""The two-phase model of a fluidized bed dryer (Kafarov & Glebov 1991, eqs. 6.528-6.601).
+
+Gas at minimum fluidization is mixed with the solids. The rest rises in plug flow as bubbles of one size. A
+particle has one moisture and one temperature, which follow from its age:
+
+    N = sigma (x(a_w(u) p_sat(T)) - x_e)
+    du/ds = -6 N/(rho_d d)
+    c(u) dT/ds = 6 (h (T_e - T) - N r(T))/(rho_d d)
+
+Both rates go as 1/d, so all sizes share one history, and differ only in how fast they pass through it.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+
+from solidsheet.properties import gas
+from solidsheet.properties.stream import Stream
+from solidsheet.solver.functions import Value, exp, log, logistic, smooth_max, sqrt, stack, total
+from solidsheet.unit_models.core.numbers import Numbers
+from solidsheet.unit_models.core.parameters import Input, Parameter, Result, When
+from solidsheet.unit_models.core.scope import Scope
+from solidsheet.unit_models.drying.air import adiabatic_saturation, dry_flow, settle
+from solidsheet.unit_models.drying.curves import Periods
+from solidsheet.unit_models.drying.wet_feed import WetSolid
+from solidsheet.unit_models.laws.fluidization import GRAVITY, archimedes, wen_yu
+from solidsheet.unit_models.laws.isotherms import activity
+from solidsheet.unit_models.numerics.marching import Steps
+from solidsheet.unit_models.residence.mixing import Mixed
+
+__all__ = ["AGES", "BUBBLING_RESULTS", "BubblingBed", "bubbling_parameters"]
+
+#: The ages at which a particle of the Sauter diameter is followed, per mean residence time.
+AGES = Steps(np.append(0.0, np.geomspace(1e-5, 100, 140)))
+
+BUBBLING_RESULTS = (
+    Result("minimum_velocity", "m/s", "Bubbling: minimum fluidization, after Wen and Yu"),
+    Result("voidage", "", "Bubbling: voidage of the dense phase"),
+    Result("bubble_fraction", "", "Bubbling: share of the bed that is bubbles"),
+    Result("bubble_mass_transfer", "1/s", "Bubbling: exchange of vapour per volume of bubbles"),
+    Result("bubble_heat_transfer", "W/(m3 K)", "Bubbling: exchange of heat per volume of bubbles"),
+    Result("heat_transfer", "W/(m2 K)", "Bubbling: between gas and particle, h"),
+    Result("mass_transfer", "kg/(m2 s)", "Bubbling: between gas and particle, sigma"),
+    Result("dense_temperature", "K", "Bubbling: gas of the dense phase"),
+    Result("dense_humidity", "", "Bubbling: gas of the dense phase"),
+    Result("bubble_temperature", "K", "Bubbling: bubbles at the top of the bed"),
+)
+
+
+def bubbling_parameters(when: When) -> tuple[Parameter, ...]:
+    instead = "in place of that of the dense phase's gas"
+    return (
+        Input("bubble_size", "m", "Diameter of the bubbles", above=0, when=when),
+        Input("sphericity", "", "Sphericity of the particles", 1.0, at_least=0.4, at_most=1, when=when),
+        Input("pore_moisture", "", "Moisture that would fill a particle's pores", 0.0, at_least=0, when=when),
+        Input("gas.density", "kg/m3", f"A density {instead}", None, above=0, when=when),
+        Input("gas.viscosity", "Pa s", f"A viscosity {instead}", None, above=0, when=when),
+        Input("gas.conductivity", "W/(m K)", f"A conductivity {instead}", None, above=0, when=when),
+        Input("gas.diffusivity", "m2/s", f"A vapour diffusivity {instead}", None, above=0, when=when),
+    )
+
+
+@dataclass
+class BubblingBed:
+    """The model for one feed. `particles` and `air` are as they enter; `heat` is all else that the bed gains."""
+
+    v: Scope
+    solid: WetSolid
+    particles: Stream
+    air: Stream
+    heat: Value
+
+    def _gas(self, humidity: Value, temperature: Value, share: Value = 1.0) -> Stream:
+        flows = {**self.air.gas, "water": humidity * dry_flow(self.air)}
+        return self.air.but(gas=flows, temperature=temperature).share(gas=share)
+
+    def _structure(self) -> Value:
+        """Defines the velocities and transfer coefficients, and returns the dry solid per volume of bed."""
+        v, d, bubble = self.v, self.v.sauter_diameter, self.v.bubble_size
+        dense, given = self._gas(v.dense_humidity, v.dense_temperature), v.table("gas")
+
+        def of_gas(name: str, function: Callable[[Stream], Value], units: str) -> Value:
+            return given[name] if name in given else v.define(f"dense_{name}", function(dense), units, "Of the gas")
+
+        rho, mu = of_gas("density", gas.density, "kg/m3"), of_gas("viscosity", gas.viscosity, "Pa s")
+        lam = of_gas("conductivity", gas.conductivity, "W/(m K)")
+        diffusivity = of_gas("diffusivity", gas.vapour_diffusivity, "m2/s")
+        c = v.define("dry_gas_heat", gas.specific_heat(self._gas(0.0, v.dense_temperature)), "J/(kg K)", "Per kg")
+        flux = dry_flow(self.air) / v.area
+        u = v.define("gas_velocity", flux / rho * (1 if "density" in given else 1 + v.dense_humidity))
+        dry_density, rho_dry = 1 / self.solid.volume(v.pore_moisture), flux / u
+        wet_density = dry_density * (1 + v.pore_moisture)
+
+        u_mf = v.define("minimum_velocity", wen_yu(d, wet_density, rho, mu))
+        shape = v.sphericity**-0.72 * archimedes(d, wet_density, rho, mu) ** -0.029 * (rho / wet_density) ** 0.021
+        eps = v.define("voidage", 0.586 * shape)
+        excess = v.define("bubble_flux", smooth_max(u - u_mf, 0.0, 1e-3 * u), "m/s", "Gas in bubbles, per area")
+        rise = excess + 0.711 * sqrt(GRAVITY * bubble)
+        delta = v.define("bubble_fraction", excess / rise)
+
+        cloud, film, through = 6.78 * sqrt(rise / bubble**3), 5.85 * GRAVITY**0.25 / bubble**1.25, 4.5 * u_mf / bubble
+        mass = cloud * eps * sqrt(diffusivity), through + film * sqrt(diffusivity)
+        heat = cloud * sqrt(rho_dry * c * lam * eps), through * rho_dry * c + film * sqrt(lam * rho_dry * c)
+        v.define("bubble_mass_transfer", 1 / (1 / mass[0] + 1 / mass[1]))
+        v.define("bubble_heat_transfer", 1 / (1 / heat[0] + 1 / heat[1]))
+
+        re = u * rho * d / ((1 - eps) * mu)
+        fast = logistic(20 * log(re / 30))
+        colburn = fast * 1.77 * re**-0.44 + (1 - fast) * 5.70 * re**-0.78
+        h = v.define("heat_transfer", c * flux * colburn * (c * mu / lam) ** (-2 / 3))
+        v.define("mass_transfer", h * rho_dry * diffusivity / lam)
+        v.define("exposure", 6 * v.residence_time / (dry_density * d), "m2 s/kg", "Surface times residence time")
+        return dry_density * (1 - eps) * (1 - delta)
+
+    def _bubbles(self) -> tuple[Value, Value, Value]:
+        """The bubbles' share of the gas, and what is left at the top of their lead in humidity and temperature."""
+        v, entering = self.v, self.air.gas["water"] / dry_flow(self.air)
+        stay, share = v.bubble_fraction * v.bed_height / v.bubble_flux, v.bubble_flux / v.gas_velocity
+        units = v.bubble_mass_transfer * stay
+        vapour_heat = v.materials["water"].phase("gas").heat_capacity(v.dense_temperature)
+        top = v.dense_humidity + (entering - v.dense_humidity) * exp(-units)
+        c_in, c_top, c_dense = (v.dry_gas_heat + vapour_heat * x for x in (entering, top, v.dense_humidity))
+        cooling = v.bubble_heat_transfer * stay * v.gas_velocity * v.area / (dry_flow(self.air) * c_dense)
+        return share, exp(-units), c_in / c_top * exp(-cooling * (1 + log(c_top / c_in) / units))
+
+    def _ageing(self, span: Value, u: Value, t: Value, u_before: Value, t_before: Value) -> tuple[Value, Value]:
+        """The residuals of a particle's water and heat balances, over steps of age."""
+        v, water, pressure = self.v, self.v.materials["water"], self.air.pressure
+        vapour = activity(v.table("isotherm"), u) * water.vapour_pressure(t) / pressure
+        molar_ratio = 1 / (water.moles(1.0) * gas.molar_mass(self._gas(0.0, t)))
+        surface = vapour * molar_ratio / smooth_max(1 - vapour, 0.0, 0.01)
+        gained = (v.dense_temperature - t) * (span * (v.exposure * v.heat_transfer))
+        return (
+            u - u_before + (surface - v.dense_humidity) * (span * (v.exposure * v.mass_transfer)),
+            self.solid.heat_capacity(u, t) * (t - t_before) - self.solid.latent_heat(t) * (u - u_before) - gained,
+        )
+
+    def equations(self, dry: np.ndarray) -> tuple[np.ndarray, Value]:
+        """The moisture of each class, whose `dry` flows are given, and the enthalpy flow of the exhaust."""
+        v, solid, air = self.v, self.solid, self.air
+        humidity = v.unknown("dense_humidity", start=0.01, size=0.01)
+        temperature = v.unknown("dense_temperature", start=320.0, lower=200, upper=1500)
+        v.equation("bed_volume", v.holdup, self._structure() * v.area * v.bed_height)
+        u = v.unknown(
+            "moisture_by_age", "", "Of a particle of the Sauter diameter", [len(AGES)], lower=-1e-6, size=1e-3
+        )
+        t = v.unknown("temperature_by_age", "K", "Of that particle", [len(AGES)], start=320.0, lower=150, upper=1500)
+        u0, t0 = solid.moisture, self.particles.temperature
+        water, heat = self._ageing(AGES.spans, u, t, AGES.history(u0, u, positive=True), AGES.history(t0, t))
+        v.equation("particle_water", water)
+        v.equation("particle_heat", heat)
+
+        # The mean of q over an exponential distribution of ages is q(0) + the integral of exp(-age) dq.
+        middles = (AGES.nodes[1:] + AGES.nodes[:-1]) / 2
+        staying = exp(-np.outer(self.particles.grid.diameters, middles) / v.sauter_diameter)
+        moisture = np.asarray(staying * np.diff(stack(u0, u))).sum(axis=1) + u0
+        moisture = v.define("mean_moisture", moisture, doc="Each class's steady moisture", size=1e-3)
+        survival = np.asarray(staying * dry[:, None]).sum(axis=0) / solid.flow
+        survival = v.define("survival", survival, doc="Share of the feed that gets this far in its history", size=1.0)
+        enthalpies = solid.enthalpy(stack(u0, u), stack(t0, t))
+        solids_heat = solid.flow * total(survival * np.diff(enthalpies))
+
+        share, wetter, hotter = self._bubbles()
+        top = humidity + (air.gas["water"] / dry_flow(air) - humidity) * wetter
+        top = v.define("bubble_humidity", top, doc="Bubbles at the top of the bed", size=0.01)
+        bubbles = self._gas(top, v.define("bubble_temperature", temperature + (air.temperature - temperature) * hotter))
+        leaving = bubbles.share(gas=share), self._gas(humidity, temperature, 1 - share)
+        v.equation("dense_water", total(part.gas["water"] for part in leaving), air.gas["water"] + v.evaporation)
+        exhaust = total(part.enthalpy() for part in leaving)
+        v.equation("dense_heat", exhaust + solids_heat, air.enthalpy() + self.heat)
+        return moisture, exhaust
+
+    def guess(self, v: Numbers, dry: np.ndarray) -> None:
+        """Take particles to dry at the wet-bulb rate to equilibrium, and follow one through the gas that gives."""
+        solid, air = self.solid, self.air
+        v["dense_humidity"], v["dense_temperature"] = air.gas["water"] / dry_flow(air), air.temperature
+        quickness = v.sauter_diameter / self.particles.grid.diameters
+
+        def water_left(around: Stream, equilibrium: float) -> float:
+            rate = quickness * v.exposure * v.mass_transfer * max(adiabatic_saturation(v, around)[1], 1e-12)
+            return dry @ Periods(np.full(len(dry), solid.moisture), 0.0, equilibrium, rate, 1e6 * quickness).mean(
+                Mixed()
+            )
+
+        for _ in range(3):
+            per_height = self._structure() * v.area
+            v["holdup"] = per_height * v.bed_height
+            v["residence_time"] = v.holdup / solid.flow
+            v["holdup"] = v.residence_time * solid.flow
+            v["bed_height"] = v.holdup / per_height
+            self._structure()
+            share, wetter, hotter = self._bubbles()
+            contact = 1 - share * hotter, 1 - share * wetter
+            dense, equilibrium = settle(v.table("isotherm"), self.particles, air, self.heat, water_left, contact)
+            v["dense_humidity"], v["dense_temperature"] = dense.gas["water"] / dry_flow(air), dense.temperature
+        self._structure()
+
+        def residual(_: float, span: float, before: np.ndarray, __: np.ndarray, states: np.ndarray) -> np.ndarray:
+            return np.transpose(self._ageing(span, *states.T, *before))
+
+        start = np.array([solid.moisture, self.particles.temperature])
+        v["moisture_by_age"], v["temperature_by_age"] = AGES.march(residual, start, np.array([True, False])).T
+        v["bed_temperature"], v["equilibrium_moisture"] = dense.temperature, equilibrium
+        v["evaporation"] = contact[1] * (dense.gas["water"] - air.gas["water"])
+        v["exhaust_temperature"] = air.temperature + contact[0] * (dense.temperature - air.temperature)
+        v["mean_moisture"] = self.equations(dry)[0]
+
+    def dense_gas(self) -> Stream:
+        """The gas around the particles."""
+        return self._gas(self.v.dense_humidity, self.v.dense_temperature)

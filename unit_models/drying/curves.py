@@ -1,0 +1,101 @@
+"""The drying curve of a particle, averaged over residence times (Kafarov & Glebov 1991, section 6.8).
+
+Rates are multiplied by the mean residence time, so ages and rates here have no units.
+"""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+
+from solidsheet.solver.functions import Value, clip, exp, log, sqrt, stack, tanh, where_less
+from solidsheet.unit_models.residence.mixing import Mixed, Mixing, PlugFlow
+
+__all__ = ["Periods", "hydrate_limit", "mean_sphere", "sphere"]
+
+#: An age that nothing reaches.
+_NEVER = 1e4
+
+
+def _larger(a: Value, b: Value) -> Value:
+    return where_less(a, b, b, a)
+
+
+def _smaller(a: Value, b: Value) -> Value:
+    return where_less(a, b, a, b)
+
+
+def sphere(fourier: Value) -> Value:
+    """The share of its removable water left in a sphere, at Fo = D t/R^2 (eq. 6.498; Crank 1975, eq. 6.22)."""
+    late = sum(exp(-((n * math.pi) ** 2) * fourier) * (6 / (n * math.pi) ** 2) for n in range(1, 5))
+    return where_less(fourier, 0.06, 1 - 6 * sqrt(fourier / math.pi) + 3 * fourier, late)
+
+
+def mean_sphere(mixing: Mixing, fourier: np.ndarray) -> np.ndarray:
+    """The mean of `sphere` over all ages, for each D tau/R^2. In closed form for ideal mixing (eq. 6.506)."""
+    if isinstance(mixing, Mixed):
+        closed = 1 - 3 * (sqrt(fourier) / tanh(1 / sqrt(fourier)) - fourier)
+        return where_less(fourier, 400.0, closed, (1 / 15 - (2 / 315 - 1 / (1575 * fourier)) / fourier) / fourier)
+    ages, weights = mixing.quadrature()
+    return np.asarray(sphere(fourier[:, None] * ages) * weights).sum(axis=1)
+
+
+def hydrate_limit(equilibrium: Value, hydrate: Value) -> Value:
+    """The moisture that a hydrate dries to: none, unless the air is nearly humid enough to keep the hydrate."""
+    x = clip((hydrate - equilibrium) / (0.1 * hydrate), 0.0, 1.0)
+    return equilibrium * (1 - x**2 * (3 - 2 * x))
+
+
+@dataclass(frozen=True)
+class Periods:
+    """A constant rate down to the critical moisture, then first order towards equilibrium (eqs. 6.486, 6.515).
+
+    A hydrate goes on from its water of crystallization, first order at a rate of its own (eq. 6.516).
+    `initial` and the first two rates are arrays, by size class.
+    """
+
+    initial: np.ndarray
+    critical: Value
+    equilibrium: Value
+    constant_rate: np.ndarray
+    falling_rate: np.ndarray
+    hydrate: Value = None
+    hydrate_rate: Value = None
+
+    def mean(self, mixing: Mixing) -> np.ndarray:
+        """The mean moisture of each class (eqs. 6.505, 6.517-6.521)."""
+        before, decayed = _averages(mixing)
+        u0, ue, k = self.initial, self.equilibrium, self.falling_rate
+        gap = 0.0 if self.hydrate is None else _larger(self.hydrate - ue, 0.01 * self.hydrate)
+        u1 = _smaller(u0, _larger(self.critical, ue + gap))
+        first = mixing.keep("first_period", _smaller((u0 - u1) / self.constant_rate, _NEVER))
+        mean = u0 - self.constant_rate * before(first) - (u1 - ue) * decayed(first, k)
+        if self.hydrate is None:
+            return mean
+        u2 = _smaller(u1, ue + gap)
+        second = mixing.keep("second_period", _smaller(first + log(_larger(u1 - ue, gap) / gap) / k, _NEVER))
+        rate = stack(*[self.hydrate_rate] * len(u0))
+        return mean + (u2 - ue) * decayed(second, k) - (u2 - hydrate_limit(ue, self.hydrate)) * decayed(second, rate)
+
+
+def _averages(mixing: Mixing) -> tuple[Callable[..., Value], Callable[..., Value]]:
+    """The means over all ages of min(age, a), and of 1 - exp(-k max(age - a, 0)), as functions of a and k."""
+    if isinstance(mixing, Mixed):
+        return lambda a: 1 - exp(-a), lambda a, k: exp(-a) * k / (1 + k)
+    if isinstance(mixing, PlugFlow):
+        return lambda a: _smaller(a, 1.0), lambda a, k: 1 - exp(-k * _larger(1 - a, 0.0))
+    edges, heights = mixing.histogram()
+    ages, drops = edges[1:], mixing.keep("drops", heights - stack(heights[1:], 0.0))
+
+    def before(a: np.ndarray) -> np.ndarray:
+        spent = _smaller(ages, a[:, None])
+        return np.asarray(spent * (ages - spent / 2) * drops).sum(axis=1)
+
+    def decayed(a: np.ndarray, k: np.ndarray) -> np.ndarray:
+        after, k = _larger(ages - a[:, None], 0.0), k[:, None]
+        return np.asarray((after - (1 - exp(-k * after)) / k) * drops).sum(axis=1)
+
+    return before, decayed

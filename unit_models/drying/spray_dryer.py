@@ -1,0 +1,229 @@
+"""A co-current spray dryer, with droplets by size class and optional infrared heating.
+
+The `spray` is a solution or a slurry. Give the `droplets`' size distribution, a coarse `droplet_grid` for it
+(about ten classes, under ``[grids.NAME]``), an `isotherm`, and the chamber's `diameter` and `height`. Each droplet
+becomes one particle of the powder, on the unit's `grid`. Moistures u are per dry solid.
+
+With ``model = "plug"`` gas and droplets move down a tube. For a droplet with the dry mass m and velocity w:
+
+    m w du/dz = -j                          j = pi d D Sh (a_w(u) rho_sat(T_d) - rho_vapour)
+    m c(u) w dT_d/dz = q + q_r - j r        q = pi d lambda Nu (T - T_d),  q_r = I pi d^2/4
+    m (1 + u) w dw/dz = drag + weight
+    d^3 = max(d_0^3 - volume of water lost, (crust_ratio d_0)^3)
+
+The gas follows from the water and enthalpy balances at each height. The radiant flux I is the useful infrared
+power per cross-section; what the droplets do not absorb reaches the gas evenly along the height, and so does the
+heat of crystallization. The walls lose UA (T - T_ambient), with the local T. The `steps` are of second
+order and shortest at the nozzle. Classes with no mass cost as much as any, so keep the droplets' grid tight.
+
+``model = "balance"`` is the overall balance of a mixed chamber. It needs no dimensions: the powder leaves at the
+exhaust's temperature and in equilibrium with it, which is the driest that any chamber can make it.
+
+Droplets do not collide or meet the wall, a crust does not slow their drying, and the law for j holds below
+boiling. Plug flow has no recirculation, so it tends to leave large droplets too wet. All the powder leaves by
+the solids outlet. Dust and mist in the gas, and liquids that leave no solid, go with the exhaust. There is no
+holdup, so in a transient the dryer follows its inlets at once.
+
+The droplet laws are those of Akulich and Slizhuk, Theor. Found. Chem. Technol. 57 (2023) 389. The balance is
+checked against their six pilot runs, and the chamber only against equations.
+"""
+
+from __future__ import annotations
+
+import numpy as np
+from idaes.core import declare_process_block_class
+
+from solidsheet.data.errors import InputError
+from solidsheet.population.grid import SizeGrid
+from solidsheet.properties import gas
+from solidsheet.properties.stream import TRACE, Stream
+from solidsheet.solver.functions import Value, log, logistic, stack, total
+from solidsheet.unit_models.core.base import ParticleUnit, Ports
+from solidsheet.unit_models.core.numbers import Numbers, root_between
+from solidsheet.unit_models.core.parameters import Input, Option, Result, When, named_grid
+from solidsheet.unit_models.core.scope import Scope
+from solidsheet.unit_models.drying.air import drying_air, moistened, object_without_gas, settle, warn_of_fog
+from solidsheet.unit_models.drying.spray_chamber import Chamber, Spray
+from solidsheet.unit_models.laws.isotherms import ISOTHERM, activity, below_equilibrium
+from solidsheet.unit_models.laws.size_laws import check_inside, size_law
+
+_PLUG = When("model", "plug")
+
+
+@declare_process_block_class("SprayDryer")
+class SprayDryerData(ParticleUnit):
+    INLETS = Ports(("spray", "gas"))
+    OUTLETS = Ports(("solids", "gas"))
+    PARAMETERS = (
+        Option("model", ("plug", "balance"), "The chamber", "plug"),
+        *size_law("droplets", "Size distribution of the droplets"),
+        Option("droplet_grid", named_grid, "The grid of the droplets' classes"),
+        Option("grid", named_grid, "The grid of the powder", "main"),
+        Input("crust_ratio", "", "d/d_0 at which shrinking stops; else, when solid", None, above=0, at_most=1),
+        *ISOTHERM,
+        Input("diameter", "m", "Diameter of the chamber", above=0, when=_PLUG),
+        Input("height", "m", "Height of the chamber", above=0, when=_PLUG),
+        Input("spray_velocity", "m/s", "Downward velocity of the droplets at the nozzle", above=0, when=_PLUG),
+        Option("steps", range(5, 501), "Steps down the chamber", 30, when=_PLUG, mesh=True),
+        Input("infrared_power", "W", "Power of the emitters", 0.0, at_least=0),
+        Input("infrared_efficiency", "", "Share of it that reaches gas and spray", 1.0, at_least=0, at_most=1),
+        Input("wall_conductance", "W/K", "Heat lost per lead of the gas over the ambient, UA", 0.0, at_least=0),
+        Input("ambient_temperature", "K", "Temperature outside the chamber", 293.15, at_least=100),
+    )
+    RESULTS = (
+        Result("feed_moisture", "", "Water in the spray, per dry solid"),
+        Result("moisture", "", "Water left in the powder, per dry solid"),
+        Result("evaporation", "kg/s", "Water evaporated"),
+        Result("exhaust_temperature", "K", "Temperature of the exhaust"),
+        Result("powder_temperature", "K", "Mean temperature of the powder"),
+        Result("relative_humidity", "", "Relative humidity of the exhaust"),
+        Result("heat_loss", "W", "Heat lost through the walls"),
+        Result("residence_time", "s", "Plug: mean flight time of the solids"),
+    )
+
+    @classmethod
+    def equations(cls, v: Scope) -> None:
+        spray = Spray(v)
+        moisture, lead = cls._plug(v, spray) if v.model == "plug" else cls._balance(v, spray)
+        v.outlet("gas", moistened(spray.carrier, v.evaporation, v.exhaust_temperature))
+
+        shares = v.define("powder_shares", cls._mapped(v.grid, spray, moisture), doc="By class of droplets", size=0.1)
+        dry = shares.sum(axis=0)
+        solids = {name: dry * flow for name, flow in spray.flows.items() if name != "water"}
+        solids["water"] = np.asarray(shares * moisture[:, None]).sum(axis=0) * spray.solid.flow
+        v.outlet("solids", Stream(v.grid, v.materials, solids, {}, {}, v.powder_temperature, spray.carrier.pressure))
+        v.result("relative_humidity", gas.relative_humidity(v.outlets["gas"]))
+        v.result("heat_loss", v.wall_conductance * lead)
+        v.energy_input(v.infrared_power * v.infrared_efficiency - v.heat_loss)
+
+    @staticmethod
+    def _plug(v: Scope, spray: Spray) -> tuple[np.ndarray, Value]:
+        """The moisture of each class at the bottom, and the mean lead of the gas over the ambient."""
+        chamber, solid = Chamber(v, spray), spray.solid
+        chamber.equations()
+        moisture, shares = v.droplet_moisture[-1], spray.dry / solid.flow
+        mean = v.define("moisture", total(shares * moisture), size=1e-3)
+        enthalpy = total(shares * solid.enthalpy(moisture, v.droplet_temperature[-1]))
+        v.solve("powder_temperature", lambda t: solid.enthalpy(mean, t) - enthalpy, 150, 1500)
+        v.result("evaporation", v.evaporated[-1])
+        v.result("exhaust_temperature", v.gas_temperature[-1])
+        v.result("residence_time", total(shares * chamber.flight_times()))
+        return moisture, v.cooling[-1]
+
+    @staticmethod
+    def _balance(v: Scope, spray: Spray) -> tuple[np.ndarray, Value]:
+        solid, moisture = spray.solid, v.unknown("moisture", start=0.01, lower=-1e-6, size=1e-3)
+        temperature = v.unknown("exhaust_temperature", start=340.0, lower=150, upper=2500)
+        evaporation = v.define("evaporation", solid.flow * (solid.moisture - moisture))
+        exhaust, lead = moistened(spray.carrier, evaporation, temperature), temperature - v.ambient_temperature
+        heat = v.infrared_power * v.infrared_efficiency - v.wall_conductance * lead
+        leaving = exhaust.enthalpy() + solid.flow * solid.enthalpy(moisture, temperature)
+        v.equation("enthalpy_balance", leaving, spray.enthalpy + heat)
+        v.equation("sorption", activity(v.table("isotherm"), moisture), gas.relative_humidity(exhaust))
+        v.result("powder_temperature", temperature)
+        return stack(*[moisture] * len(spray.dry)), lead
+
+    @staticmethod
+    def _mapped(grid: SizeGrid, spray: Spray, moisture: np.ndarray) -> np.ndarray:
+        """The share of the dry solid by class of droplets and of powder. Each part keeps about its own width."""
+        parts = spray.fine_grid
+        sizes, widths = (x.reshape(len(moisture), -1, 1) for x in (parts.diameters, parts.widths / parts.diameters))
+        distance = np.log(grid.edges[1:-1] / sizes) - log(spray.shrinkage(moisture))[:, None, None]
+        below = np.asarray(logistic(distance / (0.25 * widths)) * spray.fine_shares[:, :, None]).sum(axis=1)
+        whole = spray.fine_shares.sum(axis=1)
+        return np.diff(np.column_stack([np.zeros(len(whole)), below, whole]), axis=1)
+
+    @classmethod
+    def guess(cls, v: Numbers) -> None:
+        spray = Spray(v)
+        object_without_gas(v, spray.carrier)
+        if v.model == "plug":
+            return Chamber(v, spray).guess(v)
+        flows = {name: np.array([flow]) for name, flow in spray.flows.items()}
+        droplets = Stream(v.grid, v.materials, flows, temperature=spray.temperature)
+        air, heat = drying_air(spray.carrier), v.infrared_power * v.infrared_efficiency + spray.dissolved_heat()
+        # The walls act as so much more air would, once their loss at the inlet's temperature is taken off.
+        walls = v.wall_conductance / (air.heat_capacity() + TRACE)
+        heat -= v.wall_conductance * (air.temperature - v.ambient_temperature)
+        exhaust, v["moisture"] = settle(
+            v.table("isotherm"), droplets, air, heat, lambda _, u: spray.solid.flow * u, (1 + walls, 1.0)
+        )
+        v["exhaust_temperature"] = exhaust.temperature
+        return None
+
+    @classmethod
+    def validate(cls, v: Numbers) -> None:
+        if not set(Spray(v).flows) - {"water"}:
+            raise InputError("carries nothing that dries to a solid", "inlets.spray")
+        if not v.inlets["gas"].gas:
+            raise InputError("carries no gas", "inlets.gas")
+        check_inside(v.table("droplets"), v.droplet_grid, "droplets")
+
+    @classmethod
+    def check(cls, v: Numbers) -> None:
+        check_inside(v.table("droplets"), v.droplet_grid, "droplets", v.warn)
+        warn_of_fog(v, v.outlets["gas"])
+        spray = Spray(v)
+        moisture = v.droplet_moisture[-1] if v.model == "plug" else np.full(len(spray.dry), v.moisture)
+        sizes = spray.fine_grid.diameters.reshape(len(moisture), -1) * spray.shrinkage(moisture)[:, None]
+        outside = spray.fine_shares[(sizes < v.grid.edges[0]) | (sizes > v.grid.edges[-1])].sum()
+        if outside > 1e-3:
+            v.warn(f"{outside:.1%} of the powder lies outside its grid, and is counted in the class at the grid's edge")
+        dense = v.concentration * spray.solid.volume()
+        if v.has("crust_ratio") and v.crust_ratio**3 < dense and spray.solid.flow > 1e6 * TRACE:
+            v.warn("the crust_ratio makes particles denser than their solid; raise it or leave it out")
+        if v.model == "plug":
+            cls._check_droplets(v, spray)
+
+    @staticmethod
+    def _check_droplets(v: Numbers, spray: Spray) -> None:
+        shares, chamber = spray.dry / spray.solid.flow, Chamber(v, spray)
+        wetness = activity(v.table("isotherm"), v.droplet_moisture)
+        wet = shares[wetness[-1] > max(0.8, v.relative_humidity + 0.1)].sum()
+        if wet > 0.01:
+            v.warn(f"{wet:.1%} of the solids reach the bottom still wet, and would stick to it")
+        surface = wetness * v.materials["water"].vapour_pressure(v.droplet_temperature)
+        if surface[:, shares > 1e-3].max(initial=0.0) > spray.carrier.pressure:
+            v.warn("droplets boil, which the law for their evaporation does not cover")
+        numbers = spray.dry / (v.droplet_grid.volumes * v.concentration)
+        shadow = np.asarray(np.pi / 4 * v.droplet_diameter**2 * numbers / v.droplet_velocity).sum(axis=1)
+        absorbed = np.diff(chamber.steps.nodes) @ shadow * v.height / chamber.area
+        if chamber.radiation > 0 and absorbed > 1:
+            v.warn(f"the spray is too dense for a uniform radiant flux: it would absorb {absorbed:.0%} of the infrared")
+
+    @classmethod
+    def obstacle(cls, v: Numbers, name: str, target: float) -> str | None:
+        if name not in ("moisture", "solids.moisture") or target >= v.moisture:
+            return None
+        isotherm, exhaust = v.table("isotherm"), v.outlets["gas"]
+        equilibrium = root_between(lambda u: activity(isotherm, u) - v.relative_humidity, 0.0, 10.0)
+        slow = f"the powder could dry to {equilibrium:.4g} in this air, but the largest droplets fall too fast"
+        return below_equilibrium(target, equilibrium, exhaust) or slow
+
+    @classmethod
+    def profiles(cls, v: Numbers) -> dict[str, dict[str, np.ndarray]]:
+        if v.model != "plug":
+            return {}
+        spray = Spray(v)
+        chamber, sizes = Chamber(v, spray), v.droplet_grid.diameters
+        moisture, temperature, velocity, gas_temperature, _ = chamber.starts()
+        air = drying_air(spray.carrier)
+        table = {
+            "depth [m]": chamber.steps.nodes * v.height,
+            "gas temperature [K]": np.append(gas_temperature, v.gas_temperature),
+            "gas humidity []": (air.gas["water"] + np.append(0.0, v.evaporated)) / (air.gas_flow - air.gas["water"]),
+        }
+        present = np.flatnonzero(spray.dry > 1e-6 * spray.solid.flow)
+        for k in np.unique(present[np.linspace(0, len(present) - 1, 5).round().astype(int)]):
+            size = f"{1e6 * sizes[k]:.0f} um"
+            table[f"moisture, {size} []"] = np.append(moisture, v.droplet_moisture[:, k])
+            table[f"temperature, {size} [K]"] = np.append(temperature, v.droplet_temperature[:, k])
+            table[f"velocity, {size} [m/s]"] = np.append(velocity, v.droplet_velocity[:, k])
+        classes = {
+            "droplet diameter [m]": sizes,
+            "particle diameter [m]": sizes * spray.shrinkage(v.droplet_moisture[-1]),
+            "moisture []": v.droplet_moisture[-1],
+            "temperature [K]": v.droplet_temperature[-1],
+            "flight time [s]": chamber.flight_times(),
+        }
+        return {"chamber": table, "droplets": {name: column[present] for name, column in classes.items()}}

@@ -1,0 +1,212 @@
+"""The granulator's water and heat balances. Both follow from what enters, whatever the sizes in the bed."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+import numpy as np
+
+from solidsheet.data.errors import InputError
+from solidsheet.data.quantities import show
+from solidsheet.population.grid import SizeGrid
+from solidsheet.properties import gas
+from solidsheet.properties.stream import ATMOSPHERE, TRACE, Stream, added
+from solidsheet.solver.functions import Value, total
+from solidsheet.unit_models.core.numbers import Numbers, root_between
+from solidsheet.unit_models.core.parameters import Input, Result, When
+from solidsheet.unit_models.core.scope import Scope
+
+__all__ = ["PARAMETERS", "RESULTS", "WITH_GAS", "Supply", "check", "equations", "guess", "off_gas", "supply"]
+
+WITH_GAS = When("inlets.gas")
+_COLDEST, _HOTTEST = 100.0, 4000.0
+_NEARLY_SATURATED = 0.9
+
+PARAMETERS = (
+    Input("temperature", "K", "Temperature of the bed", None, at_least=_COLDEST, at_most=_HOTTEST),
+    Input("heat_duty", "W", "Heat from immersed surfaces", 0.0, when=When("temperature", False)),
+    Input("pressure", "Pa", "Pressure above the bed", ATMOSPHERE, above=1),
+    Input("moisture", "", "Hydrate and residual water per dry solid, in all solids that leave", None, at_least=0),
+    Input("separation_heat", "J/kg", "Heat absorbed per solid made, in place of what the materials give", None),
+    Input(
+        "loss_share", "", "Share of the heat given up by the gas that is lost", 0.0, at_least=0, below=1, when=WITH_GAS
+    ),
+    Input("loss_conductance", "W/K", "Heat lost per kelvin above ambient", 0.0, at_least=0, when=WITH_GAS),
+    Input("ambient_temperature", "K", "Around the vessel and at the fan", 293.15, at_least=_COLDEST, when=WITH_GAS),
+    Input(
+        "gas_cooling",
+        "K",
+        "How much colder than the bed the gas leaves",
+        0.0,
+        at_least=0,
+        difference=True,
+        when=WITH_GAS,
+    ),
+)
+RESULTS = (
+    Result("temperature", "K", "Temperature of the bed"),
+    Result("heat_duty", "W", "Heat from immersed surfaces that holds the temperature"),
+    Result("evaporation", "kg/s", "Water and other solvents evaporated"),
+    Result("gas_heat", "W", "Heat that the gas gives up in cooling to the outlet"),
+    Result("heat_loss", "W", "Heat lost to the surroundings"),
+    Result("relative_humidity", "", "Of the gas that leaves"),
+)
+
+
+@dataclass(frozen=True)
+class Supply:
+    """What enters, in kg/s, by what becomes of it. With a set `moisture`, solids here are dry."""
+
+    grid: SizeGrid
+    particles: dict[str, np.ndarray]
+    #: Dissolved or molten matter, and solids that come with the spray or the gas.
+    solute: dict[str, Value]
+    vapour: dict[str, Value]
+    #: Water per dry solid, or None where water is a component like any other.
+    moisture: Value
+
+    @property
+    def totals(self) -> dict[str, Value]:
+        """The solid that enters or forms, by component."""
+        return added([{name: total(flows) for name, flows in self.particles.items()}, self.solute])
+
+    @property
+    def wet_ratio(self) -> Value:
+        """Mass of solids per mass in the population balance."""
+        return 1 if self.moisture is None else 1 + self.moisture
+
+    def wetted(self, solids: Mapping[str, Value]) -> dict[str, Value]:
+        """Solids with their set moisture."""
+        parts = list(solids.values())
+        if self.moisture is None or not parts:
+            return dict(solids)
+        return added([solids, {"water": sum(parts[1:], parts[0]) * self.moisture}])
+
+
+def _grid(v: Scope) -> SizeGrid:
+    fed = v.inlets.get("solids")
+    if fed is None or not fed.solids:
+        return v.grid or v.settings.context.grid
+    if v.grid not in (None, fed.grid):
+        raise InputError(f"its solids come on another grid ({fed.grid}); put a regrid before it", "grid")
+    return fed.grid
+
+
+def _dissolved(stream: Stream) -> dict[str, Value]:
+    return {name: flow for name, flow in stream.liquid.items() if not stream.materials[name].volatile}
+
+
+def supply(v: Scope) -> Supply:
+    """Sort what enters. With a set `moisture`, the water that it leaves over evaporates."""
+    particles = dict(v.inlets["solids"].solids) if "solids" in v.inlets else {}
+    carried = [stream.solid_totals for role, stream in v.inlets.items() if role != "solids"]
+    solute = added([*map(_dissolved, v.inlets.values()), *carried])
+    liquid = added(stream.liquid for stream in v.inlets.values())
+    vapour = {name: flow for name, flow in liquid.items() if v.materials[name].volatile}
+    if not v.has("moisture"):
+        return Supply(_grid(v), particles, solute, vapour, None)
+    water = vapour.get("water", 0.0) + solute.pop("water", 0.0) + total(particles.pop("water", []))
+    dry = total([*solute.values(), *map(total, particles.values())])
+    vapour["water"] = v.define("water_released", water - v.moisture * dry, "kg/s", "Water that the solids do not keep")
+    return Supply(_grid(v), particles, solute, vapour, v.moisture)
+
+
+def off_gas(v: Scope, fed: Supply, temperature: Value) -> Stream:
+    """The gas that leaves a bed at this temperature, without its dust."""
+    flows = added([fed.vapour, *(stream.gas for stream in v.inlets.values())])
+    leaving = temperature - v.gas_cooling if "gas" in v.inlets else temperature
+    return Stream(fed.grid, v.materials, gas=flows, temperature=leaving, pressure=v.pressure)
+
+
+def _solids_enthalpy(v: Scope, flows: Mapping[str, Value], temperature: Value) -> Value:
+    return total(v.materials[name].phase("solid").enthalpy(temperature) * flow for name, flow in flows.items())
+
+
+def _extra_separation_heat(v: Scope, fed: Supply) -> Value:
+    """W by which a given `separation_heat` exceeds that of the materials, at each inlet's temperature."""
+    extra = []
+    for stream in v.inlets.values() if v.has("separation_heat") else ():
+        for name, flow in _dissolved(stream).items():
+            solid, liquid = (v.materials[name].phase(p).enthalpy(stream.temperature) for p in ("solid", "liquid"))
+            extra.append((v.separation_heat * fed.wet_ratio - solid + liquid) * flow)
+    return total(extra)
+
+
+def _gas_heat(v: Scope, temperature: Value) -> Value:
+    hot = v.inlets["gas"].share(gas=1)
+    return hot.sensible_heat() - hot.sensible_heat(temperature - v.gas_cooling)
+
+
+def _heat_loss(v: Scope, temperature: Value) -> Value:
+    if "gas" not in v.inlets:
+        return 0.0
+    return v.loss_share * _gas_heat(v, temperature) + v.loss_conductance * (temperature - v.ambient_temperature)
+
+
+def _demand(v: Scope, fed: Supply, temperature: Value) -> Value:
+    """The duty that holds a temperature, if all solids stay or leave at that temperature."""
+    leaving = _solids_enthalpy(v, fed.wetted(fed.totals), temperature) + off_gas(v, fed, temperature).enthalpy()
+    entering = total(stream.enthalpy() for stream in v.inlets.values())
+    return leaving - entering + _heat_loss(v, temperature) + _extra_separation_heat(v, fed)
+
+
+def equations(v: Scope, fed: Supply, exhaust: Stream, stored: Value) -> None:
+    """The heat balance. `stored` is the heat, in W, that goes into warming the bed."""
+    demand = _demand(v, fed, v.temperature)
+    v.result("evaporation", total(fed.vapour.values()))
+    if "gas" in v.inlets:
+        dust = exhaust.share(solids=1)
+        demand = demand + dust.sensible_heat() - dust.sensible_heat(v.temperature)
+        v.result("gas_heat", _gas_heat(v, v.temperature))
+        v.result("heat_loss", _heat_loss(v, v.temperature))
+        v.result("relative_humidity", gas.relative_humidity(exhaust))
+    if "temperature" in v.settings.inputs:
+        v.result("heat_duty", demand)
+    else:
+        v.equation("heat_balance", stored, v.heat_duty - demand)
+    v.energy_input(v.heat_duty - _heat_loss(v, v.temperature) - _extra_separation_heat(v, fed))
+
+
+def guess(v: Numbers, fed: Supply) -> None:
+    """The temperature, unless it is given."""
+    if "temperature" not in v.settings.inputs:
+        v["temperature"] = root_between(lambda t: _demand(v, fed, t) - v.heat_duty, 2 * _COLDEST, _HOTTEST)
+    _reject_if_wet(v, off_gas(v, fed, v.temperature))
+
+
+def _humidities(exhaust: Stream) -> dict[str, float]:
+    return {name: gas.relative_humidity(exhaust, name) for name in exhaust.gas if exhaust.materials[name].antoine}
+
+
+def _reject_if_wet(v: Numbers, exhaust: Stream) -> None:
+    if "gas" in v.inlets and v.inlets["gas"].gas_flow <= TRACE:
+        v.reject("no gas enters, so the bed can neither dry nor fluidize", "infeasible")
+    if v.has("moisture") and v.water_released < -1e-9 * exhaust.gas_flow - TRACE:
+        lacking = show(-v.water_released, "kg/s")
+        v.reject(f"the moisture takes {lacking} more water than enters with solids and liquid; lower it", "infeasible")
+    if "gas" not in v.inlets and "temperature" in v.settings.inputs:
+        return  # the gas that carries the vapour off is not part of the model
+    for name, humidity in _humidities(exhaust).items():
+        if exhaust.temperature <= 2 * _COLDEST or humidity > 1 + 1e-6:
+            dew = show(gas.dew_point(exhaust, name), "K")
+            v.reject(
+                f"the off-gas is saturated: with all the {name} evaporated it would be colder than its dew point, "
+                f"{dew}, so the bed turns wet; use more or hotter gas, or less spray",
+                "infeasible",
+            )
+
+
+def check(v: Numbers) -> None:
+    """Object to a bed that is wet, and warn of one that is nearly so or melts."""
+    exhaust = v.outlets["gas"]
+    _reject_if_wet(v, exhaust)
+    if "gas" in v.inlets:
+        for name, humidity in _humidities(exhaust).items():
+            if humidity > _NEARLY_SATURATED:
+                v.warn(f"the off-gas is {humidity:.0%} saturated with {name}, so the granules will hardly dry")
+    made = added(stream.solid_totals for stream in v.outlets.values())
+    for name, flow in made.items():
+        melts = v.materials[name].melting_point
+        if name != "water" and melts is not None and v.temperature > melts and flow > 0.01 * sum(made.values()):
+            v.warn(f"the bed, at {show(v.temperature, 'K')}, is above the melting point of {name}, {show(melts, 'K')}")

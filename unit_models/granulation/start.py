@@ -1,0 +1,204 @@
+"""A start for the granulator's bed, and the reasons why there may be none.
+
+With the limiter, the partners of agglomeration and the gas velocity held, the balance is linear in the masses.
+What leaves then rises with the growth rate G, without limit as G nears the bed's eigenvalue; beyond that, masses
+change sign. So a search in G alone finds the one positive bed that takes up the spray. Sweeps update what was held.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.linalg.lapack import dgesv
+
+from solidsheet.data.quantities import show
+from solidsheet.population import distributions, growth
+from solidsheet.population.grid import SizeGrid
+from solidsheet.properties.stream import TRACE
+from solidsheet.unit_models.core.numbers import Numbers, root_between
+from solidsheet.unit_models.granulation import hydrodynamics, mechanisms
+from solidsheet.unit_models.granulation.balance import Supply, off_gas
+from solidsheet.unit_models.granulation.breakage import breakage
+from solidsheet.unit_models.laws.agglomeration import agglomeration_matrix
+
+__all__ = ["check_top", "start_bed"]
+
+_SWEEPS = 60
+_SETTLED = 2e-3
+_OUTGROWN = 0.1  # of the bed, in the top class
+#: Each sweep is an implicit time step of this many residence times, which keeps its matrix regular.
+_TIME_STEP = 10.0
+
+
+@dataclass
+class _Bed:
+    """All components together. Flows are in kg/s."""
+
+    v: Numbers
+    grid: SizeGrid
+    source: np.ndarray
+    sprayed: float
+    mass: np.ndarray
+    growth_rate: float
+    #: Breakage as a matrix on the masses, in 1/s.
+    breaking: np.ndarray | None
+    #: The deposit that the last sweep asked for, which is more than is sprayed if undersize piles up.
+    needed: float = 0.0
+
+    @property
+    def throughput(self) -> float:
+        return self.source.sum() + self.sprayed
+
+    def _search(self, surplus: Callable[[float], float]) -> None:
+        """Set the G at which `surplus` falls to zero."""
+        rate = self.throughput / self.mass.sum()
+        low, high = np.log(1e-6 * self.grid.widths.min() * rate), np.log(100 * self.grid.edges[-1] * rate)
+        near = np.log(self.growth_rate + 1e-300) + np.array([-0.3, 0.3])
+        if low < near[0] and near[1] < high and surplus(np.exp(near[0])) > 0 > surplus(np.exp(near[1])):
+            low, high = near
+        self.growth_rate = float(np.exp(root_between(lambda x: surplus(np.exp(x)), low, high, digits=6)))
+
+    def settle_layering(self, loss: np.ndarray) -> None:
+        """Growth and loss alone, which is a banded system."""
+        shape = mechanisms.growth_shape(self.v, self.grid)
+
+        def bed(speed: float) -> np.ndarray:
+            return growth.steady_growth(self.grid, self.source, loss, shape * speed)[0]
+
+        self._search(lambda speed: np.log(self.throughput / (loss @ bed(speed))))
+        mass = bed(self.growth_rate)
+        self.needed = loss @ mass - self.source.sum()
+        self.mass = mass * (self.throughput / (loss @ mass))
+
+    def settle(self, kept_out: np.ndarray, blown: np.ndarray, rate: float, level: bool) -> float:
+        """One long time step with all mechanisms. With `level`, it finds the withdrawal rate that keeps the mass."""
+        v, grid, pace = self.v, self.grid, self.throughput / self.mass.sum() / _TIME_STEP
+        rates = growth.passage_rates(grid, self.mass / self.mass.sum(), mechanisms.growth_shape(v, grid))
+        growing = growth.growth_matrix(grid, rates)
+        moving = np.zeros_like(growing) if self.breaking is None else self.breaking.copy()
+        if v.has("agglomeration.kernel"):
+            count = self.mass @ (1 / grid.volumes)
+            moving += agglomeration_matrix(v.table("agglomeration"), grid, self.mass, 1.0, count)
+        source = self.source + pace * self.mass
+
+        def stepped(withdrawal: float) -> np.ndarray:
+            loss = withdrawal * kept_out + blown + pace
+            held = np.diag(loss) - moving
+
+            def bed(speed: float) -> np.ndarray:
+                return dgesv(held - speed * growing, source)[2]
+
+            def surplus(speed: float) -> float:
+                mass = bed(speed)
+                positive = mass.min() >= -1e-9 * mass.max()
+                return (source.sum() + self.sprayed) / (loss @ mass) - 1 if positive else -1.0
+
+            self._search(surplus)
+            return np.abs(bed(self.growth_rate))
+
+        if level:
+            rate *= np.exp(root_between(lambda x: np.log(stepped(rate * np.exp(x)).sum() / self.mass.sum()), -2, 2, 4))
+        mass = stepped(rate)
+        # Held partners overshoot: too many in one sweep leave too few for the next.
+        self.mass = 0.7 * mass + 0.3 * self.mass if v.has("agglomeration.kernel") else mass
+        return rate
+
+
+def _first_bed(v: Numbers, fed: Supply) -> _Bed:
+    """The bed of the last pass through a loop, or else a fine one.
+
+    A coarse bed can run away where a fine one does not: it agglomerates faster, and its gas blows out the nuclei.
+    """
+    grid, breaking = fed.grid, None
+    source = np.maximum(sum(mechanisms.new_particles(v, fed).values(), np.zeros(len(grid))), 0.0)
+    sprayed = max(float(sum(mechanisms.coating(v, fed).values())), 0.0)
+    if v.has("breakage.form"):
+        change, name = breakage(v, grid), next(iter(fed.totals))
+        breaking = np.array([change(name, parents) for parents in np.eye(len(grid))]).T
+    if source.sum() <= 1e-12 * sprayed + TRACE and (breaking is None or sprayed <= TRACE):
+        v.reject("no particles enter the bed, so its granules grow without limit")
+        source = (0.1 * sprayed + TRACE) * distributions.one_size(grid, grid.diameters[len(grid) // 4])
+    mass = v.mass.sum(axis=1) if v.has("mass") else np.zeros(len(grid))
+    if not 0 < mass.sum() < np.inf or mass[-1] > _OUTGROWN * mass.sum():
+        mass = source if source.any() else sprayed * np.exp(-10 * grid.diameters / grid.edges[-1]) * grid.widths
+    return _Bed(v, grid, source, sprayed, mass, v.values.get("growth_rate", 0.0), breaking)
+
+
+def _wanted_mass(v: Numbers, fed: Supply, mass: np.ndarray, composition: dict[str, float]) -> float:
+    """The sum of `mass` that the inputs ask of a bed of this shape. It brings the gas side up to date."""
+    v["holdup"] = v["bed_mass"] = mass.sum() * fed.wet_ratio
+    if "gas" in v.inlets:
+        solids = fed.wetted({name: share * mass for name, share in composition.items()})
+        hydrodynamics.sizes(v, fed.grid, solids, mass, mass.sum())
+        hydrodynamics.equations(v, off_gas(v, fed, v.temperature))
+    v["bed_mass"] = v.holdup
+    return v.holdup / fed.wet_ratio
+
+
+def start_bed(v: Numbers, fed: Supply) -> None:
+    """Set the bed's masses, its growth and withdrawal rates, and its size."""
+    grid, totals, bed = fed.grid, fed.totals, _first_bed(v, fed)
+    shares = np.maximum(list(totals.values()), 0.0) + TRACE
+    composition = dict(zip(totals, shares / shares.sum(), strict=True))
+    kept_out, blown = np.maximum(mechanisms.kept_out(v, grid), 1e-30), np.zeros(len(grid))
+    banded = bed.breaking is None and not v.has("agglomeration.kernel")
+    # With growth and discharge alone the bed's shape depends on G/K only, so one sweep and a scaling are exact.
+    exact = banded and not v.has("elutriation.law")
+    held = v.given("withdrawal_rate")
+    rate = max(v.withdrawal_rate, 1e-30) if held else bed.throughput / _wanted_mass(v, fed, bed.mass, composition)
+    bed.mass = bed.mass * (bed.throughput / rate / bed.mass.sum())
+    first_rate, stride, last_step = rate, 1.0, 0.0
+    for _ in range(1 if exact else _SWEEPS):
+        before = bed.mass
+        if v.has("elutriation.law"):
+            _wanted_mass(v, fed, bed.mass, composition)
+            blown = mechanisms.elutriation_rates(v, grid)
+        if banded:
+            bed.settle_layering(rate * kept_out + blown)
+        else:
+            rate = bed.settle(kept_out, blown, rate, level=v.has("classifier.curve") and not held)
+        excess = bed.mass.sum() / _wanted_mass(v, fed, bed.mass, composition)
+        bed.mass, bed.growth_rate = bed.mass / excess, bed.growth_rate * excess
+        ratio = 1.0 if held else (bed.throughput - blown @ bed.mass) / (rate * kept_out @ bed.mass)
+        step = np.log(ratio if exact else np.clip(ratio, 0.2, 5.0))
+        stride = stride / 2 if step * last_step < 0 else min(1.0, 1.3 * stride)
+        rate, last_step = rate * np.exp(stride * step), step
+        if not abs(step) + np.abs(bed.mass - before).sum() / bed.mass.sum() > _SETTLED:
+            break
+    v["withdrawal_rate"], v["growth_rate"] = rate, bed.growth_rate
+    v["mass"] = np.outer(bed.mass, list(composition.values()))
+    _diagnose(v, bed, blown @ bed.mass, rate / first_rate)
+
+
+def _diagnose(v: Numbers, bed: _Bed, blown_out: float, rate_rise: float) -> None:
+    cure = "so undersize piles up; feed fewer particles or lower the cut"
+    if blown_out > 1.001 * bed.throughput:
+        v.reject(
+            f"the gas blows {show(blown_out, 'kg/s')} out of a bed of this size, but only "
+            f"{show(bed.throughput, 'kg/s')} joins it, so the bed empties; slow the gas or widen the freeboard"
+        )
+    if bed.needed > bed.sprayed + 1e-3 * bed.throughput:
+        needed, sprayed = show(bed.needed, "kg/s"), show(bed.sprayed, "kg/s")
+        v.reject(
+            f"bringing every particle fed up to the classifier's cut takes {needed} of solid, but the spray "
+            f"brings {sprayed}, {cure}"
+        )
+    if rate_rise > 1e6:
+        v.reject(f"the spray cannot bring all new particles up to the classifier's cut, {cure}")
+    check_top(v, bed.mass / bed.mass.sum())
+
+
+def check_top(v: Numbers, fractions: np.ndarray) -> None:
+    """Object to a bed that only the top of its grid holds together."""
+    if fractions[-1] > _OUTGROWN:
+        cause = "too few fine particles enter; crush harder or add seeds"
+        if v.has("breakage.form"):
+            cause = "breakage makes too few nuclei; hold the granules longer, break them faster or add seeds"
+        elif v.has("agglomeration.kernel"):
+            cause = "too few fine particles enter for so much agglomeration; add seeds or hold less"
+        v.reject(
+            f"the bed outgrows the grid ({fractions[-1]:.0%} is at its upper edge), since {cause}, or raise the "
+            "grid's max if such sizes are meant"
+        )

@@ -1,0 +1,1 @@
+"""Units that heat, cool, condense and burn."""

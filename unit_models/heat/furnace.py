@@ -1,0 +1,151 @@
+"""A direct-fired air heater: fuel burns completely in `air`, and `dilution` air, if any, joins the flue gas.
+
+Name the `fuel`, and give the `outlet_temperature` or the `fuel_flow`. The fuel comes from outside at 25 degC
+and counts in the flowsheet's mass, element and energy balances. Besides `natural_gas` and `fuel_oil`, it may
+be any material with a formula of C, H, S, N and O and a formation enthalpy.
+
+    fuel_heat = fuel_flow LHV
+    S_flue(outlet_temperature) = S_air + S_dilution + efficiency fuel_heat
+    air_ratio = oxygen that enters/oxygen that the fuel needs
+
+S is the sensible heat above 25 degC. The lower heating value, LHV, follows from the formation enthalpies.
+The flue gas carries the water of combustion, and its air as N2, O2 and Ar. Whatever else the inlets carry
+is only heated.
+
+Too little oxygen is refused. There is no dissociation, and water vapour has a constant heat capacity, so an
+outlet above about 1500 degC comes out too hot; that gives a warning.
+
+Source of the efficiency's definition and of the short-cut that checks this unit: Todes et al., Dehydration
+of solutions in a fluidized bed (1973), chapter 7, who take an efficiency of 0.97.
+"""
+
+from __future__ import annotations
+
+from typing import Any
+
+from idaes.core import declare_process_block_class
+
+from solidsheet.data.errors import InputError
+from solidsheet.data.quantities import show
+from solidsheet.properties import gas
+from solidsheet.properties.materials import PHASES, Material
+from solidsheet.properties.stream import TRACE, Stream, added, combined
+from solidsheet.solver.functions import Value
+from solidsheet.unit_models.core.base import ParticleUnit, Ports
+from solidsheet.unit_models.core.numbers import Numbers
+from solidsheet.unit_models.core.parameters import Context, Input, OneOf, Option, Result
+from solidsheet.unit_models.core.scope import Scope
+from solidsheet.unit_models.laws import combustion
+from solidsheet.unit_models.laws.mixture import mixed
+
+_HOTTEST_RELIABLE = 1773.15  # K
+
+
+def _phase(fuel: Material) -> str:
+    """A fuel that can evaporate is fired as a liquid."""
+    return next(phase for phase in ("liquid", *PHASES) if phase in fuel.phases)
+
+
+def _fuel(raw: Any, context: Context) -> str:
+    if not isinstance(raw, str):
+        raise InputError(f'expected the name of a material, such as "natural_gas", not {raw!r}')
+    materials, fuel = context.materials, context.materials[raw]
+    if not combustion.burns(fuel):
+        raise InputError(f"'{raw}' needs a formula of C, H, S, N and O alone to be a fuel")
+    if combustion.products(materials, raw)["O2"] > -1e-9 or combustion.heating_value(materials, raw, _phase(fuel)) <= 0:
+        raise InputError(f"'{raw}' does not burn")
+    return raw
+
+
+def _heating_value(v: Scope) -> float:
+    return combustion.heating_value(v.materials, v.fuel, _phase(v.materials[v.fuel]))
+
+
+def _flue(v: Scope, air: Stream, fuel_flow: Value) -> Stream:
+    made = {name: fuel_flow * mass for name, mass in combustion.products(v.materials, v.fuel).items()}
+    return air.but(gas=added([gas.split_air(air).gas, made]))
+
+
+def _heat_lacking(v: Scope, air: Stream, fuel_flow: Value, temperature: Value) -> Value:
+    needed = _flue(v, air, fuel_flow).sensible_heat(temperature) - air.sensible_heat()
+    trace = 1e3 * TRACE * (temperature - air.temperature)  # keeps an idle furnace solvable
+    return needed + trace - v.efficiency * fuel_flow * _heating_value(v)
+
+
+def _burnable(v: Scope, air: Stream) -> Value:
+    """The flow of fuel that would use all the oxygen."""
+    return gas.split_air(air).gas.get("O2", 0.0) / -combustion.products(v.materials, v.fuel)["O2"]
+
+
+def _air(v: Scope) -> Stream:
+    return mixed(v, list(v.inlets.values()), "air") if "dilution" in v.inlets else v.inlets["air"]
+
+
+@declare_process_block_class("Furnace")
+class FurnaceData(ParticleUnit):
+    INLETS = Ports(("air",), ("dilution",))
+    PARAMETERS = (
+        Option("fuel", _fuel, "The material that is burnt", "natural_gas"),
+        OneOf(
+            Input("outlet_temperature", "K", "Temperature of the flue gas", at_least=100, at_most=4000),
+            Input("fuel_flow", "kg/s", "Flow of fuel", at_least=0),
+        ),
+        Input("efficiency", "", "Share of the fuel's heat that the gas keeps", 1.0, above=0, at_most=1),
+    )
+    RESULTS = (
+        Result("fuel_heat", "W", "Flow of fuel times its lower heating value"),
+        Result("fuel_volume", "m3/s", "Flow of a gaseous fuel, at 0 degC and 1 atm"),
+        Result("heat_loss", "W", "Heat lost to the surroundings"),
+        Result("air_ratio", "", "Oxygen in both inlets over that needed"),
+        Result("excess_air", "", "The air ratio less 1"),
+    )
+
+    @classmethod
+    def equations(cls, v: Scope) -> None:
+        air, fuel = _air(v), v.materials[v.fuel]
+        temperature = v.solve("outlet_temperature", lambda t: _heat_lacking(v, air, v.fuel_flow, t), 100, 4000)
+        v.outlet("outlet", _flue(v, air, v.fuel_flow).but(temperature=temperature))
+        v.result("fuel_heat", v.fuel_flow * _heating_value(v))
+        if _phase(fuel) == "gas":
+            v.result("fuel_volume", fuel.moles(v.fuel_flow) * gas.NORMAL_VOLUME)
+        v.result("heat_loss", (1 - v.efficiency) * v.fuel_heat)
+        v.result("air_ratio", _burnable(v, air) / (v.fuel_flow + TRACE))
+        v.result("excess_air", v.air_ratio - 1)
+        v.energy_input(-v.heat_loss)
+
+    @classmethod
+    def guess(cls, v: Numbers) -> None:
+        air = _air(v)
+        if not v.given("fuel_flow"):
+            # The balance is linear in the flow of fuel.
+            unfired, fired = (_heat_lacking(v, air, flow, v.outlet_temperature) for flow in (0.0, 1.0))
+            v["fuel_flow"] = max(unfired / (unfired - fired), 0.0)
+            if unfired < 0:
+                found, wanted = show(air.temperature, "K"), show(v.outlet_temperature, "K")
+                v.reject(f"its air enters at {found}, above the outlet temperature of {wanted}", "infeasible")
+            elif fired >= unfired:
+                v.reject(f"no flame of {v.fuel} reaches {show(v.outlet_temperature, 'K')}", "infeasible")
+        cls._check_oxygen(v)
+
+    @classmethod
+    def supplies(cls, v: Numbers) -> list[Stream]:
+        grid, phase = v.outlets["outlet"].grid, _phase(v.materials[v.fuel])
+        flow = v.fuel_flow * grid.widths / grid.widths.sum() if phase == "solid" else v.fuel_flow
+        return [Stream(grid, v.materials).but(**{"solids" if phase == "solid" else phase: {v.fuel: flow}})]
+
+    @classmethod
+    def check(cls, v: Numbers) -> None:
+        cls._check_oxygen(v)
+        burner = _burnable(v, v.inlets["air"]) / (v.fuel_flow + TRACE)
+        if v.fuel_flow > 1e6 * TRACE and burner < 1 - 1e-6:
+            v.warn(f"the burner gets only {burner:.0%} of the air it needs; the rest must come from the dilution")
+        if v.outlet_temperature > _HOTTEST_RELIABLE:
+            v.warn("above 1500 degC the flue gas comes out too hot, since dissociation is not modelled")
+
+    @staticmethod
+    def _check_oxygen(v: Numbers) -> None:
+        most = _burnable(v, combined(list(v.inlets.values())))
+        if v.fuel_flow > most * (1 + 1e-6) + 1e6 * TRACE:
+            cure = "add air or lower the fuel flow" if v.given("fuel_flow") else "lower the outlet temperature"
+            flows = f"{show(v.fuel_flow, 'kg/s')} of {v.fuel}, but its oxygen can burn only {show(most, 'kg/s')}"
+            v.reject(f"too little air: it fires {flows}; {cure}", "infeasible")

@@ -1,0 +1,200 @@
+"""Passes heat from a `hot` stream to a `cold` one through a wall. Each may carry any phases.
+
+Give one of the `conductance` UA (rating), or the `heat_duty`, `hot_temperature`, `cold_temperature` or
+`approach` (design). With C the heat capacity flows, each a mean over its stream's range, and W(q) the transfer
+function of the `mixing` (exp(-q) in plug flow), the duty Q is, by `arrangement`:
+
+    counter_current   (T_hot,in - T_cold,in)/Q = s/2 + (d/2) coth(N atanh(d/(s + 2 N/UA)))
+    co_current        (T_hot,in - T_cold,in)/Q = s/(1 - W(UA s))
+    mixed_hot         Q = C_cold (T_hot,out - T_cold,in) (1 - W(UA/C_cold))
+    mixed_cold        Q = C_hot (T_hot,in - T_cold,out) (1 - W(UA/C_hot))
+    condensing        as mixed_hot, with the hot side's vapour condensing to equilibrium
+
+Here s = 1/C_hot + 1/C_cold and d = 1/C_hot - 1/C_cold. The `mixing` holds for both streams in the first two, and
+otherwise for the one that is not mixed. Counter-current flow takes it as N = 1/variance cells in series, which
+is exact for cells and plug flow, and an approximation for backflow and dispersion.
+
+The `approach` is hot less cold at the closer end in counter-current flow, and otherwise between the outlets.
+
+Only the arrangement `condensing` changes a phase. It is exact for a pure vapour that condenses in part, and it
+is cautious if the condensate is subcooled or other gases are present. The condensate leaves by the hot outlet.
+No heat is lost and no pressure. The wall and the fluids store no heat in a transient.
+
+Source: Kafarov and Glebov (1991), chapter 3, for the mixing. Plug flow and cells in series are the usual
+effectiveness-NTU relations.
+"""
+
+from __future__ import annotations
+
+import numpy as np
+from idaes.core import declare_process_block_class
+
+from solidsheet.data.quantities import show
+from solidsheet.properties import gas
+from solidsheet.properties.stream import TRACE, TRACE_CAPACITY, Stream
+from solidsheet.solver.functions import Value, log, sqrt, tanh, where_less
+from solidsheet.unit_models.core.base import ParticleUnit, Ports
+from solidsheet.unit_models.core.numbers import Numbers, root_between
+from solidsheet.unit_models.core.parameters import Input, OneOf, Option, Result, When
+from solidsheet.unit_models.core.scope import Scope
+from solidsheet.unit_models.laws.condensation import (
+    condensed,
+    equilibrium_residual,
+    flash,
+    uncondensed_share,
+    vapour_option,
+)
+from solidsheet.unit_models.laws.slurry import lumped
+from solidsheet.unit_models.residence.mixing import Mixing, PlugFlow, mixing_of, mixing_parameters
+
+_ARRANGEMENTS = ("counter_current", "co_current", "mixed_hot", "mixed_cold", "condensing")
+_TARGETS = ("heat_duty", "hot_temperature", "cold_temperature", "approach")
+
+
+def counter_current_resistance(conductance: Value, hot: Value, cold: Value, cells: Value = None) -> Value:
+    """The inlets' difference in temperature per duty, in K/W, for heat capacity flows `hot` and `cold`.
+
+    Without `cells` it is plug flow. The trace added to d lets equal flows pass, and errs by 1e-11.
+    """
+    both = 1 / hot + 1 / cold
+    d = sqrt((1 / hot - 1 / cold) ** 2 + (1e-5 / (conductance + hot + cold)) ** 2)
+    if cells is None:
+        return (both + d / tanh(conductance * d / 2)) / 2
+    stage = both + 2 * cells / conductance
+    return (both + d / tanh(cells / 2 * log((stage + d) / (stage - d)))) / 2
+
+
+def _floor(v: Scope) -> Value:
+    """W/K. A trace of heat capacity for each side, which gives an empty one a temperature."""
+    return 1e-7 * (v.inlets["hot"].total_flow + v.inlets["cold"].total_flow) + TRACE_CAPACITY
+
+
+def _mean_capacity(stream: Stream, outlet: Value) -> Value:
+    """W/K, by Simpson's rule."""
+    middle, end = (stream.but(temperature=t).heat_capacity() for t in ((stream.temperature + outlet) / 2, outlet))
+    return (stream.heat_capacity() + 4 * middle + end) / 6
+
+
+def _transferred(v: Scope, mixing: Mixing, conductance: Value, hot: Value, cold: Value) -> Value:
+    hot_in, cold_in = v.inlets["hot"].temperature, v.inlets["cold"].temperature
+    match v.arrangement:
+        case "counter_current":
+            cells = None if isinstance(mixing, PlugFlow) else 1 / mixing.variance
+            return (hot_in - cold_in) / counter_current_resistance(conductance, hot, cold, cells)
+        case "co_current":
+            capacity, difference = 1 / (1 / hot + 1 / cold), hot_in - cold_in
+        case "mixed_cold":
+            capacity, difference = hot, hot_in - v.cold_temperature
+        case _:
+            capacity, difference = cold, v.hot_temperature - cold_in
+    return capacity * difference * (1 - mixing.transfer(conductance / capacity))
+
+
+def _approach(v: Scope) -> Value:
+    if v.arrangement != "counter_current":
+        return v.hot_temperature - v.cold_temperature
+    one, other = v.inlets["hot"].temperature - v.cold_temperature, v.hot_temperature - v.inlets["cold"].temperature
+    return where_less(one, other, one, other)
+
+
+@declare_process_block_class("HeatExchanger")
+class HeatExchangerData(ParticleUnit):
+    INLETS = Ports(("hot", "cold"))
+    OUTLETS = Ports(("hot", "cold"))
+    PARAMETERS = (
+        Option("arrangement", _ARRANGEMENTS, "How the streams meet", "counter_current"),
+        OneOf(
+            Input("conductance", "W/K", "Heat transfer coefficient times area, UA", above=0),
+            Input("heat_duty", "W", "Heat that passes from hot to cold"),
+            Input("hot_temperature", "K", "Of the hot outlet", at_least=100, at_most=4000),
+            Input("cold_temperature", "K", "Of the cold outlet", at_least=100, at_most=4000),
+            Input("approach", "K", "Least difference in temperature between hot and cold", difference=True),
+        ),
+        vapour_option(When("arrangement", "condensing")),
+        *mixing_parameters(default="plug"),
+    )
+    RESULTS = (Result("condensation", "kg/s", "Vapour that condenses on the hot side"),)
+
+    @classmethod
+    def equations(cls, v: Scope) -> None:
+        hot, cold = v.inlets["hot"], v.inlets["cold"]
+        floor = v.define("trace_capacity", _floor(v), "W/K", "Keeps an empty side solvable")
+        cooled, warmed = hot.but(temperature=v.hot_temperature), cold.but(temperature=v.cold_temperature)
+        released = hot.sensible_heat() - cooled.sensible_heat()
+        if v.arrangement == "condensing":
+            left = v.unknown("uncondensed", "", "Share of the vapour that stays in the gas", size=1.0)
+            v.equation("equilibrium", equilibrium_residual(hot, v.vapour, left, v.hot_temperature))
+            v.result("condensation", hot.gas.get(v.vapour, 0.0) * (1 - left))
+            cooled = condensed(hot, v.vapour, left, v.hot_temperature)
+            released = hot.enthalpy() - cooled.enthalpy()
+        absorbed = warmed.sensible_heat() - cold.sensible_heat()
+        v.equation("hot_balance", v.heat_duty, released + floor * (hot.temperature - v.hot_temperature))
+        v.equation("cold_balance", v.heat_duty, absorbed + floor * (v.cold_temperature - cold.temperature))
+        capacities = [
+            v.define(f"{role}_capacity", _mean_capacity(stream, v[f"{role}_temperature"]) + floor, "W/K", "Mean m c_p")
+            for role, stream in (("hot", hot), ("cold", cold))
+        ]
+        v.equation("transfer", v.heat_duty, _transferred(v, mixing_of(v), v.conductance, *capacities))
+        v.equation("approach_definition", v.approach, _approach(v))
+        v.outlet("hot", cooled)
+        v.outlet("cold", warmed)
+
+    @classmethod
+    def guess(cls, v: Numbers) -> None:
+        """Find the duty that meets the specification, and then the conductance that passes it."""
+        free = Numbers(v.settings, v.inlets, {name: v[name] if v.given(name) else None for name in v.settings.inputs})
+        target = next((name for name in _TARGETS if v.given(name)), None)
+        hot, cold, floor, mixing = lumped(v.inlets["hot"]), lumped(v.inlets["cold"]), _floor(v), mixing_of(v)
+
+        def after(stream: Stream, gain: float) -> float:
+            goal, start = stream.sensible_heat() + gain, stream.temperature
+            return root_between(lambda t: stream.sensible_heat(t) + floor * (t - start) - goal, 100.0, 4000.0)
+
+        def passed(conductance: float) -> float:
+            hot_capacity, cold_capacity = (
+                _mean_capacity(hot, free.hot_temperature) + floor,
+                _mean_capacity(cold, free.cold_temperature) + floor,
+            )
+            return _transferred(free, mixing, conductance, hot_capacity, cold_capacity)
+
+        def miss(duty: float) -> float:
+            free.values |= {"heat_duty": duty, "hot_temperature": after(hot, -duty)}
+            free.values["cold_temperature"] = after(cold, duty)
+            if v.arrangement == "condensing":
+                v["uncondensed"], free.values["hot_temperature"] = flash(hot, v.vapour, duty, floor)
+            free.values["approach"] = _approach(free)
+            return passed(v.conductance) - duty if target is None else free[target] - v[target]
+
+        most = cls._most(v, hot, cold, floor)
+        duty = root_between(miss, min(0.0, most), max(0.0, most), digits=8)
+        short = abs(miss(duty)) > 1e-4 * (abs(most) if target == "heat_duty" else 1.0)
+        scale = np.log(hot.heat_capacity() + cold.heat_capacity() + floor)
+        if target is not None:
+            log_size = root_between(lambda x: passed(np.exp(x)) - duty, scale - 30, scale + 12, digits=8)
+            v["conductance"] = np.exp(log_size)
+            if short or log_size == scale + 12:
+                ends = f"{show(hot.temperature, 'K')} and {show(cold.temperature, 'K')}"
+                v.reject(f"no surface reaches that {target} in this arrangement, with inlets at {ends}", "infeasible")
+        for name in _TARGETS:
+            v[name] = free[name]
+
+    @staticmethod
+    def _most(v: Numbers, hot: Stream, cold: Stream, floor: float) -> float:
+        """The duty that brings the first of the two streams to the other's inlet temperature."""
+        trace, end = floor * (hot.temperature - cold.temperature), cold.temperature
+        cooled = hot.but(temperature=end)
+        if v.arrangement == "condensing":
+            cooled = condensed(hot, v.vapour, uncondensed_share(hot, v.vapour, end), end)
+        duties = (hot.enthalpy() - cooled.enthalpy(), cold.sensible_heat(hot.temperature) - cold.sensible_heat())
+        return min(duties, key=abs) + trace
+
+    @classmethod
+    def check(cls, v: Numbers) -> None:
+        hot, cold = v.inlets["hot"], v.inlets["cold"]
+        if min(hot.total_flow, cold.total_flow) < 1e4 * TRACE:
+            return
+        if hot.temperature < cold.temperature - 1e-6 and v.heat_duty < 0:
+            v.warn("the hot inlet is the colder one, so heat passes from `cold` to `hot`")
+        if v.arrangement != "condensing":
+            for text in gas.condensation(v.outlets["hot"]):
+                v.warn(f'{text}; the arrangement "condensing" allows for that')

@@ -1,0 +1,236 @@
+"""A fluidized bed in which solids react with the gas, each size class by the shrinking core model.
+
+Give the `reactions` as balanced equations on materials, at least one resistance (a reaction's `rate_constant`,
+`ash_diffusivity`, `film_coefficient`), the `holdup`, and the `temperature` or the `cooling_duty`. Solids
+overflow by the outlet `solids`; the outlet `gas` carries the dust. Send a cyclone's catch to the inlet `dust`.
+
+With m_i the bed's mass in class i, f_i the feed, r_i the returned dust, K the withdrawal rate and kappa_i the
+elutriation constant:
+
+    dm_i/dt = f_i + r_i - (K + kappa_i) m_i + reacted_i yield      for each component
+    1/t_i = K + kappa_i - r_i/m_i                                  mean stay, over all passes
+    X_i = integral from 0 to 1 of 3 z^2 exp(-t(z)/t_i) dz          t(z) is the time to the core radius z
+    reacted_i = m_i X_i/((1 - X_i) t_i)                            m_i of the reacting solid
+    t(z) = tau_film (1 - z^3) + tau_ash (1 - 3 z^2 + 2 z^3) + tau_reaction (1 - z)
+    tau_film = rho_B r/(3 b k_g C),  tau_ash = rho_B r^2/(6 b D_e C),  tau_reaction = rho_B r/(b k_s C)
+    kappa_i = 23.7 rho_gas U exp(-5.4 u_t,i/U) area/bed_mass       elutriation "geldart"
+    cooling_duty = enthalpy in - enthalpy out - enthalpy stored
+
+b is mol of solid per mol of gas, and C the gas's concentration at the outlet, so a lean gas slows the
+reaction and never gives more than it has. Reactions of one solid share its core and split it as their b k_s:
+that is how a roast makes sulphate when cool and oxide when hot. Heats of reaction come from the materials.
+
+Limits:
+
+- Particles keep their size. Each reacting solid is taken as grains of its own, of its own density.
+- Reactions are irreversible and of first order in the gas. Gas and solids are mixed and have one temperature;
+  no gas slips past in bubbles. U is that of the gas before it reacts, at the bed's temperature.
+- The `holdup` is the mass as it lies in the bed, after the reaction has made it lighter or heavier.
+- The steady state is exact for the bed's own dust at the inlet `dust`. Dust mixed into the feed counts as
+  fresh grains, which overstates the unconverted rest by up to a third under reaction control and up to twice
+  under film control, and understates it under ash control.
+- A transient follows the masses, with the spread of core sizes taken as at steady state.
+- With another `mixing`, X_i is averaged over that distribution, with the mean t_i. This is exact without
+  elutriation. With it, dust and overflow of one size still have the same conversion.
+- Moisture and liquid water evaporate, and dissolved solids dry onto the particles.
+- With the `cooling_duty` given, a bed may be either lit or out. The hottest steady state is the one sought.
+
+Sources: Levenspiel, Chemical Reaction Engineering (1999), chapters 25 and 26; Kunii and Levenspiel,
+Fluidization Engineering (1991), chapters 7 (Geldart's elutriation) and 18.
+"""
+
+from __future__ import annotations
+
+from itertools import pairwise
+
+import numpy as np
+from idaes.core import declare_process_block_class
+from scipy.optimize import minimize_scalar
+
+from solidsheet.data.quantities import show
+from solidsheet.population import statistics
+from solidsheet.properties import gas as gases
+from solidsheet.properties.stream import ATMOSPHERE, TRACE, added
+from solidsheet.solver.functions import Value, exp, total
+from solidsheet.unit_models.core.base import ParticleUnit, Ports
+from solidsheet.unit_models.core.numbers import Numbers, root_between
+from solidsheet.unit_models.core.parameters import Input, OneOf, Option, Result, When
+from solidsheet.unit_models.core.scope import LEVEL_LAG, Scope
+from solidsheet.unit_models.laws.density import PARTICLE_DENSITY, particle_density
+from solidsheet.unit_models.laws.elutriation import ELUTRIATION, elutriation_constants
+from solidsheet.unit_models.laws.fluidization import wen_yu
+from solidsheet.unit_models.residence.mixing import mixing_parameters
+from solidsheet.unit_models.roasting.bed import TINY, ages_of, charge_of, components, leaving_rate, unconverted
+from solidsheet.unit_models.roasting.reactions import CHEMISTRY, Mineral, is_gas, minerals
+from solidsheet.unit_models.roasting.start import BLOWN_OUT, start_at_temperature
+
+_SPREAD = When("mixing.model", "cells", "backflow", "dispersion")
+
+
+@declare_process_block_class("FluidBedRoaster")
+class FluidBedRoasterData(ParticleUnit):
+    INLETS = Ports(("solids", "gas"), ("dust",))
+    OUTLETS = Ports(("solids", "gas"))
+    PARAMETERS = (
+        *CHEMISTRY,
+        OneOf(
+            Input("holdup", "kg", "Mass of the bed", above=0),
+            Input("withdrawal_rate", "1/s", "Share of the bed that overflows per time, K", above=0),
+        ),
+        OneOf(
+            Input("temperature", "K", "Temperature of the bed", at_least=100, at_most=4000),
+            Input("cooling_duty", "W", "Heat taken from the bed; negative if it is heated"),
+        ),
+        Input("pressure", "Pa", "Pressure above the bed", ATMOSPHERE, above=1),
+        Input("area", "m2", "Cross-section of the bed", None, above=0),
+        PARTICLE_DENSITY,
+        *ELUTRIATION,
+        *mixing_parameters(),
+        Option("ages", range(8, 101), "Points over the residence times", 24, when=_SPREAD, mesh=True),
+    )
+    RESULTS = (
+        Result("conversion", "", "Mass that reacts, over that and what leaves for good unreacted"),
+        Result("reaction_heat", "W", "Heat that the reactions release at the bed's temperature"),
+        Result("gas_fraction", "", "Mole fraction of the first reaction's gas at the outlet"),
+        Result("bed_mass", "kg", "Mass of the bed; at steady state, the holdup"),
+        Result("residence_time", "s", "Mass of the bed per solids that leave for good"),
+        Result("carry_over", "kg/s", "Dust that leaves with the gas"),
+        Result("gas_velocity", "m/s", "Superficial velocity, U; needs the area"),
+    )
+    NEEDS_SOLIDS = ("solids",)
+
+    @classmethod
+    def equations(cls, v: Scope) -> None:
+        _, warming = v.inventory("temperature")
+        charge = charge_of(v)
+        fed, grid = charge.fed, charge.fed.grid
+        reacting = minerals(v, grid.diameters / 2, v.temperature)
+        names, ages = components(v, charge, reacting), ages_of(v)
+        mass, accumulation = v.inventory("mass", "kg", "The bed by class and component", [len(grid), names])
+        by_class, bed_mass = mass.sum(axis=1), v.define("bed_mass", total(mass))
+        kappa = elutriation_constants(v, fed, bed_mass)
+        leaving = leaving_rate(v, charge, kappa, by_class, bed_mass)
+        leaving = v.define("leaving_rate", leaving, "1/s", "One over the mean stay of each class")
+
+        fractions = {
+            gas: exp(v.unknown(f"log_fraction_{gas}", "", f"Logarithm of the mole fraction of {gas}", upper=1, size=1))
+            for gas in sorted({mineral.gas for mineral in reacting})
+        }
+        made: list[dict[str, Value]] = []
+        used: dict[str, Value] = {}
+        for mineral in reacting:
+            name, held = mineral.solid, mass[:, names.index(mineral.solid)]
+            left = unconverted(v, mineral, fractions[mineral.gas], leaving, ages)
+            left = v.define(f"unconverted_{name}", left, "", "Unconverted share of each class, 1 - X", size=1e-4)
+            rate = v.unknown(f"reacted_{name}", "kg/s", "Solid that reacts in each class", [len(grid)])
+            v.equation(f"kinetics_{name}", rate * (left + TINY), held * leaving * (1 - left))
+            used[name] = v.define(f"used_{name}", total(rate), "kg/s", "Solid that reacts")
+            made.append({k: (used[name] if is_gas(v.materials, k) else rate) * y for k, y in mineral.yields.items()})
+        sources = added([fed.solids, charge.returned, *made])
+        for j, name in enumerate(names):
+            change = sources.get(name, 0.0) - (kappa + v.withdrawal_rate) * mass[:, j]
+            if name in charge.coating:
+                change = change + by_class * (charge.coating[name] / bed_mass)
+            v.equation(f"class_balance_{name}", accumulation[:, j], change)
+        v.equation("level", bed_mass + LEVEL_LAG * total(accumulation), v.holdup)
+
+        bed = fed.but(solids=dict(zip(names, mass.T, strict=True)), liquid={}, gas={})
+        gas = added([fed.gas, {name: flow for name, flow in sources.items() if name not in names}])
+        dusty = v["elutriation.model"] != "none"
+        overflow = v.outlet("solids", bed.share(solids=v.withdrawal_rate).but(liquid=fed.liquid))
+        exhaust = v.outlet("gas", bed.share(solids=kappa if dusty else None).but(gas=gas))
+        for name, fraction in fractions.items():
+            moles = gases.molar_flow(exhaust) + TINY * fed.solids_flow
+            v.equation(f"depletion_{name}", (fraction - TINY) * moles, v.materials[name].moles(gas[name]))
+
+        stored = bed.but(solids=dict(zip(names, accumulation.T, strict=True))).enthalpy()
+        stored = stored + v.define("bed_heat_capacity", bed.heat_capacity(), "J/K", "Of the bed") * warming
+        entering = total(stream.enthalpy() for stream in v.inlets.values())
+        v.equation("energy_balance", v.cooling_duty, entering - overflow.enthalpy() - exhaust.enthalpy() - stored)
+        v.energy_input(-v.cooling_duty)
+
+        back = {name: -total(flows) for name, flows in charge.returned.items()}
+        lasting, reacted = added([overflow.solid_totals, exhaust.solid_totals, back]), total(used.values())
+        v.result("conversion", reacted / (reacted + total(lasting[name] for name in used) + TRACE))
+        v.result("reaction_heat", -total(used[m.solid] * cls._enthalpy_change(v, m) for m in reacting))
+        v.result("gas_fraction", fractions[reacting[0].gas])
+        v.result("residence_time", bed_mass / (total(lasting.values()) + TRACE))
+        v.result("carry_over", exhaust.solids_flow)
+        if v.has("area"):
+            v.result("gas_velocity", gases.volume_flow(fed) / v.area)
+
+    @staticmethod
+    def _enthalpy_change(v: Scope, mineral: Mineral) -> Value:
+        """J per kg of the solid."""
+        return total(
+            v.materials[name].phase("gas" if is_gas(v.materials, name) else "solid").enthalpy(v.temperature) * made
+            for name, made in mineral.yields.items()
+        )
+
+    @classmethod
+    def guess(cls, v: Numbers) -> None:
+        def surplus(temperature: float) -> float:
+            v["temperature"], v.objection = temperature, None
+            start_at_temperature(v)
+            cls.equations(v)
+            return -float(v.residuals["energy_balance"])
+
+        if v.given("temperature"):
+            v["cooling_duty"] = surplus(v.temperature) + v.cooling_duty
+            return
+        scan = np.geomspace(4000, 100, 26)
+        found = []
+        for hotter, cooler in pairwise(scan):
+            found.append(surplus(cooler))
+            if found[-1] >= 0:
+                surplus(root_between(surplus, cooler, hotter, digits=4))
+                return
+        # Stay where the bed comes nearest, since a recycle that warms the feeds may yet light it.
+        hotter = scan[np.argmax(found)]
+        best = minimize_scalar(lambda t: -surplus(t), bounds=(max(100, 0.74 * hotter), hotter), options={"xatol": 1}).x
+        if surplus(best) >= 0:
+            surplus(root_between(surplus, best, hotter, digits=4))
+        else:
+            most = show(v.cooling_duty + surplus(best), "W")
+            v.reject(f"the cooling_duty is more than the {most} that the feeds and reactions can give", "infeasible")
+
+    @classmethod
+    def check(cls, v: Numbers) -> None:
+        fed, exhaust = charge_of(v).fed, v.outlets["gas"]
+        if fed.solids_flow > 1e4 * TRACE and v.withdrawal_rate * v.bed_mass < 1e-7 * fed.solids_flow:
+            v.reject(BLOWN_OUT)
+        for mineral in minerals(v, fed.grid.diameters / 2, v.temperature):
+            if v[f"log_fraction_{mineral.gas}"] < np.log(1e-3) and v.conversion < 0.99:
+                v.warn(f"the bed is starved of {mineral.gas}, which limits the conversion; feed more of it")
+        if "dust" in v.inlets and (v.inlets["dust"].by_class - exhaust.by_class).max() > 1e-6 * fed.solids_flow:
+            v.warn("more dust returns than was carried out, so conversions are off; mix other solids into the feed")
+        if v.conversion < 1e-3:
+            v.warn(f"next to nothing reacts at {show(v.temperature, 'K')}")
+        if "water" in exhaust.gas and gases.relative_humidity(exhaust) > 1:
+            v.warn("the gas cannot carry all the water at this temperature, though the model evaporates it")
+        if v.has("area") and fed.solids:
+            top, bottom = statistics.mean_size(fed.grid, v.mass.sum(axis=1), 3)
+            needed = wen_yu(top / bottom, particle_density(v, fed), gases.density(fed), gases.viscosity(fed))
+            if v.gas_velocity < needed:
+                speeds = f"{show(v.gas_velocity, 'm/s')}, and needs {show(needed, 'm/s')}"
+                v.warn(f"the bed does not fluidize: the gas has {speeds}")
+
+    @classmethod
+    def obstacle(cls, v: Numbers, name: str, target: float) -> str | None:
+        fed = charge_of(v).fed
+        if name == "conversion":
+            reacting = minerals(v, fed.grid.diameters / 2, v.temperature)
+            for gas in sorted({mineral.gas for mineral in reacting}):
+                needed = -target * total(m.yields.get(gas, 0) * fed.solid_totals.get(m.solid, 0) for m in reacting)
+                if needed > fed.gas.get(gas, 0):
+                    return f"it takes {show(needed, 'kg/s')} of {gas}, and {show(fed.gas.get(gas, 0), 'kg/s')} is fed"
+        return None
+
+    @classmethod
+    def profiles(cls, v: Numbers) -> dict[str, dict[str, np.ndarray]]:
+        table = {"size [m]": v.outlets["solids"].grid.diameters}
+        for key, left in v.values.items():
+            if key.startswith("unconverted_"):
+                table[f"conversion of {key.removeprefix('unconverted_')} []"] = 1 - left
+        table |= {"mean stay [s]": 1 / v.leaving_rate, "share of the bed []": v.mass.sum(axis=1) / v.bed_mass}
+        return {"by_size": table}

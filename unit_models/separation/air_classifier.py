@@ -1,0 +1,98 @@
+"""A gravity air classifier: rising gas carries off the particles that fall more slowly than it rises.
+
+Give one of the `cut_size`, the `gas_velocity` and the `area`; the other two follow from the flow of gas Q.
+
+    gas_velocity area = Q
+    u_t(cut_size) = gas_velocity
+    coarse_i = T(d_i) feed_i
+
+u_t is the `terminal_velocity` of a sphere, and T any partition curve of the `screen`. Solids and gas reach one
+temperature, at which the gas's properties are taken. All gas and liquid leave with the fines. The curve does
+not depend on the load, so keep an eye on `loading`.
+
+Sources: Molerus and Hoffmann, Chem. Ing. Tech. 41 (1969) 340; Haider and Levenspiel, Powder Technol. 58
+(1989) 63; Todes et al., Dehydration of solutions in a fluidized bed (1973), chapter 7.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from dataclasses import replace
+
+import numpy as np
+from idaes.core import declare_process_block_class
+
+from solidsheet.data.quantities import show
+from solidsheet.properties import gas
+from solidsheet.properties.stream import TRACE, Stream
+from solidsheet.solver.functions import Value
+from solidsheet.unit_models.core.base import Ports
+from solidsheet.unit_models.core.numbers import Numbers, root_between
+from solidsheet.unit_models.core.parameters import Input, OneOf, Option, Result
+from solidsheet.unit_models.core.scope import Scope
+from solidsheet.unit_models.laws.density import PARTICLE_DENSITY, particle_density
+from solidsheet.unit_models.laws.fluidization import TERMINAL_VELOCITY
+from solidsheet.unit_models.laws.mixture import mixed
+from solidsheet.unit_models.laws.partition import partition, partition_curve
+from solidsheet.unit_models.separation.separator import Separator, check_gas
+
+_CURVE, _CUT_SIZE, *_SHAPE = partition_curve()
+
+
+def _falling(v: Scope, feed: Stream) -> Callable[[Value], Value]:
+    """The terminal velocity as a function of size."""
+    medium = particle_density(v, feed), gas.density(feed), gas.viscosity(feed)
+    return lambda size: TERMINAL_VELOCITY[v.terminal_velocity](size, *medium)
+
+
+@declare_process_block_class("AirClassifier")
+class AirClassifierData(Separator):
+    INLETS = Ports(("solids", "gas"))
+    OUTLETS = Ports(("coarse", "fine"))
+    PARAMETERS = (
+        replace(_CURVE, default="molerus_hoffmann"),
+        OneOf(
+            _CUT_SIZE,
+            Input("gas_velocity", "m/s", "Velocity of the rising gas", above=0),
+            Input("area", "m2", "Cross-section of the channel", above=0),
+        ),
+        *_SHAPE,
+        Option("terminal_velocity", tuple(TERMINAL_VELOCITY), "Correlation for u_t", "haider_levenspiel"),
+        PARTICLE_DENSITY,
+    )
+    RESULTS = (
+        Result("efficiency", "", "Share of the solids that leaves as coarse"),
+        Result("loading", "", "Mass of solids per mass of gas"),
+    )
+    NEEDS_SOLIDS = ("solids",)
+
+    @classmethod
+    def feed(cls, v: Scope) -> Stream:
+        return mixed(v, list(v.inlets.values()))
+
+    @classmethod
+    def grade_efficiency(cls, v: Scope, feed: Stream) -> np.ndarray:
+        v.equation("continuity", v.gas_velocity * v.area, gas.volume_flow(feed))
+        v.equation("cut", _falling(v, feed)(v.cut_size), v.gas_velocity)
+        v.result("loading", feed.solids_flow / (feed.gas_flow + TRACE))
+        return partition(v.table(), feed.grid)
+
+    @classmethod
+    def guess(cls, v: Numbers) -> None:
+        feed = cls.feed(v)
+        falling, flow = _falling(v, feed), gas.volume_flow(feed)
+        v["gas_velocity"] = falling(v.cut_size) if v.given("cut_size") else flow / v.area
+        v["area"] = flow / v.gas_velocity
+        v["cut_size"] = np.exp(root_between(lambda x: np.log(falling(np.exp(x)) / v.gas_velocity), -35, 5))
+
+    @classmethod
+    def validate(cls, v: Numbers) -> None:
+        check_gas(v, "gas")
+
+    @classmethod
+    def check(cls, v: Numbers) -> None:
+        grid = v.inlets["solids"].grid
+        if not grid.edges[0] < v.cut_size < grid.edges[-1]:
+            v.warn(f"the cut size, {show(v.cut_size, 'm')}, is outside the grid ({grid})")
+        for text in gas.condensation(v.outlets["fine"]):
+            v.warn(text)

@@ -1,0 +1,70 @@
+"""A filter or a filtering centrifuge, which parts a slurry into a wet cake and its liquor.
+
+The cake takes the solids, but for a `solids_loss` of every size, and holds some liquor:
+
+    liquor in the cake/wet cake = retained_liquor
+
+The liquor in the cake has the composition of the rest, so it carries dissolved impurities into the product.
+With a stream at the inlet `wash`, of n times the retained liquor, the share exp(-n) of that liquor stays and
+wash liquid takes the place of the rest; the spent wash joins the outlet `liquor`. That is washing as in one
+mixed volume, which is cautious: a good cake does better. Nothing dissolves or crystallizes, all outlets have
+the temperature of the mixed inlets, and gas leaves with the liquor.
+
+`retained_liquor` is a measured or assumed figure. It does not depend on the size of the particles here.
+
+Source: the separator of the recrystallization schemes of Nosov and co-workers.
+"""
+
+from __future__ import annotations
+
+from idaes.core import declare_process_block_class
+
+from solidsheet.properties.stream import TRACE, added
+from solidsheet.solver.functions import tanh
+from solidsheet.unit_models.core.base import ParticleUnit, Ports
+from solidsheet.unit_models.core.numbers import Numbers
+from solidsheet.unit_models.core.parameters import Input, Result
+from solidsheet.unit_models.core.scope import Scope
+from solidsheet.unit_models.laws.mixture import mixed
+from solidsheet.unit_models.laws.slurry import share_taken
+
+
+@declare_process_block_class("CakeSeparator")
+class CakeSeparatorData(ParticleUnit):
+    INLETS = Ports(("slurry",), ("wash",))
+    OUTLETS = Ports(("cake", "liquor"))
+    PARAMETERS = (
+        Input("retained_liquor", "", "Liquor in the cake per wet cake, by mass", at_least=0, below=1),
+        Input("solids_loss", "", "Share of the solids that passes with the liquor", None, at_least=0, at_most=1),
+    )
+    RESULTS = (
+        Result("liquid_split", "", "Share of the slurry's liquor that stays in the cake before washing"),
+        Result("wash_ratio", "", "Wash liquid per retained liquor, n; with a wash only"),
+    )
+
+    @classmethod
+    def equations(cls, v: Scope) -> None:
+        slurry, washed = v.inlets["slurry"], "wash" in v.inlets
+        whole = mixed(v, list(v.inlets.values())) if washed else slurry
+        loss = v.solids_loss if v.has("solids_loss") else None
+        solids = whole.share(solids=1 if loss is None else 1 - loss)
+        caught = v.define("caught", solids.solids_flow, "kg/s", "Solids in the cake")
+        wanted, there = caught * v.retained_liquor / (1 - v.retained_liquor), slurry.liquid_flow
+        split = v.define("liquid_split", share_taken(wanted, there, caught + there), size=1.0)
+        shares = {"slurry": split}
+        if washed:
+            wash, held = v.inlets["wash"].liquid_flow, split * there
+            floor = 1e-12 * (wash + there) + TRACE
+            v.result("wash_ratio", wash / (held + floor))
+            half = tanh(v.wash_ratio / 2)
+            displaced = 2 * half / (1 + half)  # 1 - exp(-n)
+            shares = {"slurry": split * (1 - displaced), "wash": displaced * held / (wash + floor)}
+        retained = added(v.inlets[role].share(liquid=share).liquid for role, share in shares.items())
+        drained = added(v.inlets[role].share(liquid=1 - share).liquid for role, share in shares.items())
+        v.outlet("cake", solids.but(liquid=retained))
+        v.outlet("liquor", whole.share(solids=loss, gas=1).but(liquid=drained))
+
+    @classmethod
+    def check(cls, v: Numbers) -> None:
+        if v.liquid_split > 0.999:
+            v.warn("the slurry has no more liquor than the cake retains, so none drains")

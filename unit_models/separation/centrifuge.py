@@ -1,0 +1,92 @@
+"""A sedimenting centrifuge, which parts a suspension into a thick underflow and a clear overflow.
+
+Give the bowl, `underflow_solids`, and the `speed` (rating) or the `cut_size` (design). With Q the volume flow
+fed, omega the speed, and r1 and r2 the inner and outer radius, the smallest size that settles wholly is
+
+    cut_size^2 = 18 mu Q/((rho_p - rho) omega^2 S)
+
+With x = min(1, (d/cut_size)^2), the share e that settles is, by `bowl`:
+
+    disc_stack   S = 2 pi gaps * integral from r1 to r2 of r^2 f'(r) dr     e = x
+    tubular      S = pi (r2^2 - r1^2) length/ln(r2/r1)                      e = (1 - k^(2x))/(1 - k^2),  k = r1/r2
+
+The discs have the shape f(r) = disc_height (r/r2)^disc_exponent, a cone by default. The grade efficiency is
+R + (1 - R) e, where R is the share of the liquid in the underflow. `power`, the mass flow times (omega r2)^2,
+brings the feed up to speed; it leaves out friction and does not warm the streams.
+
+This is sigma theory: Stokes settling in a dilute liquid that turns with the bowl and flows evenly. Real
+machines do worse, which `effectiveness`, a factor on S, allows for. Write the speed in rpm or rad/s.
+
+Sources: Kafarov and Glebov (1991), eqs. 4.91 and 4.92; the disc shape is that of Ibyatov and Akhmadiev,
+Theor. Found. Chem. Technol. 57(4) (2023).
+"""
+
+from __future__ import annotations
+
+import numpy as np
+from idaes.core import declare_process_block_class
+
+from solidsheet.data.errors import InputError
+from solidsheet.solver.functions import Value, exp, log, sqrt
+from solidsheet.unit_models.core.numbers import Numbers
+from solidsheet.unit_models.core.parameters import Input, OneOf, Option, Result, When
+from solidsheet.unit_models.core.scope import Scope
+from solidsheet.unit_models.laws.fluidization import GRAVITY
+from solidsheet.unit_models.laws.settling import disc_stack_sigma, tubular_sigma
+from solidsheet.unit_models.separation.separator import at_most_one
+from solidsheet.unit_models.separation.thickening import THICKENING, THICKENING_RESULTS, Thickener
+
+_DISCS = When("bowl", "disc_stack")
+
+
+@declare_process_block_class("Centrifuge")
+class CentrifugeData(Thickener):
+    PARAMETERS = (
+        Option("bowl", ("disc_stack", "tubular"), "The kind of machine", "disc_stack"),
+        OneOf(
+            Input("speed", "rad/s", "Angular velocity of the bowl", above=0),
+            Input("cut_size", "m", "Smallest size that settles wholly", above=0),
+        ),
+        Input("inner_radius", "m", "Of the discs, or of the liquid's surface", above=0),
+        Input("outer_radius", "m", "Of the discs, or of the wall", above=0),
+        Input("gaps", "", "Number of gaps between discs", at_least=1, when=_DISCS),
+        Input("disc_height", "m", "From a disc's apex to its rim; at 45 degrees, its radius", above=0, when=_DISCS),
+        Input("disc_exponent", "", "1 for a cone, 2 for a paraboloid", 1.0, above=0, when=_DISCS),
+        Input("length", "m", "Length of the bowl", above=0, when=When("bowl", "tubular")),
+        Input("effectiveness", "", "Share of the theoretical sigma that is reached", 1.0, above=0, at_most=1),
+        *THICKENING,
+    )
+    RESULTS = (
+        *THICKENING_RESULTS,
+        Result("sigma", "m2", "Area of the gravity settler that does the same"),
+        Result("power", "W", "Power to bring the feed up to speed"),
+    )
+
+    @classmethod
+    def settled(cls, v: Scope, solid_density: Value, density: Value) -> np.ndarray:
+        inner, outer = v.inner_radius, v.outer_radius
+        if v.bowl == "tubular":
+            size = v.effectiveness * tubular_sigma(v.length, inner, outer)
+        else:
+            size = v.effectiveness * disc_stack_sigma(v.gaps, inner, outer, v.disc_height, v.disc_exponent)
+        load = 18 * v.viscosity * (v.liquid_volume + v.solids_volume) / ((solid_density - density) * size)
+        v.estimate("cut_size", lambda: sqrt(load) / v.speed)
+        v.estimate("speed", lambda: sqrt(load) / v.cut_size)
+        v.equation("cut", (v.cut_size * v.speed) ** 2, load)
+        v.result("sigma", size * v.speed**2 / GRAVITY)
+        v.result("power", (v.inlet.solids_flow + v.inlet.liquid_flow) * (v.speed * outer) ** 2)
+        x = at_most_one((v.inlet.grid.diameters / v.cut_size) ** 2)
+        return x if v.bowl == "disc_stack" else (1 - exp(x * (2 * log(inner / outer)))) / (1 - (inner / outer) ** 2)
+
+    @classmethod
+    def validate(cls, v: Numbers) -> None:
+        super().validate(v)
+        if v.inner_radius >= v.outer_radius:
+            raise InputError("must be below outer_radius", "inner_radius")
+
+    @classmethod
+    def check(cls, v: Numbers) -> None:
+        super().check(v)
+        fraction = cls.solids_fraction(v)
+        if fraction > 0.05:
+            v.warn(f"the feed is {fraction:.0%} solids by volume; they hinder each other, which the model leaves out")

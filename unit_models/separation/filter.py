@@ -1,0 +1,51 @@
+"""A bag filter, an electrostatic precipitator or any dust collector whose `efficiency` is known.
+
+    dust_i = efficiency feed_i
+
+It collects the same share of every size. Liquid leaves with the gas. Todes et al. (1973) report 81-82 % for a
+battery of cyclones and 99.0-99.7 % for a precipitator behind a granulator. For a slurry, see `cake_separator`.
+"""
+
+from __future__ import annotations
+
+import numpy as np
+from idaes.core import declare_process_block_class
+
+from solidsheet.properties import gas
+from solidsheet.properties.stream import Stream
+from solidsheet.solver.functions import Value
+from solidsheet.unit_models.core.base import Ports
+from solidsheet.unit_models.core.numbers import Numbers
+from solidsheet.unit_models.core.parameters import Input, Result
+from solidsheet.unit_models.core.scope import Scope
+from solidsheet.unit_models.separation.separator import EFFICIENCY, Separator
+
+
+@declare_process_block_class("Filter")
+class FilterData(Separator):
+    OUTLETS = Ports(("dust", "gas"))
+    PARAMETERS = (
+        Input("efficiency", "", EFFICIENCY.doc, at_least=0, at_most=1),
+        Input("pressure_drop", "Pa", "Loss of pressure", 0.0, at_least=0),
+    )
+    RESULTS = (Result("emission", "kg/m3", "Dust left in the gas, per volume at 0 degC and 1 atm"),)
+
+    @classmethod
+    def grade_efficiency(cls, v: Scope, feed: Stream) -> np.ndarray:
+        return np.ones(len(feed.grid)) * v.efficiency
+
+    @classmethod
+    def pressure_loss(cls, v: Scope) -> Value:
+        return v.pressure_drop
+
+    @classmethod
+    def equations(cls, v: Scope) -> None:
+        super().equations(v)
+        cleaned = v.outlets["gas"]
+        if cleaned.gas:
+            v.result("emission", cleaned.solids_flow / (gas.molar_flow(cleaned) * gas.NORMAL_VOLUME))
+
+    @classmethod
+    def check(cls, v: Numbers) -> None:
+        for text in gas.condensation(v.inlet):
+            v.warn(text)

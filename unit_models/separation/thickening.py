@@ -1,0 +1,97 @@
+"""What the settler and the centrifuge share: an underflow of a set thickness, and the liquid that it takes.
+
+With R the share of the liquid in the underflow and e(d) the share that settles out of the rest:
+
+    eta(d) = R + (1 - R) e(d),     solids/(solids + liquid) of the underflow = underflow_solids
+"""
+
+from __future__ import annotations
+
+from typing import ClassVar
+
+import numpy as np
+
+from solidsheet.data.errors import InputError
+from solidsheet.properties.stream import TRACE, Stream
+from solidsheet.solver.functions import Value, clip
+from solidsheet.unit_models.core.base import Ports
+from solidsheet.unit_models.core.numbers import Numbers, root_between
+from solidsheet.unit_models.core.parameters import Input, Result
+from solidsheet.unit_models.core.scope import Scope
+from solidsheet.unit_models.laws.density import PARTICLE_DENSITY, particle_density
+from solidsheet.unit_models.laws.slurry import liquid_density, liquid_volume, share_taken, solids_volume
+from solidsheet.unit_models.separation.separator import EFFICIENCY, Separator
+
+__all__ = ["THICKENING", "THICKENING_RESULTS", "Thickener"]
+
+THICKENING = (
+    Input("underflow_solids", "", "Mass fraction of solids in the underflow", above=0, at_most=1),
+    Input("viscosity", "Pa s", "Of the liquid; the default is water's at 20 degC", 1e-3, above=0),
+    PARTICLE_DENSITY,
+)
+THICKENING_RESULTS = (
+    EFFICIENCY,
+    Result("liquid_split", "", "Share of the liquid that leaves in the underflow, R"),
+    Result("overflow_solids", "", "Mass fraction of solids in the overflow"),
+)
+
+
+class Thickener(Separator):
+    """Base of separators of solids from a liquid. Any gas leaves with the overflow."""
+
+    OUTLETS: ClassVar[Ports] = Ports(("underflow", "overflow"))
+
+    @classmethod
+    def settled(cls, v: Scope, solid_density: Value, density: Value) -> np.ndarray:
+        """e(d). It may use the variables `liquid_volume`, `solids_volume` and `liquid_split`."""
+        raise NotImplementedError
+
+    @staticmethod
+    def solids_fraction(v: Scope) -> Value:
+        """phi, the solids' share of the volume fed."""
+        return v.solids_volume / (v.solids_volume + v.liquid_volume)
+
+    @classmethod
+    def grade_efficiency(cls, v: Scope, feed: Stream) -> np.ndarray:
+        split = v.unknown("liquid_split", start=0.0, size=1.0)
+        liquid = liquid_volume(feed) + 1e-3 * TRACE
+        v.define("liquid_volume", liquid, "m3/s", "Volume flow of the liquid fed")
+        solids = feed.solids_flow / v.particle_density if v.has("particle_density") else solids_volume(feed)
+        v.define("solids_volume", solids, "m3/s", "Volume flow of the solids fed")
+        density = v.define("liquid_density", liquid_density(feed), "kg/m3", "Density of the liquid")
+        heavier = clip(particle_density(v, feed), density + 1e-3, 1e30)  # `check` refuses particles that float
+        return cls.settled(v, heavier, density) * (1 - split) + split
+
+    @classmethod
+    def liquid_share(cls, v: Scope, feed: Stream, collected: Stream) -> Value:
+        solids = v.define("collected", collected.solids_flow, "kg/s", "Solids in the underflow")
+        wanted, there = solids * (1 / v.underflow_solids - 1), feed.liquid_flow
+        v.equation("thickness", v.liquid_split, share_taken(wanted, there, solids + there))
+        return v.liquid_split
+
+    @classmethod
+    def equations(cls, v: Scope) -> None:
+        super().equations(v)
+        overflow = v.outlets["overflow"]
+        v.result("overflow_solids", overflow.solids_flow / (overflow.solids_flow + overflow.liquid_flow + TRACE))
+
+    @classmethod
+    def guess(cls, v: Numbers) -> None:
+        def miss(split: float) -> float:
+            v["liquid_split"] = split
+            cls.equations(v)
+            return v.residuals["thickness"]
+
+        v["liquid_split"] = root_between(miss, 0.0, 1.0 - 1e-12, digits=8)
+
+    @classmethod
+    def validate(cls, v: Numbers) -> None:
+        if not v.inlet.liquid:
+            raise InputError("its inlet carries no liquid")
+
+    @classmethod
+    def check(cls, v: Numbers) -> None:
+        if v.liquid_split > 0.999:
+            v.warn("the feed is no thinner than underflow_solids, so all of it leaves as underflow")
+        elif v.inlet.solids_flow > 1e4 * TRACE and particle_density(v, v.inlet) <= v.liquid_density:
+            v.reject("the particles are no denser than the liquid, so they do not settle", "infeasible")

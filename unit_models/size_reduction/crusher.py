@@ -1,0 +1,176 @@
+"""A crusher or mill. Choose a `model`:
+
+    bond          W = 10 Wi (P80^-1/2 - F80^-1/2) with sizes in micrometres, and power = W flow.
+                  The product is normal with mean P80 - 0.83 product_std, as in Dyssol.
+    fixed         The product has the distribution `product`, whatever the feed.
+    one_pass      p = (I - S + b S) f
+    reclassified  p = (I - S) (I - b S)^-1 f: fragments meet the selection again (Whiten)
+    well_mixed    p_i (1 + tau k S_i) = f_i + tau k sum_j b_ij S_j p_j, with k the `rate`
+    batch         dm_i/dt = k (sum_j b_ij S_j m_j - S_i m_i) for the time tau; also a mill in plug flow
+
+S is the table `selection` and b the table `breakage`; f and p are the feed and product by size class. Every
+component breaks alike. Liquid and gas pass through. The power is lost to the surroundings, so the product
+is no warmer than the feed.
+
+The first two models impose a shape, so they can make small particles larger. Dyssol puts millimetres into
+Bond's law: to match it, multiply its work index by sqrt(1000).
+
+Sources: Bond, Br. Chem. Eng. 6 (1961) 378; King, Modeling and Simulation of Mineral Processing Systems
+(2001); Austin, Klimpel and Luckie, Process Engineering of Size Reduction (1984); Vogel and Peukert, KONA 21
+(2003) 109.
+"""
+
+from __future__ import annotations
+
+from typing import Any
+
+import numpy as np
+from idaes.core import declare_process_block_class
+
+from solidsheet.data.errors import InputError
+from solidsheet.data.quantities import show
+from solidsheet.population.breakage import steady_breakage
+from solidsheet.properties.stream import TRACE
+from solidsheet.solver.functions import Value, total
+from solidsheet.unit_models.core.base import ParticleUnit
+from solidsheet.unit_models.core.numbers import Numbers
+from solidsheet.unit_models.core.parameters import Input, OneOf, Option, Result, When
+from solidsheet.unit_models.core.scope import Scope
+from solidsheet.unit_models.laws import comminution
+from solidsheet.unit_models.laws.batch_breakage import broken_for, steps_option
+from solidsheet.unit_models.laws.size_laws import check_inside, mass_fractions, size_law
+
+_MILLS = ("one_pass", "reclassified", "well_mixed", "batch")
+_TIMED = ("well_mixed", "batch")
+_BOND, _MIXED = When("model", "bond"), When("model", *_TIMED)
+_D80_ABOVE_MEAN = 0.83  # standard deviations. Dyssol's rounding of 0.8416, kept so that results compare
+
+
+@declare_process_block_class("Crusher")
+class CrusherData(ParticleUnit):
+    PARAMETERS = (
+        Option("model", ("bond", "fixed", *_MILLS), "How the product is found"),
+        OneOf(
+            Input("power", "W", "Power that goes into breakage", at_least=0),
+            Input("product_d80", "m", "P80", above=0),
+            when=_BOND,
+        ),
+        Input("work_index", "J/kg", "Bond's work index", above=0, when=_BOND),
+        Input("product_std", "m", "Standard deviation of the product's sizes", above=0, when=_BOND),
+        *size_law("product", "Size distribution of the product", when=When("model", "fixed")),
+        *comminution.selection_law(When("model", *_MILLS)),
+        *comminution.breakage_law("breakage", When("model", *_MILLS)),
+        Input("rate", "1/s", "Breakage rate of a size whose selection is 1", at_least=0, when=_MIXED),
+        Input("residence_time", "s", "Mean residence time", above=0, when=_MIXED),
+        steps_option(When("model", "batch")),
+    )
+    RESULTS = (
+        Result("throughput", "kg/s", "Flow of solids"),
+        Result("feed_d80", "m", "F80 (bond)"),
+        Result("specific_energy", "J/kg", "Power per flow of solids (bond)"),
+        Result("holdup", "kg", "Mass in the mill (well_mixed)"),
+    )
+    NEEDS_SOLIDS = ("inlet",)
+
+    @classmethod
+    def equations(cls, v: Scope) -> None:
+        feed = v.inlet
+        if v.model in _MILLS:
+            v.result("throughput", feed.solids_flow)
+            product = cls._mill(v)
+        else:
+            flows = {n: v.define(f"flow_{n}", f, "kg/s", f"Flow of {n}") for n, f in feed.solid_totals.items()}
+            v.result("throughput", total(flows.values()))
+            if v.model == "bond":
+                cls._bond(v)
+            fractions = mass_fractions(cls._product_law(v), feed.grid)
+            product = {name: fractions * flow for name, flow in flows.items()}
+        v.outlet("outlet", feed.but(solids=product))
+
+    @staticmethod
+    def _bond(v: Scope) -> None:
+        flow = v.throughput + TRACE
+        feed_d80 = v.quantile("feed_d80", v.inlet.grid, v.inlet.by_class, v.throughput, 0.8)
+        # Bond's law solved for P80, which holds down to no flow. `whole` would make F80 from an endless size.
+        whole = comminution.bond_energy(v.work_index, np.inf, feed_d80) * flow
+        v.estimate("power", lambda: flow * comminution.bond_energy(v.work_index, feed_d80, v.product_d80))
+        v.define("product_d80", feed_d80 * (whole / (whole + v.power)) ** 2)
+        v.result("specific_energy", v.power / flow)
+
+    @staticmethod
+    def _product_law(v: Scope) -> dict[str, Any]:
+        if v.model == "fixed":
+            return v.table("product")
+        mean = v.product_d80 - _D80_ABOVE_MEAN * v.product_std
+        return {"law": "normal", "basis": "mass", "mean": mean, "std": v.product_std}
+
+    @staticmethod
+    def _mill(v: Scope) -> dict[str, Value]:
+        grid, product = v.inlet.grid, {}
+        selected = comminution.selection(v.table("selection"), grid.diameters)
+        terms = comminution.fragments(v.table("breakage"), grid)
+        if v.model == "batch":
+
+            def change(name: str, flows: np.ndarray) -> np.ndarray:
+                broken = selected * flows
+                return (comminution.fragment_births(v, name, terms, broken) - broken) * v.rate
+
+            return broken_for(v, v.residence_time, change)
+        for name, feed in v.inlet.solids.items():
+            if v.model == "one_pass":
+                broken = selected * feed
+                product[name] = feed - broken + comminution.fragment_births(v, name, terms, broken)
+            elif v.model == "reclassified":
+                load = v.unknown(f"load_{name}", "kg/s", "Feed and fragments that meet the selection", [len(grid)])
+                born = comminution.fragment_births(v, name, terms, selected * load)
+                v.equation(f"balance_{name}", load, feed + born)
+                product[name] = (1 - selected) * load
+            else:
+                mass, accumulation = v.inventory(f"mass_{name}", "kg", "Mass in the mill by class", [len(grid)])
+                broken, product[name] = selected * mass * v.rate, mass / v.residence_time
+                born = comminution.fragment_births(v, name, terms, broken)
+                v.equation(f"balance_{name}", accumulation, feed - product[name] - broken + born)
+        if v.model == "well_mixed":
+            v.result("holdup", total(total(v[f"mass_{name}"]) for name in product))
+        return product
+
+    @classmethod
+    def guess(cls, v: Numbers) -> None:
+        if v.model not in ("reclassified", "well_mixed"):
+            return
+        selected = comminution.selection(v.table("selection"), v.inlet.grid.diameters)
+        terms = comminution.fragments(v.table("breakage"), v.inlet.grid)
+        odds = selected * v.rate * v.residence_time if v.model == "well_mixed" else None
+        share = np.maximum(selected if odds is None else odds / (1 + odds), 1e-30)
+        for name, feed in v.inlet.solids.items():
+            load = steady_breakage(terms, feed, share) / share
+            if odds is None:
+                v[f"load_{name}"] = load
+            else:
+                v[f"mass_{name}"] = load / (1 + odds) * v.residence_time
+
+    @classmethod
+    def validate(cls, v: Numbers) -> None:
+        if v.model == "fixed":
+            check_inside(v.table("product"), v.inlet.grid, "product")
+        if v.model not in _MILLS:
+            return
+        law = v.table("selection")
+        if law["law"] == "whiten_king" and law["upper_ratio"] <= law["lower_ratio"]:
+            raise InputError("must be above lower_ratio", "selection.upper_ratio")
+        selected = comminution.selection(law, v.inlet.grid.diameters)
+        if v.model not in _TIMED and selected.max() > 1 + 1e-9:
+            size = show(v.inlet.grid.diameters[selected.argmax()], "m")
+            raise InputError(f"selects {selected.max():.3g} of the size {size}; a share is at most 1", "selection")
+        if v.model == "reclassified" and selected[0] > 0.999:
+            raise InputError("breaks even the finest class, so nothing could leave; extend the grid", "selection")
+
+    @classmethod
+    def check(cls, v: Numbers) -> None:
+        feed, product = v.inlet, v.outlets["outlet"]
+        if feed.solids_flow < 1e6 * TRACE:
+            return
+        if v.model not in _MILLS:
+            check_inside(cls._product_law(v), feed.grid, "product", v.warn)
+        elif feed.grid.edges[0] > 0 and product.by_class[0] - feed.by_class[0] > 0.05 * feed.solids_flow:
+            v.warn("over 5 % of the product is in the finest class, at the grid's edge; lower the grid's min")
