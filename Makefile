@@ -2,13 +2,16 @@ PYTHON ?= python3
 BIN := .venv/bin
 LAYERS := studies flowsheets unit_models properties population solver data
 
-.PHONY: demo test lint wheel-check docs validation benchmarks convergence
+.PHONY: demo test test-slow lint wheel-check docs validation benchmarks convergence
 
 demo: .venv/.run
 	$(BIN)/solidsheet optimize urea_loop
 
 test: .venv/.test
-	$(BIN)/pytest -q -n 2 --dist loadfile
+	$(BIN)/pytest -q -n 2 --dist loadfile -m 'not slow'
+
+test-slow: .venv/.test
+	$(BIN)/pytest -q -n 2 -m slow
 
 # mypy cannot follow package_dir, so it gets the package as a folder of links.
 lint: .venv/.test

@@ -8,6 +8,7 @@ import sys
 from pathlib import Path
 from typing import Any
 
+from solidsheet import unit_models
 from solidsheet.data.quantities import show
 from solidsheet.flowsheets.examples import example_file, examples
 from solidsheet.properties import Materials
@@ -17,6 +18,7 @@ from solidsheet.unit_models.core.parameters import REQUIRED, Flows, Input, OneOf
 from solidsheet.unit_models.core.registry import find_unit
 from solidsheet.unit_models.laws.size_laws import size_law
 
+_EXAMPLES = Path(__file__).parent / "examples"
 _NOTICE = "<!-- Written by `make docs` from the source. Change the source, not this page. -->\n"
 
 
@@ -90,6 +92,20 @@ def _docstring(name: str) -> str:
     return inspect.getdoc(sys.modules[find_unit(name).__module__]) or ""
 
 
+def example(name: str) -> tuple[str, list[tuple[str, str, str]], str]:
+    """The file docs/examples/NAME.toml: what it shows, each path with its value and the sum by hand, and the case."""
+    head, _, case = (_EXAMPLES / f"{name}.toml").read_text("utf-8").partition("\nformat = ")
+    about, *figures = re.split(r"\n(?=(?:units|streams)\.\S+ = )", re.sub(r"(?m)^# ?", "", head))
+    rows = [re.findall(r"(\S+) = (.+?): (.+)", " ".join(figure.split()))[0] for figure in figures]
+    return about.strip(), rows, f"format = {case}"
+
+
+def _example(name: str) -> str:
+    about, rows, case = example(name)
+    figures = _table(["Path", "Value", "By hand"], [[f"`{path}`", value, how] for path, value, how in rows])
+    return f"## Example\n\n{about}\n\n```toml\n{case}```\n\n{figures}"
+
+
 def unit_page(name: str) -> str:
     model = find_unit(name)._ComponentDataClass
     wiring = f'[units.NAME]\ntype = "{name}"\n{_ports("inlet", model.INLETS)}{_ports("outlet", model.OUTLETS)}'
@@ -102,6 +118,8 @@ def unit_page(name: str) -> str:
     results = [[f"`{r.name}`", r.doc, r.units] for r in model.RESULTS if r.name != "energy_input"]
     if results:
         parts.append("## Results\n\n" + _table(["Name", "Meaning", "Units"], results))
+    if (_EXAMPLES / f"{name}.toml").exists():
+        parts.append(_example(name))
     uses = [f"`{case}`" for case in examples() if f'type = "{name}"' in example_file(case).read_text("utf-8")]
     parts.append(
         f"In Python it is `solidsheet.unit_models.{UNIT_TYPES[name]}`." + f" Cases: {', '.join(uses)}." * bool(uses)
@@ -142,9 +160,22 @@ def reference_page() -> str:
     )
 
 
+def stub() -> str:
+    """What an editor sees of `solidsheet.unit_models`, whose names load lazily. A block has its model's class."""
+    lines = ["from solidsheet.unit_models.core.registry import UNIT_TYPES as UNIT_TYPES"]
+    for name in unit_models.__all__:
+        item = getattr(unit_models, name)
+        item = getattr(item, "_ComponentDataClass", item)
+        lines.append(f"from {item.__module__} import {item.__name__} as {name}")
+    names = "".join(f'    "{name}",\n' for name in sorted(unit_models.__all__))
+    return "# Written by `make docs`.\n# isort: skip_file\n" + "\n".join(sorted(lines)) + f"\n\n__all__ = [\n{names}]\n"
+
+
 def pages() -> dict[str, str]:
-    """The text of each page, by its path in docs/."""
-    return {"reference.md": reference_page()} | {f"units/{name}.md": unit_page(name) for name in UNIT_TYPES}
+    """The text of each file, by its path in docs/."""
+    return {"reference.md": reference_page(), "../unit_models/__init__.pyi": stub()} | {
+        f"units/{name}.md": unit_page(name) for name in UNIT_TYPES
+    }
 
 
 if __name__ == "__main__":

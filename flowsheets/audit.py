@@ -68,8 +68,8 @@ def audit(network: Network, solution: Solution) -> tuple[dict[str, float], list[
             with node.located():
                 node.model.validate(v)  # inputs may have changed since the case was read
             node.model.check(v)
-            if v.objection:
-                raise NoSolution(v.objection[0], f"{node.path}: {v.objection[1]}")
+            if v.rejection:
+                raise NoSolution(v.rejection[0], f"{node.path}: {v.rejection[1]}")
             warnings += [f"{node.path}: {text}" for text in v.warnings]
     for name, stream in solution.streams.items():
         flow = stream.total_flow

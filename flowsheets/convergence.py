@@ -44,8 +44,8 @@ def converge(
         try:
             if root.converged:
                 judge(root)
-        except NoSolution as objection:
-            verdict = objection
+        except NoSolution as rejection:
+            verdict = rejection
             return False
         return root.converged
 

@@ -105,7 +105,7 @@ class Flowsheet:
         given = [path for path in self.paths.inputs() if path not in self.specification.starts]
         return given + list(self.specification.targets)
 
-    def knob(self, path: str) -> Any:
+    def input_variable(self, path: str) -> Any:
         """The fixed Pyomo variable or parameter that holds an input."""
         quantity = self.paths[path]
         if path in self.specification.targets:
@@ -114,15 +114,17 @@ class Flowsheet:
             raise InputError(f"'{path}' is solved for, so it is not an input; see [specify] to make it one")
         return quantity.component
 
+    knob = input_variable  # its name in the first release
+
     def get(self, path: str) -> float:
         """An input's value, in SI units."""
-        return float(self.knob(path).value)
+        return float(self.input_variable(path).value)
 
     def set(self, path: str, value: object) -> None:
         """Change an input. The value is text with a unit, or a number in SI units."""
         with located(path):
             for item in [path] if path in self.paths else self.paths.expand(path):
-                self.knob(item).set_value(self.paths[item].convert(value, bare=True))
+                self.input_variable(item).set_value(self.paths[item].convert(value, bare=True))
 
     def compiled(self, specified: bool = True) -> tuple[SquareSystem, Readout]:
         """The square system, with or without the design specification, and the reader of its outputs."""

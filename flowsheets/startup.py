@@ -120,8 +120,8 @@ class Startup:
         """A status and reason, if the passes show why there is no solution."""
         growing = self._runaway()
         for node, v in self.scopes.items():
-            if v.objection:
-                status, reason = v.objection
+            if v.rejection:
+                status, reason = v.rejection
                 return status, f"{node.path}: {reason}" + (f"; and {growing}" if growing else "")
         if growing:
             return "no_steady_state", f"{growing}: more enters the loop than can leave it"

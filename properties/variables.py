@@ -26,7 +26,7 @@ def numbers_of(variables: Sequence[Any]) -> np.ndarray:
     return np.array([variable.value for variable in variables], dtype=float)
 
 
-def assign(variables: Sequence[Any], values: Value, least_size: float = 0.0) -> None:
+def assign(variables: Sequence[Any], values: Value, least_nominal: float = 0.0) -> None:
     """Start the free ones among the variables of one component, and scale all by their largest value."""
     numbers = np.nan_to_num(np.broadcast_to(np.ravel(values), len(variables)).astype(float), posinf=0, neginf=0)
     for variable, number in zip(variables, numbers.tolist(), strict=True):
@@ -35,5 +35,5 @@ def assign(variables: Sequence[Any], values: Value, least_size: float = 0.0) -> 
     block = variables[0].parent_block()
     if block.component("scaling_factor") is None:
         block.scaling_factor = Suffix(direction=Suffix.EXPORT)
-    factor = 1.0 / (max(float(np.abs(numbers).max()), least_size) or 1.0)
+    factor = 1.0 / (max(float(np.abs(numbers).max()), least_nominal) or 1.0)
     block.scaling_factor.update((variable, factor) for variable in variables)

@@ -88,9 +88,9 @@ class Linearization:
         """Where each input is in p, by its position in `wrt`. One that no equation holds is left out."""
         places = {}
         for position, path in enumerate(wrt):
-            knob = self._flowsheet.knob(path)
+            variable = self._flowsheet.input_variable(path)
             with suppress(KeyError):
-                places[position] = self._model.parameter_index(knob)
+                places[position] = self._model.parameter_index(variable)
         return places
 
     def _adjoint(self, weights: np.ndarray) -> tuple[np.ndarray, np.ndarray]:

@@ -96,7 +96,7 @@ def _decisions(flowsheet: Flowsheet, table: Mapping[str, Any], bare: bool) -> tu
             if not isinstance(ends, list | tuple) or len(ends) != 2:
                 raise InputError(f'expected the lowest and highest value, as in ["1 mm", "2 mm"], not {ends!r}')
             for path in flowsheet.paths.expand(key):
-                flowsheet.knob(path)
+                flowsheet.input_variable(path)
                 quantity = flowsheet.paths[path]
                 lower, upper = (quantity.convert(end, bare) for end in ends)
                 if lower > upper:

@@ -60,7 +60,7 @@ def variable(flowsheet: Flowsheet, path: str, problem: Problem | None = None) ->
         if path not in limits:
             raise unknown("limit", path, limits)
         return limits[path]
-    flowsheet.knob(path)
+    flowsheet.input_variable(path)
     return flowsheet.paths[path]
 
 
@@ -114,7 +114,7 @@ def restored(flowsheet: Flowsheet) -> Iterator[None]:
         yield
     finally:
         for path, number in inputs.items():
-            flowsheet.knob(path).set_value(number)
+            flowsheet.input_variable(path).set_value(number)
         if root is not None:
             model.write_x(root.x)
             flowsheet.resume()

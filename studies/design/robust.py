@@ -73,7 +73,7 @@ def optimize_scenarios(
         except NoSolution as failure:
             result = Result(failure.status, failure.message, flowsheet.case)
     for row in result.extra.get("design", {}).get("decisions", ()):
-        flowsheet.knob(row["path"]).set_value(row["value"])
+        flowsheet.input_variable(row["path"]).set_value(row["value"])
     result.warnings += table.warnings
     result.seconds = seconds | {"solve": seconds["solve"] + time.perf_counter() - began}
     return result

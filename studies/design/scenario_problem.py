@@ -85,7 +85,7 @@ class ScenarioProblem:
         decisions = np.clip(self._lower + self.spans * point[self.places[s]], self._lower, self._upper)
         values = dict(zip(self._paths, decisions, strict=True)) | {p: v[s] for p, v in self._inputs.items()}
         for path, number in values.items():
-            self.flowsheet.knob(path).set_value(float(number))
+            self.flowsheet.input_variable(path).set_value(float(number))
         result = self.flowsheet.attempt(self._roots[s])
         if not result.ok:
             raise NoSolution(result.status, f"in the scenario '{self.scenarios.names[s]}': {result.message}")

@@ -28,7 +28,7 @@ def read_axes(flowsheet: Flowsheet, table: object, bare: bool) -> dict[str, np.n
     axes = {}
     for path, raw in checked_table(table).items():
         with located(path):
-            flowsheet.knob(path)
+            flowsheet.input_variable(path)
             if not isinstance(raw, list | tuple) or len(raw) != 3:
                 raise InputError(f'expected low, high and the number of points, as in ["1 mm", "2 mm", 9], not {raw!r}')
             if type(raw[2]) is not int or not 2 <= raw[2] <= _MOST_POINTS:

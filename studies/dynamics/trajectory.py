@@ -78,7 +78,7 @@ class Trajectory:
             raise NoSolution("failed", f"{when} {name} is {point.z[k]:g} in SI units, which is out of its range")
 
     def _unit_checks(self) -> list[str]:
-        """The warnings at the end, and the first from before that of each unit. An objection at the end is fatal."""
+        """The warnings at the end, and the first from before that of each unit. A rejection at the end is fatal."""
         earlier: dict[str, list[str]] = {}
         last = len(self.points) - 1
         with np.errstate(all="ignore"):
@@ -86,9 +86,9 @@ class Trajectory:
                 when, warnings = f"at {show(self.points[k].time, 's')}", []
                 for node, v in self.solutions[k].units.items():
                     node.model.check(v)
-                    if v.objection and k == last:
-                        raise NoSolution("failed", f"{when}, {node.path}: {v.objection[1]}")
-                    texts = [v.objection[1]] if v.objection else v.warnings
+                    if v.rejection and k == last:
+                        raise NoSolution("failed", f"{when}, {node.path}: {v.rejection[1]}")
+                    texts = [v.rejection[1]] if v.rejection else v.warnings
                     warnings += [f"{node.path}: {text}" for text in texts]
                     if texts and k == last:
                         earlier.pop(node.path, None)

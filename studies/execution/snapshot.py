@@ -46,7 +46,7 @@ class Snapshot:
         flowsheet = Flowsheet(self.case)
         flowsheet.specify()
         for path, number in (self.inputs | self.freed).items():
-            flowsheet.knob(path).set_value(number)
+            flowsheet.input_variable(path).set_value(number)
         flowsheet.specify(list(self.freed), self.targets)
         for path in self.paths:
             flowsheet.paths[path]

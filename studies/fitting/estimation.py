@@ -63,7 +63,7 @@ class Estimator:
                 self._inputs | dict(zip(self.paths, values, strict=True)) | experiment.settings
             ).items():
                 if path in known:
-                    flowsheet.knob(path).set_value(float(number))
+                    flowsheet.input_variable(path).set_value(float(number))
             result = flowsheet.attempt(experiment.root)
             if not result.ok:
                 raise NoSolution(result.status, f"{experiment.name}: {result.message}")
@@ -113,4 +113,4 @@ class Estimator:
         """Put back the inputs that the flowsheet had, with the parameters at `values` if those are given."""
         fitted = {} if values is None else dict(zip(self.paths, values.tolist(), strict=True))
         for path, number in (self._inputs | fitted).items():
-            flowsheet.knob(path).set_value(number)
+            flowsheet.input_variable(path).set_value(number)

@@ -61,7 +61,7 @@ def settings(flowsheet: Flowsheet, table: Mapping[str, Any]) -> dict[str, float]
     for key, raw in checked_table(table.get("set", {}), key="set").items():
         with located(f"set.{key}"):
             for path in flowsheet.paths.expand(key):
-                flowsheet.knob(path)
+                flowsheet.input_variable(path)
                 found[path] = flowsheet.paths[path].convert(raw)
     return found
 

@@ -63,7 +63,7 @@ def _parameters(flowsheet: Flowsheet, raw: object) -> list[Decision]:
             if not isinstance(ends, list | tuple) or len(ends) not in (0, 2):
                 raise InputError(f"expected the lowest and highest value, or [] for no limits, not {ends!r}")
             for path in flowsheet.paths.expand(key):
-                flowsheet.knob(path)
+                flowsheet.input_variable(path)
                 quantity = flowsheet.paths[path]
                 widest = quantity.declared.bounds if quantity.declared else (-np.inf, np.inf)
                 lower, upper = (quantity.convert(end) for end in ends) if ends else widest

@@ -50,7 +50,7 @@ class Optimizer(Program):
     def move(self, point: Sequence[float] | np.ndarray) -> Result:
         """Set the decisions, and solve the flowsheet there."""
         for decision, variable, number in zip(self.problem.decisions, self._variables, point, strict=True):
-            self.flowsheet.knob(decision.quantity.path).set_value(float(number))
+            self.flowsheet.input_variable(decision.quantity.path).set_value(float(number))
             variable.set_value(float(number))
         result = self.flowsheet.attempt()
         self._spent = {stage: self._spent.get(stage, 0.0) + time for stage, time in result.seconds.items()}
@@ -66,7 +66,7 @@ class Optimizer(Program):
             result = Result(failure.status, failure.message, self.flowsheet.case)
         if not result.ok:
             for decision, number in zip(self.problem.decisions, before, strict=True):
-                self.flowsheet.knob(decision.quantity.path).set_value(float(number))
+                self.flowsheet.input_variable(decision.quantity.path).set_value(float(number))
         rest = self.flowsheet.take_seconds()
         result.seconds = {stage: time + self._spent.get(stage, 0.0) for stage, time in rest.items()}
         return result

@@ -37,7 +37,7 @@ class SplitterData(ParticleUnit):
             raise InputError(f"needs {len(roles) - 1} value(s), one for each outlet but the last", key)
         if key == "flow":
             inflow = v.define("inflow", v.inlet.total_flow, "kg/s", "Total flow at the inlet")
-            wanted, shares = shares, v.unknown("shares", "", "Share of each outlet", [len(shares)], size=1.0)
+            wanted, shares = shares, v.unknown("shares", "", "Share of each outlet", [len(shares)], nominal=1.0)
             v.equation("flow_specification", shares * (inflow + TRACE), wanted)
         v.result("rest", 1 - total(shares))
         for role, share in zip(roles, stack(shares, v.rest), strict=True):

@@ -18,7 +18,7 @@ from solidsheet.properties.stream import Stream
 from solidsheet.properties.variables import assign, numbers_of
 from solidsheet.unit_models.core.initializer import UnitInitializer, UnitScaler
 from solidsheet.unit_models.core.numbers import Numbers
-from solidsheet.unit_models.core.parameters import Context, Result, Settings, members, read_settings
+from solidsheet.unit_models.core.parameters import Context, Declaration, Result, Settings, members, read_settings
 from solidsheet.unit_models.core.scope import Scope
 from solidsheet.unit_models.core.symbols import Symbols
 
@@ -58,7 +58,7 @@ class ParticleUnit(UnitModelBlockData):
 
     INLETS: ClassVar[Ports] = Ports(("inlet",))
     OUTLETS: ClassVar[Ports] = Ports(("outlet",))
-    PARAMETERS: ClassVar[tuple[Any, ...]] = ()
+    PARAMETERS: ClassVar[tuple[Declaration, ...]] = ()
     RESULTS: ClassVar[tuple[Result, ...]] = ()
     #: Inlets that make no sense without particles.
     NEEDS_SOLIDS: ClassVar[tuple[str, ...]] = ()
@@ -118,7 +118,7 @@ class ParticleUnit(UnitModelBlockData):
     @classmethod
     def start(cls, v: Numbers) -> None:
         """Work out all variables and outlets in NumPy."""
-        v.objection = None
+        v.rejection = None
         with np.errstate(all="ignore"):
             cls.guess(v)
             cls.equations(v)
@@ -196,7 +196,7 @@ class ParticleUnit(UnitModelBlockData):
         for name, entry in self.symbols[time].entries.items():
             if entry.variables:
                 units = str(entry.variables[0].get_units())
-                assign(entry.variables, v.values[name], entry.size or typical.get(units, 0.0))
+                assign(entry.variables, v.values[name], entry.nominal or typical.get(units, 0.0))
 
     def solution(self, time: float) -> Numbers:
         """The current values of all variables, ports and results."""

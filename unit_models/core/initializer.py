@@ -36,7 +36,7 @@ class UnitInitializer(InitializerBase):
         if not root.converged:
             root = system.ipopt(x, p)
         if not root.converged:
-            reason = v.objection[1] if v.objection else "its equations did not converge"
+            reason = v.rejection[1] if v.rejection else "its equations did not converge"
             raise InitializationError(f"{model.name}: {reason}")
         compiled.write_x(root.x)
         results = SolverResults()

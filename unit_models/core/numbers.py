@@ -44,7 +44,16 @@ class Numbers(Scope):
         self.residuals: dict[str, Value] = {}
         self.warnings: list[str] = []
         #: A status and its reason, if there is no meaningful solution.
-        self.objection: tuple[str, str] | None = None
+        self.rejection: tuple[str, str] | None = None
+
+    @property
+    def objection(self) -> tuple[str, str] | None:
+        """Another name for `rejection`."""
+        return self.rejection
+
+    @objection.setter
+    def objection(self, rejection: tuple[str, str] | None) -> None:
+        self.rejection = rejection
 
     def __setitem__(self, name: str, number: Value) -> None:
         if name not in self._given:
@@ -60,7 +69,7 @@ class Numbers(Scope):
 
     def reject(self, text: str, status: str = "no_steady_state") -> None:
         """In `check`: the solution means nothing. In `guess`: this is the reason, should the solve fail."""
-        self.objection = self.objection or (status, text)
+        self.rejection = self.rejection or (status, text)
 
     def unknown(
         self, name: str, units: str = "", doc: str = "", shape: Shape = (), *, start: Value = 1.0, **_: Any
@@ -72,7 +81,9 @@ class Numbers(Scope):
     def equation(self, name: str, left: Value, right: Value = 0.0) -> None:
         self.residuals[name] = left - right
 
-    def define(self, name: str, expression: Value, units: str = "", doc: str = "", size: float = 0.0) -> Value:
+    def define(
+        self, name: str, expression: Value, units: str = "", doc: str = "", size: float = 0.0, *, nominal: float = 0.0
+    ) -> Value:
         self[name] = expression
         return self.values[name]
 

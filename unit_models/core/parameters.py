@@ -9,7 +9,7 @@ import math
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import KW_ONLY, dataclass, field, replace
 from pathlib import Path
-from typing import Any
+from typing import Any, TypeAlias
 
 from solidsheet.data.documents import checked_table
 from solidsheet.data.errors import InputError, located, unknown
@@ -20,6 +20,7 @@ from solidsheet.properties.materials import Materials
 __all__ = [
     "REQUIRED",
     "Context",
+    "Declaration",
     "Flows",
     "Input",
     "OneOf",
@@ -241,7 +242,7 @@ class Flows(Parameter):
 class Records(Parameter):
     """A list of tables, such as reactions or decks. Their keys become NAME.1.KEY, NAME.2.KEY and so on."""
 
-    parameters: Sequence[Any]
+    parameters: Sequence[Declaration]
     doc: str
     at_least: int = 0
     when: When | None = None
@@ -276,13 +277,21 @@ def named_grid(raw: Any, context: Context) -> SizeGrid:
     return grids[raw]
 
 
-def _applies(parameter: Any, settings: Settings, prefix: str) -> bool:
+#: What a unit's PARAMETERS hold.
+Declaration: TypeAlias = Input | Option | OneOf | Flows | Records
+
+
+def _applies(parameter: Declaration, settings: Settings, prefix: str) -> bool:
     return parameter.when is None or parameter.when.holds(settings, prefix)
 
 
-def members(parameters: Sequence[Any]) -> list[Any]:
+def members(parameters: Sequence[Declaration]) -> list[Input | Option | Flows | Records]:
     """The parameters, with each OneOf replaced by its inputs."""
-    return [item for parameter in parameters for item in getattr(parameter, "members", [parameter])]
+    return [
+        item
+        for parameter in parameters
+        for item in (parameter.members if isinstance(parameter, OneOf) else [parameter])
+    ]
 
 
 def _flat(table: Mapping[str, Any], names: set[str], prefix: str = "") -> dict[str, Any]:
@@ -299,7 +308,7 @@ def _flat(table: Mapping[str, Any], names: set[str], prefix: str = "") -> dict[s
     return flat
 
 
-def read_settings(parameters: Sequence[Any], table: object, settings: Settings, prefix: str = "") -> Settings:
+def read_settings(parameters: Sequence[Declaration], table: object, settings: Settings, prefix: str = "") -> Settings:
     """Check a table against its parameters, in their order, and add it to `settings`."""
     raw = _flat(checked_table(table), {parameter.name for parameter in members(parameters)})
     unused = dict.fromkeys(raw, "")

@@ -85,12 +85,13 @@ class Scope(ABC):
         start: Value = 1.0,
         lower: float | None = None,
         upper: float | None = None,
+        nominal: float = 0.0,
         size: float = 0.0,
     ) -> Value:
         """A variable that `equation`s determine, starting at `start` unless the unit's `guess` sets it.
 
-        It is scaled by its largest starting value, or by `size` if that is more. A name among the unit's
-        inputs or RESULTS needs no units or doc.
+        It is scaled by its largest starting value, or by `nominal` if that is more; `size` is another name for
+        `nominal`. A name among the unit's inputs or RESULTS needs no units or doc.
         """
 
     @abstractmethod
@@ -98,7 +99,9 @@ class Scope(ABC):
         """left = right, for scalars or element by element."""
 
     @abstractmethod
-    def define(self, name: str, expression: Value, units: str = "", doc: str = "", size: float = 0.0) -> Value:
+    def define(
+        self, name: str, expression: Value, units: str = "", doc: str = "", size: float = 0.0, *, nominal: float = 0.0
+    ) -> Value:
         """A variable equal to an expression.
 
         Define a long sum before multiplying or dividing by it: that keeps the derivatives sparse.

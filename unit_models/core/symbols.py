@@ -34,7 +34,8 @@ class Entry:
 
     variables: list[Any]
     shape: tuple[int, ...] = ()
-    size: float = 0.0
+    #: The least value that it is scaled by.
+    nominal: float = 0.0
     #: For an inventory, its rates of change: fixed at zero, or derivatives in a dynamic flowsheet.
     rates: list[Any] = field(default_factory=list)
 
@@ -78,6 +79,7 @@ class Symbols(Scope):
         start: Value = 1.0,
         lower: float | None = None,
         upper: float | None = None,
+        nominal: float = 0.0,
         size: float = 0.0,
     ) -> Value:
         if name in self._declared:
@@ -85,7 +87,7 @@ class Symbols(Scope):
         if name not in self.entries:
             kinds = {"units": pyomo_units(units), "doc": doc, "bounds": (lower, upper), "initialize": None}
             variables = self._indexed(component_name(name), shape, lambda *sets: Var(*sets, **kinds))
-            entry = self.entries[name] = Entry(variables, dimensions(shape), size)
+            entry = self.entries[name] = Entry(variables, dimensions(shape), nominal or size)
             self.values[name] = entry.shaped(in_si(variables))
         elif name not in self.settings.inputs:
             raise ValueError(f"{self._unit.name} declares the variable '{name}' twice")
@@ -101,9 +103,11 @@ class Symbols(Scope):
             rule = lambda _, *index: EqualityExpression((left[index], right[index]))  # noqa: E731
             self._block.add_component(component_name(name), Constraint(*axes, rule=rule))
 
-    def define(self, name: str, expression: Value, units: str = "", doc: str = "", size: float = 0.0) -> Value:
+    def define(
+        self, name: str, expression: Value, units: str = "", doc: str = "", size: float = 0.0, *, nominal: float = 0.0
+    ) -> Value:
         shape = expression.shape if isinstance(expression, np.ndarray) else ()
-        variable = self.unknown(name, units, doc, shape, size=size)
+        variable = self.unknown(name, units, doc, shape, nominal=nominal or size)
         self.equation(f"{name}_definition", variable, expression)
         return variable
 

@@ -138,10 +138,10 @@ class BatchCrystallizerData(ParticleUnit):
         batch = _Batch(v)
         curve, feed, mesh, shape = batch.curve, batch.feed, batch.mesh, [len(batch.mesh)]
         moments = [v.unknown(f"moment_{k}", units, f"mu_{k} over time", shape) for k, units in enumerate(_MOMENT_UNITS)]
-        grown = v.unknown("grown", "m", "Growth of the diameter since the start", shape, size=1e-6)
+        grown = v.unknown("grown", "m", "Growth of the diameter since the start", shape, nominal=1e-6)
         temperature = v.define("temperatures", batch.temperature(mesh.points), "K", "Temperature over time")
         strength = batch.concentration(moments[3] - moments[3][0])
-        excess = v.define("excess", strength - curve.saturation(temperature), "", "C - C* over time", size=1e-3)
+        excess = v.define("excess", strength - curve.saturation(temperature), "", "C - C* over time", nominal=1e-3)
         rates = batch.rates(excess, temperature, moments)
         for k, moment in enumerate(moments):
             mesh.integrate(v, f"moment_balance_{k}", moment, rates[k], batch.seed_moment(k), v.batch_time)
@@ -170,7 +170,9 @@ class BatchCrystallizerData(ParticleUnit):
         """The mass fractions at the end, of the seeds and of the nuclei of each instant."""
         grid, growth = batch.feed.grid, grown[-1]
         seeds = batch.seeds * (grid.diameters + stack(growth)) ** 3 * (batch.sphere / batch.flow)
-        sizes = v.define("nuclei_size", -grown[1:] + growth, "m", "Final size of the nuclei of each instant", 1e-6)
+        sizes = v.define(
+            "nuclei_size", -grown[1:] + growth, "m", "Final size of the nuclei of each instant", nominal=1e-6
+        )
         masses = stack(seeds, nuclei[1:] * sizes**3 * batch.sphere)
         masses = v.define("cohort_mass", masses, "kg/m3", "Final mass of each class of seeds, then of the nuclei")
         final = cohorts.grown_by(grid, growth, masses[: len(grid)]) + cohorts.on_grid(grid, sizes, masses[len(grid) :])

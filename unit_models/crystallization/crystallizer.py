@@ -34,7 +34,6 @@ Source: Kafarov and Glebov (1991), eqs. (6.602)-(6.622) and (6.653)-(6.660).
 from __future__ import annotations
 
 from dataclasses import replace
-from typing import Any
 
 import numpy as np
 from idaes.core import declare_process_block_class
@@ -45,7 +44,7 @@ from solidsheet.properties.stream import TRACE, Stream, added
 from solidsheet.solver.functions import Value, total, where_less
 from solidsheet.unit_models.core.base import ParticleUnit, Ports
 from solidsheet.unit_models.core.numbers import Numbers
-from solidsheet.unit_models.core.parameters import Input, OneOf, Option, Result, When
+from solidsheet.unit_models.core.parameters import Declaration, Input, OneOf, Option, Result, When
 from solidsheet.unit_models.core.scope import Scope
 from solidsheet.unit_models.crystallization import kinetics
 from solidsheet.unit_models.crystallization import liquor as liquors
@@ -66,7 +65,7 @@ _HEAT = (
 _ABSENT = 1e-9
 
 
-def _removal(key: str, doc: str) -> tuple[Any, ...]:
+def _removal(key: str, doc: str) -> tuple[Declaration, ...]:
     curve, *rest = partition_curve(f"{key}.", required=False)
     return replace(curve, when=_KINETIC), *rest, Input(f"{key}.ratio", "", doc, at_least=1, when=When(curve.name))
 
@@ -167,9 +166,9 @@ class CrystallizerData(ParticleUnit):
         vessel = Stream(grid, v.materials, {curve.crystal: mass, **held}, liquor, temperature=v.temperature)
 
         v.result("concentration", liquors.concentration(curve, liquor))
-        excess = v.define("supersaturation", v.concentration - curve.saturation(v.temperature), size=1e-3)
+        excess = v.define("supersaturation", v.concentration - curve.saturation(v.temperature), nominal=1e-3)
         driving, density = kinetics.driving_force(excess), None
-        magma_density = v.define("magma_density", total(mass) / v.volume, size=1e-9)
+        magma_density = v.define("magma_density", total(mass) / v.volume, nominal=1e-9)
         (v.define if v.has("secondary_nucleation.number_order") else v.result)(
             "number_density", total(mass / magma.one) / v.volume
         )

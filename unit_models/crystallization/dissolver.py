@@ -62,7 +62,7 @@ def _dissolve(v: Scope, feed: Stream, curves: dict[str, Solubility]) -> tuple[di
             curve, flow = curves[name], v[f"fed_{name}"]
             room = curve.saturation(v.temperature) * v.liquor_flow - liquid.get(curve.solute, 0.0)
             share = v.extraction * share_taken(room / curve.salt_share, v.extraction * flow, scale)
-            share = v.define(f"dissolved_{name}", share, "", f"Share of the {name} that dissolves", size=1.0)
+            share = v.define(f"dissolved_{name}", share, "", f"Share of the {name} that dissolves", nominal=1.0)
             parts = {curve.solute: curve.salt_share} | ({"water": 1 - curve.salt_share} if curve.salt_share < 1 else {})
         elif "liquid" in v.materials[name].phases and name not in v.insoluble:
             share, parts = 1 if v.materials[name].volatile else v.extraction, {name: 1.0}

@@ -14,7 +14,7 @@ from solidsheet.data.errors import InputError
 from solidsheet.properties.gas import GAS_CONSTANT
 from solidsheet.solver.functions import Value, exp, log, sqrt, where_less
 from solidsheet.unit_models.core.numbers import Numbers
-from solidsheet.unit_models.core.parameters import Input, Option, When
+from solidsheet.unit_models.core.parameters import Declaration, Input, Option, When
 from solidsheet.unit_models.core.scope import Scope
 
 __all__ = [
@@ -46,7 +46,7 @@ def bed_film_coefficient(size: Value, slip: Value, diffusivity: Value, kinematic
     return sqrt(slip * size / kinematic_viscosity) / size * (0.7 * schmidt**0.33 * diffusivity)
 
 
-def growth_law(when: When | None = None, by_size: bool = True) -> tuple[Any, ...]:
+def growth_law(when: When | None = None, by_size: bool = True) -> tuple[Declaration, ...]:
     """The parameters of the table `growth`. Without `by_size`, only of laws that treat all sizes alike."""
     chosen, film, sized = When("growth.law"), When("growth.law", "film_surface"), When("growth.size_law")
     heated = When("growth.activation_energy")
@@ -68,7 +68,7 @@ def growth_law(when: When | None = None, by_size: bool = True) -> tuple[Any, ...
     )
 
 
-def nucleation_laws(when: When | None = None) -> tuple[Any, ...]:
+def nucleation_laws(when: When | None = None) -> tuple[Declaration, ...]:
     """The parameters of the tables `primary_nucleation` and `secondary_nucleation`."""
     primary, secondary = (When(f"{kind}_nucleation.rate_constant") for kind in ("primary", "secondary"))
     powers: dict[str, Any] = {"at_least": 0, "at_most": 20, "when": secondary}
@@ -137,7 +137,7 @@ def growth_rate(
             share = share - (film_side + surface_side - 1) / (film_side + order * surface_side)
         v["log_surface_share"] = share
     doc = "Logarithm of the share of the supersaturation that is left at the surface"
-    share = v.unknown("log_surface_share", "", doc, [len(size)], size=1.0)
+    share = v.unknown("log_surface_share", "", doc, [len(size)], nominal=1.0)
     at_surface = exp(share * order)
     v.equation("film_balance", exp(share) + damkoehler * at_surface, 1.0)
     return unhindered * at_surface * (2 * liquor_density / v.materials[v.crystal.crystal].density())

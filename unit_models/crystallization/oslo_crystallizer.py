@@ -159,7 +159,7 @@ class OsloCrystallizerData(ParticleUnit):
         size = v.unknown("size", "m", "Crystal diameter at each height", shape, start=1e-3, lower=0)
         voidage = v.unknown("voidage", "", "The liquid's share of the volume", shape, start=0.5, lower=0, upper=1)
         temperature = v.unknown("temperatures", "K", "Temperature at each height", shape, start=300.0, lower=100)
-        excess = v.define("excess", bed.supersaturation(size, temperature), "", "C - C* at each height", size=1e-4)
+        excess = v.define("excess", bed.supersaturation(size, temperature), "", "C - C* at each height", nominal=1e-4)
         upward, downward, slip = bed.velocities(size, voidage)
         v.equation("slip", upward + downward, slip)
         v.equation("heat_balance", bed.heat_surplus(size, temperature))

@@ -21,7 +21,7 @@ from solidsheet.properties import gas
 from solidsheet.properties.stream import Stream
 from solidsheet.solver.functions import Value, exp, log, logistic, smooth_max, sqrt, stack, total
 from solidsheet.unit_models.core.numbers import Numbers
-from solidsheet.unit_models.core.parameters import Input, Parameter, Result, When
+from solidsheet.unit_models.core.parameters import Declaration, Input, Result, When
 from solidsheet.unit_models.core.scope import Scope
 from solidsheet.unit_models.drying.air import adiabatic_saturation, dry_flow, settle
 from solidsheet.unit_models.drying.curves import Periods
@@ -50,7 +50,7 @@ BUBBLING_RESULTS = (
 )
 
 
-def bubbling_parameters(when: When) -> tuple[Parameter, ...]:
+def bubbling_parameters(when: When) -> tuple[Declaration, ...]:
     instead = "in place of that of the dense phase's gas"
     return (
         Input("bubble_size", "m", "Diameter of the bubbles", above=0, when=when),
@@ -141,11 +141,11 @@ class BubblingBed:
     def equations(self, dry: np.ndarray) -> tuple[np.ndarray, Value]:
         """The moisture of each class, whose `dry` flows are given, and the enthalpy flow of the exhaust."""
         v, solid, air = self.v, self.solid, self.air
-        humidity = v.unknown("dense_humidity", start=0.01, size=0.01)
+        humidity = v.unknown("dense_humidity", start=0.01, nominal=0.01)
         temperature = v.unknown("dense_temperature", start=320.0, lower=200, upper=1500)
         v.equation("bed_volume", v.holdup, self._structure() * v.area * v.bed_height)
         u = v.unknown(
-            "moisture_by_age", "", "Of a particle of the Sauter diameter", [len(AGES)], lower=-1e-6, size=1e-3
+            "moisture_by_age", "", "Of a particle of the Sauter diameter", [len(AGES)], lower=-1e-6, nominal=1e-3
         )
         t = v.unknown("temperature_by_age", "K", "Of that particle", [len(AGES)], start=320.0, lower=150, upper=1500)
         u0, t0 = solid.moisture, self.particles.temperature
@@ -157,15 +157,17 @@ class BubblingBed:
         middles = (AGES.nodes[1:] + AGES.nodes[:-1]) / 2
         staying = exp(-np.outer(self.particles.grid.diameters, middles) / v.sauter_diameter)
         moisture = np.asarray(staying * np.diff(stack(u0, u))).sum(axis=1) + u0
-        moisture = v.define("mean_moisture", moisture, doc="Each class's steady moisture", size=1e-3)
+        moisture = v.define("mean_moisture", moisture, doc="Each class's steady moisture", nominal=1e-3)
         survival = np.asarray(staying * dry[:, None]).sum(axis=0) / solid.flow
-        survival = v.define("survival", survival, doc="Share of the feed that gets this far in its history", size=1.0)
+        survival = v.define(
+            "survival", survival, doc="Share of the feed that gets this far in its history", nominal=1.0
+        )
         enthalpies = solid.enthalpy(stack(u0, u), stack(t0, t))
         solids_heat = solid.flow * total(survival * np.diff(enthalpies))
 
         share, wetter, hotter = self._bubbles()
         top = humidity + (air.gas["water"] / dry_flow(air) - humidity) * wetter
-        top = v.define("bubble_humidity", top, doc="Bubbles at the top of the bed", size=0.01)
+        top = v.define("bubble_humidity", top, doc="Bubbles at the top of the bed", nominal=0.01)
         bubbles = self._gas(top, v.define("bubble_temperature", temperature + (air.temperature - temperature) * hotter))
         leaving = bubbles.share(gas=share), self._gas(humidity, temperature, 1 - share)
         v.equation("dense_water", total(part.gas["water"] for part in leaving), air.gas["water"] + v.evaporation)

@@ -157,7 +157,7 @@ class FluidBedDryerData(ParticleUnit):
         v.energy_input(v.heat_input - v.heat_loss)
         v.equation("heat_balance", stored + product.enthalpy() + exhaust.enthalpy(), feed.enthalpy + v["energy_input"])
 
-        equilibrium = v.unknown("equilibrium_moisture", start=0.01, lower=-1e-6, size=1e-3)
+        equilibrium = v.unknown("equilibrium_moisture", start=0.01, lower=-1e-6, nominal=1e-3)
         if v.model == "uniform":
             around = drying_air(exhaust).but(temperature=temperature)
             v.equation("approach", leaving, temperature + v.approach)
@@ -178,9 +178,9 @@ class FluidBedDryerData(ParticleUnit):
 
     @staticmethod
     def _share_left(v: Scope, feed: _Feed, exhaust: Stream) -> np.ndarray:
-        initial = v.define("class_feed_moisture", feed.moisture(), doc="Moisture of each class fed", size=1e-3)
+        initial = v.define("class_feed_moisture", feed.moisture(), doc="Moisture of each class fed", nominal=1e-3)
         share = _LEAST_SHARE + (1 - _LEAST_SHARE) * share_left(v, feed.grid.diameters, initial, exhaust)
-        return v.define("share_left", share, doc="Share of its removable water that each class keeps", size=1.0)
+        return v.define("share_left", share, doc="Share of its removable water that each class keeps", nominal=1.0)
 
     @staticmethod
     def _velocity(v: Scope, feed: _Feed, exhaust: Stream) -> None:

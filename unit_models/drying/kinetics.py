@@ -9,7 +9,7 @@ import numpy as np
 from solidsheet.properties.gas import GAS_CONSTANT
 from solidsheet.properties.stream import Stream
 from solidsheet.solver.functions import Value, exp, smooth_max
-from solidsheet.unit_models.core.parameters import Input, Option, Parameter, When
+from solidsheet.unit_models.core.parameters import Declaration, Input, Option, When
 from solidsheet.unit_models.core.scope import Scope
 from solidsheet.unit_models.drying.air import adiabatic_saturation
 from solidsheet.unit_models.drying.curves import Periods, hydrate_limit, mean_sphere
@@ -21,7 +21,7 @@ __all__ = ["final_moisture", "kinetics_parameters", "share_left"]
 _NOTHING = 1e-8
 
 
-def kinetics_parameters(when: When) -> tuple[Parameter, ...]:
+def kinetics_parameters(when: When) -> tuple[Declaration, ...]:
     any_model, periods, hydrate = When("kinetics.model"), When("kinetics.model", "periods"), When("kinetics.hydrate")
     return (
         Option("kinetics.model", ("periods", "diffusion"), "A particle's drying curve", "periods", when=when),
@@ -54,7 +54,7 @@ def share_left(v: Scope, diameters: np.ndarray, initial: np.ndarray, air: Stream
     fourier = 4 / diameters**2 * v.define("diffusion_area", spread, "m2", "D times the mean residence time")
     if table["model"] == "diffusion":
         return mean_sphere(mixing_of(v), fourier)
-    deficit = v.define("humidity_deficit", adiabatic_saturation(v, air)[1], size=1e-4)
+    deficit = v.define("humidity_deficit", adiabatic_saturation(v, air)[1], nominal=1e-4)
     rate = table["beta"] * tau * (smooth_max(deficit, 0.0, _NOTHING) + 0.01 * _NOTHING)
     by_size = table["size"] / diameters if "size" in table else np.ones(len(diameters))
     hydrate: tuple[Value, ...] = ()
@@ -63,6 +63,6 @@ def share_left(v: Scope, diameters: np.ndarray, initial: np.ndarray, air: Stream
     curve = Periods(
         initial, table["critical_moisture"], v.equilibrium_moisture, by_size * rate, math.pi**2 * fourier, *hydrate
     )
-    mean = v.define("mean_moisture", curve.mean(mixing_of(v)), doc="Each class's steady moisture", size=1e-3)
+    mean = v.define("mean_moisture", curve.mean(mixing_of(v)), doc="Each class's steady moisture", nominal=1e-3)
     final = final_moisture(v)
     return ((mean - final) * (initial - final) + _NOTHING**2 / 2) / ((initial - final) ** 2 + _NOTHING**2)

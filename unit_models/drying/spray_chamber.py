@@ -47,7 +47,7 @@ class Spray:
         self.concentration = v.define("concentration", solid.flow / volume, "kg/m3", "Dry solid per volume of feed")
         self.fine_grid = v.droplet_grid.resampled(_PARTS * len(v.droplet_grid))
         shares = mass_fractions(v.table("droplets"), self.fine_grid).reshape(-1, _PARTS)
-        self.fine_shares = v.define("droplet_shares", shares, doc="Share of the feed, by class and part", size=1.0)
+        self.fine_shares = v.define("droplet_shares", shares, doc="Share of the feed, by class and part", nominal=1.0)
         self.dry = v.define("class_feed", self.fine_shares.sum(axis=1) * solid.flow, "kg/s", "Dry solid of each class")
         self._least = v.crust_ratio**3 if v.has("crust_ratio") else self.concentration * solid.volume()
         self._water_density = v.materials["water"].density()
@@ -139,11 +139,11 @@ class Chamber:
         v, steps = self.v, self.steps
         shape, doc = [len(steps), len(v.droplet_grid)], "By step and class"
         state = (
-            v.unknown("droplet_moisture", "", doc, shape, lower=-1e-6, size=1e-3),
+            v.unknown("droplet_moisture", "", doc, shape, lower=-1e-6, nominal=1e-3),
             v.unknown("droplet_temperature", "K", doc, shape, start=320.0, lower=150, upper=1500),
             v.unknown("droplet_velocity", "m/s", doc, shape, lower=1e-6),
             v.unknown("gas_temperature", "K", "By step", shape[:1], start=350.0, lower=150, upper=2500),
-            v.unknown("cooling", "K", "Integral of the gas's lead over the ambient, by z/H", shape[:1], size=1.0),
+            v.unknown("cooling", "K", "Integral of the gas's lead over the ambient, by z/H", shape[:1], nominal=1.0),
         )
         before = tuple(map(steps.history, self.starts(), state, (True, False, True, False, False)))
         expected = steps.forecast(self.spray.solid.moisture, state[0])

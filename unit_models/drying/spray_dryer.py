@@ -87,7 +87,9 @@ class SprayDryerData(ParticleUnit):
         moisture, lead = cls._plug(v, spray) if v.model == "plug" else cls._balance(v, spray)
         v.outlet("gas", moistened(spray.carrier, v.evaporation, v.exhaust_temperature))
 
-        shares = v.define("powder_shares", cls._mapped(v.grid, spray, moisture), doc="By class of droplets", size=0.1)
+        shares = v.define(
+            "powder_shares", cls._mapped(v.grid, spray, moisture), doc="By class of droplets", nominal=0.1
+        )
         dry = shares.sum(axis=0)
         solids = {name: dry * flow for name, flow in spray.flows.items() if name != "water"}
         solids["water"] = np.asarray(shares * moisture[:, None]).sum(axis=0) * spray.solid.flow
@@ -102,7 +104,7 @@ class SprayDryerData(ParticleUnit):
         chamber, solid = Chamber(v, spray), spray.solid
         chamber.equations()
         moisture, shares = v.droplet_moisture[-1], spray.dry / solid.flow
-        mean = v.define("moisture", total(shares * moisture), size=1e-3)
+        mean = v.define("moisture", total(shares * moisture), nominal=1e-3)
         enthalpy = total(shares * solid.enthalpy(moisture, v.droplet_temperature[-1]))
         v.solve("powder_temperature", lambda t: solid.enthalpy(mean, t) - enthalpy, 150, 1500)
         v.result("evaporation", v.evaporated[-1])
@@ -112,7 +114,7 @@ class SprayDryerData(ParticleUnit):
 
     @staticmethod
     def _balance(v: Scope, spray: Spray) -> tuple[np.ndarray, Value]:
-        solid, moisture = spray.solid, v.unknown("moisture", start=0.01, lower=-1e-6, size=1e-3)
+        solid, moisture = spray.solid, v.unknown("moisture", start=0.01, lower=-1e-6, nominal=1e-3)
         temperature = v.unknown("exhaust_temperature", start=340.0, lower=150, upper=2500)
         evaporation = v.define("evaporation", solid.flow * (solid.moisture - moisture))
         exhaust, lead = moistened(spray.carrier, evaporation, temperature), temperature - v.ambient_temperature

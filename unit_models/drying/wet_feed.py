@@ -25,12 +25,12 @@ class WetSolid:
     def __init__(self, v: Scope, flows: Mapping[str, Value]) -> None:
         dry = {name: flow for name, flow in flows.items() if name != "water"}
         self.flow = v.define("dry_feed", total(dry.values()) + TRACE, "kg/s", "Dry solid fed")
-        self.moisture = v.define("feed_moisture", flows.get("water", 0.0) / self.flow, size=1e-3)
+        self.moisture = v.define("feed_moisture", flows.get("water", 0.0) / self.flow, nominal=1e-3)
         self.shares: dict[str, Value] = dict.fromkeys(dry, 1.0)
         if len(dry) > 1:
             for name, flow in dry.items():
                 share = (flow + TRACE / len(dry)) / self.flow
-                self.shares[name] = v.define(f"share_of_{name}", share, doc="Share of the dry solid", size=1.0)
+                self.shares[name] = v.define(f"share_of_{name}", share, doc="Share of the dry solid", nominal=1.0)
         self._materials, self._water = v.materials, v.materials["water"].phase("solid")
 
     def _mean(self, of: str, temperature: Value) -> Value:

@@ -198,7 +198,7 @@ def _reject_if_wet(v: Numbers, exhaust: Stream) -> None:
 
 
 def check(v: Numbers) -> None:
-    """Object to a bed that is wet, and warn of one that is nearly so or melts."""
+    """Reject a bed that is wet, and warn of one that is nearly so or melts."""
     exhaust = v.outlets["gas"]
     _reject_if_wet(v, exhaust)
     if "gas" in v.inlets:

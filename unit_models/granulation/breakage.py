@@ -161,7 +161,7 @@ def validate(v: Numbers, grid: SizeGrid) -> None:
 
 
 def check(v: Numbers, grid: SizeGrid, fractions: np.ndarray) -> None:
-    """Object to a bed that is steady only because breakage in the finest class makes no new particles."""
+    """Reject a bed that is steady only because breakage in the finest class makes no new particles."""
     if v["breakage.form"] == "binary" and v["breakage.rate"] > 0 and not v.has("elutriation.law"):
         breakages = _selection(v.table("breakage"), grid) * fractions / grid.volumes
         if breakages[0] > 0.25 * breakages.sum():

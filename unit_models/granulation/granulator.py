@@ -140,7 +140,7 @@ class GranulatorData(ParticleUnit):
             hydrodynamics.sizes(v, grid, bed.solids, mass.sum(axis=1), whole)
             hydrodynamics.equations(v, gas)
 
-        withdrawal, blown_out = mechanisms.kept_out(v, grid) * v.withdrawal_rate, {}
+        withdrawal, blown_out = mechanisms.discharged_share(v, grid) * v.withdrawal_rate, {}
         discharge = {name: withdrawal * held for name, held in masses.items()}
         if v.has("elutriation.law"):
             rates = mechanisms.elutriation_rates(v, grid)

@@ -18,6 +18,7 @@ from solidsheet.unit_models.granulation import breakage
 from solidsheet.unit_models.granulation.balance import Supply
 from solidsheet.unit_models.granulation.hydrodynamics import terminal_velocity
 from solidsheet.unit_models.laws.agglomeration import agglomeration_law, agglomeration_terms
+from solidsheet.unit_models.laws.elutriation import geldart_constants
 from solidsheet.unit_models.laws.partition import partition, partition_curve
 from solidsheet.unit_models.laws.size_laws import check_inside, mass_fractions, size_law
 
@@ -26,10 +27,10 @@ __all__ = [
     "PARAMETERS",
     "check_sizes",
     "coating",
+    "discharged_share",
     "dust_grid",
     "elutriation_rates",
     "growth_shape",
-    "kept_out",
     "new_particles",
     "overspray",
     "population_balance",
@@ -103,7 +104,7 @@ def overspray(v: Scope, fed: Supply) -> dict[str, np.ndarray]:
     return {name: dust * flow for name, flow in fed.solute.items()}
 
 
-def kept_out(v: Scope, grid: SizeGrid) -> np.ndarray:
+def discharged_share(v: Scope, grid: SizeGrid) -> np.ndarray:
     """The share of each size that the discharge's classifier lets out."""
     return partition(v.table("classifier"), grid) if v.has("classifier.curve") else np.ones(len(grid))
 
@@ -115,15 +116,8 @@ def elutriation_rates(v: Scope, grid: SizeGrid) -> np.ndarray:
         return logistic(log(grid.diameters / law["cut_size"]) * -law["sharpness"]) * law["rate"]
     if "gas" not in v.inlets:
         raise InputError("geldart needs a gas inlet", "elutriation.law")
-    # Geldart et al., Trans. Inst. Chem. Eng. 57 (1979) 269: 23.7 rho u exp(-5.4 u_t/u) kg/(m2 s).
-    flux = 23.7 * law["factor"] * v.off_gas_density * v.freeboard_velocity
-    finest = v.define(
-        "elutriation_level", flux * v.freeboard_ratio * v.grid_area / v.bed_mass, "1/s", "Rate at no size"
-    )
-    carried = exp(terminal_velocity(v, grid.diameters) * (-5.4 / v.freeboard_velocity))
-    return (
-        v.define("carried_share", carried, "", "Elutriation rate of each class over that at no size", size=1.0) * finest
-    )
+    settling, area = terminal_velocity(v, grid.diameters), v.freeboard_ratio * v.grid_area
+    return geldart_constants(v, settling, v.freeboard_velocity, v.off_gas_density, area / v.bed_mass)
 
 
 def population_balance(
@@ -136,7 +130,7 @@ def population_balance(
     if fed.solute:
         coat = coating(v, fed)
         sprayed = v.define("deposition", total(coat.values()), "kg/s", "Solid that coats the particles")
-        speed = v.unknown("growth_rate", lower=0, size=1e-12)
+        speed = v.unknown("growth_rate", lower=0, nominal=1e-12)
         rates = growth.passage_rates(grid, by_class / whole, growth_shape(v, grid) * speed)
         deposit = growth.deposit_rates(grid, rates, by_class)
         v.equation("growth_closure", total(deposit), sprayed)

@@ -72,7 +72,7 @@ class _Bed:
         self.needed = loss @ mass - self.source.sum()
         self.mass = mass * (self.throughput / (loss @ mass))
 
-    def settle(self, kept_out: np.ndarray, blown: np.ndarray, rate: float, level: bool) -> float:
+    def settle(self, discharged_share: np.ndarray, blown: np.ndarray, rate: float, level: bool) -> float:
         """One long time step with all mechanisms. With `level`, it finds the withdrawal rate that keeps the mass."""
         v, grid, pace = self.v, self.grid, self.throughput / self.mass.sum() / _TIME_STEP
         rates = growth.passage_rates(grid, self.mass / self.mass.sum(), mechanisms.growth_shape(v, grid))
@@ -84,7 +84,7 @@ class _Bed:
         source = self.source + pace * self.mass
 
         def stepped(withdrawal: float) -> np.ndarray:
-            loss = withdrawal * kept_out + blown + pace
+            loss = withdrawal * discharged_share + blown + pace
             held = np.diag(loss) - moving
 
             def bed(speed: float) -> np.ndarray:
@@ -142,7 +142,7 @@ def start_bed(v: Numbers, fed: Supply) -> None:
     grid, totals, bed = fed.grid, fed.totals, _first_bed(v, fed)
     shares = np.maximum(list(totals.values()), 0.0) + TRACE
     composition = dict(zip(totals, shares / shares.sum(), strict=True))
-    kept_out, blown = np.maximum(mechanisms.kept_out(v, grid), 1e-30), np.zeros(len(grid))
+    discharged_share, blown = np.maximum(mechanisms.discharged_share(v, grid), 1e-30), np.zeros(len(grid))
     banded = bed.breaking is None and not v.has("agglomeration.kernel")
     # With growth and discharge alone the bed's shape depends on G/K only, so one sweep and a scaling are exact.
     exact = banded and not v.has("elutriation.law")
@@ -156,12 +156,12 @@ def start_bed(v: Numbers, fed: Supply) -> None:
             _wanted_mass(v, fed, bed.mass, composition)
             blown = mechanisms.elutriation_rates(v, grid)
         if banded:
-            bed.settle_layering(rate * kept_out + blown)
+            bed.settle_layering(rate * discharged_share + blown)
         else:
-            rate = bed.settle(kept_out, blown, rate, level=v.has("classifier.curve") and not held)
+            rate = bed.settle(discharged_share, blown, rate, level=v.has("classifier.curve") and not held)
         excess = bed.mass.sum() / _wanted_mass(v, fed, bed.mass, composition)
         bed.mass, bed.growth_rate = bed.mass / excess, bed.growth_rate * excess
-        ratio = 1.0 if held else (bed.throughput - blown @ bed.mass) / (rate * kept_out @ bed.mass)
+        ratio = 1.0 if held else (bed.throughput - blown @ bed.mass) / (rate * discharged_share @ bed.mass)
         step = np.log(ratio if exact else np.clip(ratio, 0.2, 5.0))
         stride = stride / 2 if step * last_step < 0 else min(1.0, 1.3 * stride)
         rate, last_step = rate * np.exp(stride * step), step
@@ -191,7 +191,7 @@ def _diagnose(v: Numbers, bed: _Bed, blown_out: float, rate_rise: float) -> None
 
 
 def check_top(v: Numbers, fractions: np.ndarray) -> None:
-    """Object to a bed that only the top of its grid holds together."""
+    """Reject a bed that only the top of its grid holds together."""
     if fractions[-1] > _OUTGROWN:
         cause = "too few fine particles enter; crush harder or add seeds"
         if v.has("breakage.form"):

@@ -62,7 +62,7 @@ class CondenserData(ParticleUnit):
     def equations(cls, v: Scope) -> None:
         inlet, name = v.inlet, v.vapour
         if "gas" in v.settings.outlets:
-            left = v.unknown("uncondensed", "", "Share of the vapour that stays in the gas", size=1.0)
+            left = v.unknown("uncondensed", "", "Share of the vapour that stays in the gas", nominal=1.0)
             v.equation("equilibrium", equilibrium_residual(inlet, name, left, v.temperature))
             cooled = condensed(inlet, name, left, v.temperature)
             v.outlet("condensate", cooled.but(gas={}))

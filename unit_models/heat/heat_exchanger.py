@@ -122,7 +122,7 @@ class HeatExchangerData(ParticleUnit):
         cooled, warmed = hot.but(temperature=v.hot_temperature), cold.but(temperature=v.cold_temperature)
         released = hot.sensible_heat() - cooled.sensible_heat()
         if v.arrangement == "condensing":
-            left = v.unknown("uncondensed", "", "Share of the vapour that stays in the gas", size=1.0)
+            left = v.unknown("uncondensed", "", "Share of the vapour that stays in the gas", nominal=1.0)
             v.equation("equilibrium", equilibrium_residual(hot, v.vapour, left, v.hot_temperature))
             v.result("condensation", hot.gas.get(v.vapour, 0.0) * (1 - left))
             cooled = condensed(hot, v.vapour, left, v.hot_temperature)

@@ -17,7 +17,7 @@ from solidsheet.data.errors import InputError
 from solidsheet.population import aggregation
 from solidsheet.population.grid import SizeGrid
 from solidsheet.solver.functions import Value
-from solidsheet.unit_models.core.parameters import Input, Option, When
+from solidsheet.unit_models.core.parameters import Declaration, Input, Option, When
 
 __all__ = ["agglomeration_law", "agglomeration_matrix", "agglomeration_terms"]
 
@@ -25,7 +25,7 @@ __all__ = ["agglomeration_law", "agglomeration_matrix", "agglomeration_terms"]
 _MOST_CLASSES = 400
 
 
-def agglomeration_law(units: str, doc: str, when: When | None = None) -> tuple[Any, ...]:
+def agglomeration_law(units: str, doc: str, when: When | None = None) -> tuple[Declaration, ...]:
     """The parameters of the optional table. `units` and `doc` are those of beta_0, which depend on the vessel."""
     chosen = When("agglomeration.kernel")
     return (

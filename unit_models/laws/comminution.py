@@ -11,7 +11,7 @@ from solidsheet.population import breakage
 from solidsheet.population.grid import SizeGrid
 from solidsheet.solver.functions import Value, exp, log, smooth_max, smooth_min, sqrt
 from solidsheet.unit_models.core.numbers import Numbers
-from solidsheet.unit_models.core.parameters import Input, Option, When
+from solidsheet.unit_models.core.parameters import Declaration, Input, Option, When
 from solidsheet.unit_models.core.scope import Scope
 
 __all__ = [
@@ -54,7 +54,7 @@ def vogel_peukert_selection(d: Value, resistance: Value, impacts: Value, energy:
     return 1 - exp(d * (-resistance * impacts * excess))
 
 
-def selection_law(when: When) -> tuple[Any, ...]:
+def selection_law(when: When) -> tuple[Declaration, ...]:
     """The parameters of the table `selection`."""
     cone, austin, impact = (When("selection.law", law) for law in ("whiten_king", "austin", "vogel_peukert"))
     return (
@@ -87,7 +87,7 @@ def selection(law: Mapping[str, Any], d: np.ndarray) -> Value:
             return vogel_peukert_selection(d, law["resistance"], law["impacts"], law["energy"], law["threshold"])
 
 
-def breakage_law(key: str, when: When) -> tuple[Any, ...]:
+def breakage_law(key: str, when: When) -> tuple[Declaration, ...]:
     """The parameters of a table of fragment sizes under `key`."""
     austin, impact = When(f"{key}.law", "austin"), When(f"{key}.law", "vogel_peukert")
     return (

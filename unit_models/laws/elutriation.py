@@ -14,7 +14,7 @@ from solidsheet.unit_models.laws.density import particle_density
 from solidsheet.unit_models.laws.fluidization import haider_levenspiel
 from solidsheet.unit_models.laws.size_laws import amounts
 
-__all__ = ["ELUTRIATION", "elutriation_constants", "geldart"]
+__all__ = ["ELUTRIATION", "elutriation_constants", "geldart", "geldart_constants"]
 
 #: m/s. Keeps a bed without gas solvable.
 _STILL = 1e-9
@@ -43,6 +43,14 @@ def geldart(terminal_velocity: Value, velocity: Value, density: Value) -> Value:
     return exp(terminal_velocity * (-5.4 / velocity)) * (23.7 * density * velocity)
 
 
+def geldart_constants(
+    v: Scope, terminal_velocity: Value, velocity: Value, density: Value, area_per_mass: Value
+) -> Value:
+    """kappa = `elutriation.factor` K* A/M of each class, in 1/s, for a bed of mass M and gas that rises through A."""
+    kappa = geldart(terminal_velocity, velocity, density) * (v["elutriation.factor"] * area_per_mass)
+    return v.define("elutriation_constant", kappa, "1/s", "Share of each class carried out per time", nominal=1e-6)
+
+
 def elutriation_constants(v: Scope, stream: Stream, bed_mass: Value) -> np.ndarray:
     """kappa, the share of each class carried out per second. `stream` has the gas, and particles like the bed's."""
     sizes = stream.grid.diameters
@@ -58,6 +66,5 @@ def elutriation_constants(v: Scope, stream: Stream, bed_mass: Value) -> np.ndarr
     velocity = v.define("velocity", gas.volume_flow(stream) / v.area + _STILL, "m/s", "Superficial gas velocity")
     density = v.define("gas_density", gas.density(stream), "kg/m3", "Density of the gas")
     viscosity = v.define("gas_viscosity", gas.viscosity(stream), "Pa s", "Viscosity of the gas")
-    flux = geldart(haider_levenspiel(sizes, particle_density(v, stream), density, viscosity), velocity, density)
-    kappa = flux * (v["elutriation.factor"] * v.area / bed_mass)
-    return v.define("elutriation_constant", kappa, "1/s", "Share of each class carried out per time", size=1e-6)
+    terminal_velocity = haider_levenspiel(sizes, particle_density(v, stream), density, viscosity)
+    return geldart_constants(v, terminal_velocity, velocity, density, v.area / bed_mass)

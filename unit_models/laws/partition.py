@@ -47,7 +47,7 @@ def whiten(r: Value, sharpness: Value) -> Value:
     return odds / (1 + odds)
 
 
-def partition_curve(prefix: str = "", required: bool = True) -> tuple[Any, ...]:
+def partition_curve(prefix: str = "", required: bool = True) -> tuple[Input | Option, ...]:
     """The parameters of a curve. With a prefix such as "classifier." they form a table of that name."""
 
     def curve(*names: str) -> When:

@@ -14,7 +14,7 @@ from solidsheet.data.quantities import show, to_si
 from solidsheet.population import distributions
 from solidsheet.population.grid import SizeGrid
 from solidsheet.solver.functions import Value
-from solidsheet.unit_models.core.parameters import REQUIRED, Context, Input, Option, When
+from solidsheet.unit_models.core.parameters import REQUIRED, Context, Declaration, Input, Option, When
 
 __all__ = ["amounts", "check_inside", "mass_fractions", "outside_share", "sieve_keys", "sieves", "size_law"]
 
@@ -47,7 +47,7 @@ def _sieve_file(raw: Any, context: Context) -> Any:
     return read_sieve(context.folder / table.pop("path"), **table)
 
 
-def size_law(key: str, doc: str, required: bool = True, when: When | None = None) -> tuple[Any, ...]:
+def size_law(key: str, doc: str, required: bool = True, when: When | None = None) -> tuple[Declaration, ...]:
     """The parameters of a distribution under `key`."""
 
     def law(*names: str) -> When:

@@ -9,10 +9,9 @@ by `average`, or with the ages and weights of `quadrature`.
 from __future__ import annotations
 
 from collections.abc import Mapping
-from typing import Any
 
 from solidsheet.solver.functions import Value
-from solidsheet.unit_models.core.parameters import Input, Option, When
+from solidsheet.unit_models.core.parameters import Declaration, Input, Option, When
 from solidsheet.unit_models.core.scope import Scope
 from solidsheet.unit_models.residence.ages import Cells, Mixed, Mixing, PlugFlow
 from solidsheet.unit_models.residence.backflow import Backflow
@@ -31,7 +30,9 @@ __all__ = [
 ]
 
 
-def mixing_parameters(name: str = "mixing", default: str = "mixed", when: When | None = None) -> tuple[Any, ...]:
+def mixing_parameters(
+    name: str = "mixing", default: str = "mixed", when: When | None = None
+) -> tuple[Declaration, ...]:
     """The keys of a unit's table `name`, which describes how one phase flows through it."""
     model = f"{name}.model"
     backflow = When(model, "backflow")

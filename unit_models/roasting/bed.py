@@ -75,6 +75,6 @@ def unconverted(v: Scope, mineral: Mineral, fraction: Value, leaving: np.ndarray
         return shrinking_core.left_in_mixed_flow(q)
     name, shape = f"depth_{mineral.solid}", [len(leaving), len(ages[0])]
     v.estimate(name, lambda: shrinking_core.depth_after(q, ages[0]))
-    depth = v.unknown(name, "", "Reacted share of the radius, by class and age", shape, lower=0, size=1.0)
+    depth = v.unknown(name, "", "Reacted share of the radius, by class and age", shape, lower=0, nominal=1.0)
     v.equation(f"core_{mineral.solid}", shrinking_core.depth_residual(q, ages[0], depth))
     return (shrinking_core.left_at_depth(depth) * ages[1]).sum(axis=1)

@@ -113,7 +113,9 @@ class FluidBedRoasterData(ParticleUnit):
         leaving = v.define("leaving_rate", leaving, "1/s", "One over the mean stay of each class")
 
         fractions = {
-            gas: exp(v.unknown(f"log_fraction_{gas}", "", f"Logarithm of the mole fraction of {gas}", upper=1, size=1))
+            gas: exp(
+                v.unknown(f"log_fraction_{gas}", "", f"Logarithm of the mole fraction of {gas}", upper=1, nominal=1)
+            )
             for gas in sorted({mineral.gas for mineral in reacting})
         }
         made: list[dict[str, Value]] = []
@@ -121,7 +123,7 @@ class FluidBedRoasterData(ParticleUnit):
         for mineral in reacting:
             name, held = mineral.solid, mass[:, names.index(mineral.solid)]
             left = unconverted(v, mineral, fractions[mineral.gas], leaving, ages)
-            left = v.define(f"unconverted_{name}", left, "", "Unconverted share of each class, 1 - X", size=1e-4)
+            left = v.define(f"unconverted_{name}", left, "", "Unconverted share of each class, 1 - X", nominal=1e-4)
             rate = v.unknown(f"reacted_{name}", "kg/s", "Solid that reacts in each class", [len(grid)])
             v.equation(f"kinetics_{name}", rate * (left + TINY), held * leaving * (1 - left))
             used[name] = v.define(f"used_{name}", total(rate), "kg/s", "Solid that reacts")
@@ -170,7 +172,7 @@ class FluidBedRoasterData(ParticleUnit):
     @classmethod
     def guess(cls, v: Numbers) -> None:
         def surplus(temperature: float) -> float:
-            v["temperature"], v.objection = temperature, None
+            v["temperature"], v.rejection = temperature, None
             start_at_temperature(v)
             cls.equations(v)
             return -float(v.residuals["energy_balance"])

@@ -37,6 +37,7 @@ from solidsheet.unit_models.laws.partition import partition, partition_curve
 from solidsheet.unit_models.separation.separator import Separator, check_gas
 
 _CURVE, _CUT_SIZE, *_SHAPE = partition_curve()
+assert isinstance(_CUT_SIZE, Input)
 
 
 def _falling(v: Scope, feed: Stream) -> Callable[[Value], Value]:

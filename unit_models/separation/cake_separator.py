@@ -50,7 +50,7 @@ class CakeSeparatorData(ParticleUnit):
         solids = whole.share(solids=1 if loss is None else 1 - loss)
         caught = v.define("caught", solids.solids_flow, "kg/s", "Solids in the cake")
         wanted, there = caught * v.retained_liquor / (1 - v.retained_liquor), slurry.liquid_flow
-        split = v.define("liquid_split", share_taken(wanted, there, caught + there), size=1.0)
+        split = v.define("liquid_split", share_taken(wanted, there, caught + there), nominal=1.0)
         shares = {"slurry": split}
         if washed:
             wash, held = v.inlets["wash"].liquid_flow, split * there

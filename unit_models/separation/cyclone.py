@@ -124,7 +124,7 @@ class CycloneData(Separator):
         drift = (particle_density(v, feed) - density) * v.length * v.gas_velocity * tan(v.vane_angle) ** 2
         ratio = sqrt(18 * gas.viscosity(feed) * drift_integral(v.swirl, v.hub_ratio) / drift)
         v.define("d100", ratio * v.diameter / 2)
-        v.define("pressure_drop", v.loss_coefficient * density * v.gas_velocity**2 / 2, size=1.0)
+        v.define("pressure_drop", v.loss_coefficient * density * v.gas_velocity**2 / 2, nominal=1.0)
 
     @classmethod
     def pressure_loss(cls, v: Scope) -> Value:

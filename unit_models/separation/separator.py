@@ -69,7 +69,9 @@ class Separator(ParticleUnit):
     @classmethod
     def equations(cls, v: Scope) -> None:
         feed, (first, second) = cls.feed(v), cls.OUTLETS.required
-        eta = v.define("grade_efficiency", cls.grade_efficiency(v, feed), "", "Share of each class collected", 1.0)
+        eta = v.define(
+            "grade_efficiency", cls.grade_efficiency(v, feed), "", "Share of each class collected", nominal=1.0
+        )
         liquid = cls.liquid_share(v, feed, feed.share(solids=eta))
         collected = v.outlet(first, feed.share(solids=eta, liquid=liquid))
         rest = feed.share(solids=1 - eta, liquid=1 if liquid is None else 1 - liquid, gas=1)

@@ -63,7 +63,7 @@ class SettlerData(Thickener):
 
     @classmethod
     def settled(cls, v: Scope, solid_density: Value, density: Value) -> np.ndarray:
-        fraction = v.define("feed_fraction", cls.solids_fraction(v), size=1e-3)
+        fraction = v.define("feed_fraction", cls.solids_fraction(v), nominal=1e-3)
         phi = clip(fraction, 1e-15, _PACKED)  # some laws have an infinite slope at zero
 
         def velocity(d: Value) -> Value:

@@ -53,7 +53,7 @@ class Thickener(Separator):
 
     @classmethod
     def grade_efficiency(cls, v: Scope, feed: Stream) -> np.ndarray:
-        split = v.unknown("liquid_split", start=0.0, size=1.0)
+        split = v.unknown("liquid_split", start=0.0, nominal=1.0)
         liquid = liquid_volume(feed) + 1e-3 * TRACE
         v.define("liquid_volume", liquid, "m3/s", "Volume flow of the liquid fed")
         solids = feed.solids_flow / v.particle_density if v.has("particle_density") else solids_volume(feed)

@@ -125,13 +125,15 @@ def bed_of(v: Scope) -> Bed:
     if len(layers) > 1:
         whole = total(layer.volume_flow for layer in layers)
         heights = [
-            v.define(f"{layer.role}_height", v.bed_height * layer.volume_flow / whole, "m", "Of the layer", size=0.01)
+            v.define(
+                f"{layer.role}_height", v.bed_height * layer.volume_flow / whole, "m", "Of the layer", nominal=0.01
+            )
             for layer in layers
         ]
     if len(fractions) > 1:
         whole = supply.gas_flow + len(fractions) * TRACE
         fractions = {
-            name: v.define(f"gas_share_{name}", (flow + TRACE) / whole, "", f"Mass fraction of {name}", size=1.0)
+            name: v.define(f"gas_share_{name}", (flow + TRACE) / whole, "", f"Mass fraction of {name}", nominal=1.0)
             for name, flow in supply.gas.items()
         }
     return Bed(

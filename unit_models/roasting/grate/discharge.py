@@ -32,12 +32,12 @@ def discharge_of(v: Scope, fields: Fields) -> Discharge:
     for grains in fields.grains:
         layer, left = grains.layer, [share[-1] for share in grains.left]
         conversions = [
-            v.define(f"{layer.role}_conversion_{r.reactant}", 1 - bed.mean(share), "", "By size", size=1.0)
+            v.define(f"{layer.role}_conversion_{r.reactant}", 1 - bed.mean(share), "", "By size", nominal=1.0)
             for r, share in zip(layer.reactions, left, strict=True)
         ]
         streams.append(layer.products(conversions))
         heat = bed.mean(sensible_heat(layer.heat_capacity(left), grains.temperature[-1]))
-        stored.append(v.define(f"{layer.role}_heat", heat, "J/m3", "Sensible heat discharged, by size", size=1e8))
+        stored.append(v.define(f"{layer.role}_heat", heat, "J/m3", "Sensible heat discharged, by size", nominal=1e8))
         capacities.append(layer.heat_capacity([1 - conversion[:, None] for conversion in conversions]))
         taken.append(weighted(stored[-1], layer.volume_flows) - layer.feed.share(solids=1.0).sensible_heat())
         for reaction, conversion in zip(layer.reactions, conversions, strict=True):

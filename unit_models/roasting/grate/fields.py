@@ -99,7 +99,7 @@ def solve_fields(v: Scope) -> Fields:
         later = v.unknown(f"{role}_grains", "K", f"Temperature, {doc}", [stages, *grain], start=300.0, lower=COLDEST)
         temperature = with_start(layer.feed.temperature, later)
         names = [f"{role}_left_{reaction.reactant}" for reaction in layer.reactions]
-        ends = [v.unknown(name, "", f"Share left, {doc}", [len(steps), *grain], size=1.0) for name in names]
+        ends = [v.unknown(name, "", f"Share left, {doc}", [len(steps), *grain], nominal=1.0) for name in names]
         reacted, left = bed.react(layer, steps, temperature, [with_start(1.0, end[:-1]) for end in ends]), []
         for name, end, (inner, expected) in zip(names, ends, reacted, strict=True):
             v.equation(f"{name}_kinetics", end, expected)

@@ -171,7 +171,7 @@ class GrateRoasterData(ParticleUnit):
         above, under = (bed.gas.sensible_heat(fields.gas_temperature[: len(passed), end]) for end in (0, -1))
         drawn = v.define("gas_passed", total(passed), "kg/m2", "Gas drawn per area of bed")
         v.result("gas_flow", drawn * area / v.duration)
-        brought = v.define("heat_brought", weighted(above, passed), "J/m2", "Sensible heat above the bed", size=1e6)
+        brought = v.define("heat_brought", weighted(above, passed), "J/m2", "Sensible heat above the bed", nominal=1e6)
         v.result("heat_absorbed", brought - weighted(under, passed))
         v.result("surface_heat", weighted(total(grains.heat for grains in fields.grains), RADAU.weights(regime.steps)))
         v.result("heat_duty", (brought - drawn * bed.gas.sensible_heat()) * area / v.duration)

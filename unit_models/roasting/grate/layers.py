@@ -129,7 +129,7 @@ def _layer(v: Scope, role: str, reactions: Sequence[Reaction], density: np.ndarr
             gathered(f"flow_{name}", by_class, f"Feed of {name}") / dry_flows * density,
             "kg/m3",
             f"Mass of {name} per volume of raw grain",
-            size=10.0,
+            nominal=10.0,
         )
         for name, by_class in flows.items()
     }
