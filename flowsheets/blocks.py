@@ -11,7 +11,7 @@ from solidsheet.flowsheets.convergence import converge
 from solidsheet.flowsheets.network import Network, Node
 from solidsheet.flowsheets.startup import Startup
 from solidsheet.solver.compiled import CompiledModel
-from solidsheet.solver.newton import SquareSystem
+from solidsheet.solver.square import SquareSystem
 from solidsheet.unit_models.core.base import ParticleUnit
 
 __all__ = ["initialize"]

@@ -10,7 +10,7 @@ import numpy as np
 from solidsheet.flowsheets.network import Network
 from solidsheet.flowsheets.progress import report
 from solidsheet.flowsheets.startup import Startup
-from solidsheet.solver.newton import Root, SquareSystem
+from solidsheet.solver.square import Root, SquareSystem
 
 __all__ = ["NoSolution", "converge", "explain", "owner"]
 
@@ -92,7 +92,7 @@ def explain(network: Network, system: SquareSystem, root: Root) -> str:
     worst = model.constraints[int(errors.argmax())]
     miss = f"is off by {errors.max():.1e} of its size" if np.isfinite(errors.max()) else "cannot be evaluated"
     text = f"no convergence: in {owner(network, worst)}, the equation {worst.local_name} {miss}"
-    margin = 1e-6 * system.sizes(root.x)
+    margin = 1e-6 * system.scales(root.x)
     for side, bounds in (("lower", system.lower), ("upper", system.upper)):
         for column in np.flatnonzero(np.abs(root.x - bounds) < margin)[:2]:
             variable = model.variables[column]

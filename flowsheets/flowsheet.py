@@ -25,7 +25,7 @@ from solidsheet.flowsheets.specification import Specification
 from solidsheet.flowsheets.startup import Startup
 from solidsheet.properties.stream import Stream
 from solidsheet.solver.compiled import CompiledModel
-from solidsheet.solver.newton import Root, SquareSystem
+from solidsheet.solver.square import Root, SquareSystem
 
 __all__ = ["Flowsheet"]
 
@@ -193,7 +193,7 @@ class Flowsheet:
     def _solve(self, cold: bool, start: Root | None) -> Result:
         system = self.compiled()[0]
         start = start or self.root
-        if start is not None and not cold and start.leads_to(p := system.model.read_p()):
+        if start is not None and not cold and start.is_start_for(p := system.model.read_p()):
             root = system.follow(start, p, steps=12) if start.converged else system.newton(start.x, p)
             if root.converged:
                 with suppress(NoSolution):
@@ -219,5 +219,5 @@ class Flowsheet:
         result = self.examine(root)
         self._compiled[True][0].model.write_x(root.x)
         # A loop can have an overloaded steady state beside its usual one, and continuation would stay on that.
-        self.root = replace(root, remote=any(NEAR_OVERLOAD in text for text in result.warnings))
+        self.root = replace(root, overloaded=any(NEAR_OVERLOAD in text for text in result.warnings))
         return result

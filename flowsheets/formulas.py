@@ -2,14 +2,16 @@
 
 The text is parsed to a syntax tree, of which only arithmetic is followed; nothing is executed. A constant
 with a unit goes in quotes: "'0.12 1/kWh' * units.mill.power". Units are checked, and carried to the result.
+So does a name that holds more than letters, digits and underscores: streams."wet cake".d50.
 """
 
 from __future__ import annotations
 
 import ast
+import json
 import operator
 import re
-from typing import Any
+from typing import TYPE_CHECKING, Protocol
 
 from solidsheet.data.errors import InputError, unknown
 from solidsheet.data.quantities import parse_quantity, parse_units
@@ -17,66 +19,78 @@ from solidsheet.properties.variables import in_si
 from solidsheet.solver import functions
 from solidsheet.solver.functions import Value
 
-__all__ = ["parse", "si_units"]
+if TYPE_CHECKING:
+    import pint
+
+    from solidsheet.properties.state import ParticleStateData
+
+__all__ = ["Resolver", "parse", "quoted", "si_units"]
 
 _MAX_LENGTH = 4000
-_NAMED_UNITS: tuple[str, ...] = (
-    "",
-    "m",
-    "kg",
-    "s",
-    "K",
-    "kg/s",
-    "W",
-    "J",
-    "J/kg",
-    "Pa",
-    "m/s",
-    "m2",
-    "m3",
-    "1/s",
-    "kg/m3",
-)
-_NAMED_UNITS += ("1/J", "1/kg")  # prices
+_NAMED_UNITS = "m kg s K kg/s W J J/kg Pa m/s m2 m3 1/s kg/m3 1/J 1/kg".split()  # noqa: SIM905 (the last two are prices)
+_NAME = r"""\w+|"(?:[^"\\]|\\.)*"|'[^']*'"""
+#: A constant in quotes, which is passed over, or a path.
+_TOKEN = re.compile(rf"""'[^']*'|"[^"]*"|(?<![\w.])([^\W\d]\w*(?:\.(?:{_NAME}))+)""")
 _ARITHMETIC = {ast.Add: operator.add, ast.Sub: operator.sub, ast.Mult: operator.mul, ast.Div: operator.truediv}
 _FUNCTIONS = {"exp": functions.exp, "log": functions.log, "sqrt": functions.sqrt}
 
 
-def si_units(quantity: Any) -> str:
+class Resolver(Protocol):
+    """What a formula asks of the model."""
+
+    def term(self, path: str) -> tuple[Value, str]:
+        """A path's expression in SI numbers, and its units."""
+
+    def state(self, stream: str) -> ParticleStateData:
+        """The state block of a stream."""
+
+
+def quoted(name: str) -> str:
+    """A name as it stands in a formula's path."""
+    return name if re.fullmatch(r"\w+", name) else json.dumps(name, ensure_ascii=False)
+
+
+def si_units(quantity: pint.Quantity) -> str:
     """The usual SI spelling of a pint quantity's kind."""
-    for name in _NAMED_UNITS:
+    for name in ("", *_NAMED_UNITS):
         if parse_units(name).dimensionality == quantity.dimensionality:
             return name
     return f"{quantity.to_base_units().units:~C}"
 
 
-def parse(text: str, paths: Any) -> tuple[Value, str]:
+def parse(text: str, paths: Resolver) -> tuple[Value, str]:
     """A formula as a Pyomo expression in SI numbers, and its units."""
     try:
         if len(text) > _MAX_LENGTH:
             raise InputError(f"a formula is limited to {_MAX_LENGTH} characters")
-        expression, kind = _walk(ast.parse(" ".join(_legal_positions(text).split()), mode="eval").body, paths)
-    except (SyntaxError, RecursionError, MemoryError, ArithmeticError, TypeError) as error:
+        expression, kind = _walk(ast.parse(" ".join(_TOKEN.sub(_as_python, text).split()), mode="eval").body, paths)
+    except (SyntaxError, RecursionError, MemoryError, ArithmeticError, TypeError, json.JSONDecodeError) as error:
         raise InputError(f"cannot read '{text[:80]}' as a path or formula: {getattr(error, 'msg', error)}") from None
     if not functions.is_symbolic(expression):
         raise InputError(f"the formula '{text[:80]}' holds no path")
     return expression, si_units(kind)
 
 
-def _legal_positions(text: str) -> str:
-    """`decks.1.cut_size` as `decks._1.cut_size`, which Python's grammar allows."""
-    return re.sub(r"\b[A-Za-z_]\w*(?:\.\w+)+", lambda path: re.sub(r"\.(?=\d)", "._", path[0]), text)
+def _as_python(token: re.Match[str]) -> str:
+    """A path as one identifier, since Python's grammar allows neither `decks.1.cut_size` nor quoted names."""
+    if token[1] is None:
+        return token[0]
+    names = [json.loads(name) if name[0] == '"' else name.strip("'") for name in re.findall(_NAME, token[1])]
+    return f"_path_{'.'.join(names).encode().hex()}"
+
+
+def _with_paths(text: str) -> str:
+    """The inverse of `_as_python`, but for the quotes."""
+    return re.sub(r"\b_path_((?:[0-9a-f]{2})+)\b", lambda name: bytes.fromhex(name[1]).decode(errors="replace"), text)
 
 
 def _path(node: ast.expr) -> str:
-    if isinstance(node, ast.Name):
-        return node.id
-    if isinstance(node, ast.Attribute):
-        return _path(node.value) + "." + re.sub(r"^_(?=\d)", "", node.attr)
-    raise SyntaxError("only + - * / **, exp, log, sqrt and fraction_between are allowed")
+    if not isinstance(node, ast.Name):
+        raise SyntaxError("only + - * / **, exp, log, sqrt and fraction_between are allowed")
+    return _with_paths(node.id)
 
 
-def _walk(node: ast.expr, paths: Any) -> tuple[Value, Any]:
+def _walk(node: ast.expr, paths: Resolver) -> tuple[Value, pint.Quantity]:
     """A node's expression, and a pint quantity of its kind."""
     one = parse_units("")
     match node:
@@ -98,15 +112,15 @@ def _walk(node: ast.expr, paths: Any) -> tuple[Value, Any]:
             operation, is_sum = _ARITHMETIC[type(node.op)], isinstance(node.op, ast.Add | ast.Sub)
             if is_sum and a.dimensionality != b.dimensionality:
                 kinds = " and ".join(si_units(kind) or "a plain number" for kind in (a, b))
-                raise InputError(f"'{ast.unparse(node)[:120]}' adds unlike units: {kinds}")
+                raise InputError(f"'{_with_paths(ast.unparse(node))[:120]}' adds unlike units: {kinds}")
             return operation(left, right), a if is_sum else operation(a, b)
         case ast.Call(keywords=[]):
             return _call(_path(node.func), [_walk(argument, paths) for argument in node.args], paths)
-    quantity = paths[_path(node)]
-    return quantity.in_si, parse_units(quantity.units)
+    expression, units = paths.term(_path(node))
+    return expression, parse_units(units)
 
 
-def _call(name: str, arguments: list[tuple[Value, Any]], paths: Any) -> tuple[Value, Any]:
+def _call(name: str, arguments: list[tuple[Value, pint.Quantity]], paths: Resolver) -> tuple[Value, pint.Quantity]:
     parts, kinds = name.split("."), [si_units(kind) for _, kind in arguments]
     if len(parts) == 3 and parts[::2] == ["streams", "fraction_between"]:
         state = paths.state(parts[1])

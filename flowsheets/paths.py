@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import re
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from typing import Any
@@ -10,16 +9,16 @@ from typing import Any
 from pyomo.environ import Block, Expression, Var, value
 
 from solidsheet.data.errors import InputError, located, unknown
-from solidsheet.data.quantities import in_writing, parse_quantity, pyomo_units, to_si
+from solidsheet.data.quantities import in_writing, parse_quantity, pyomo_units, show, to_si
 from solidsheet.flowsheets import formulas
 from solidsheet.flowsheets.case import is_constant
 from solidsheet.flowsheets.network import Network
 from solidsheet.properties.measures import MEASURES, quantile_share
+from solidsheet.properties.state import ParticleStateData
+from solidsheet.solver.functions import Value
 from solidsheet.unit_models.core.parameters import Input
 
 __all__ = ["Paths", "Quantity"]
-
-_BETWEEN = re.compile(r"streams\.([^.]+)\.between (\d+(?:\.\d+)?(?:e-\d+)?) and (\d+(?:\.\d+)?(?:e-\d+)?) m")
 
 _STATE_UNITS = {"temperature": "K", "pressure": "Pa", "span": ""}
 
@@ -35,16 +34,25 @@ class Quantity:
     declared: Input | None = None
     difference: bool = False  # of temperatures
     #: If it is the largest of many values, those, in SI numbers.
-    parts: tuple[Any, ...] = ()
+    parts: tuple[Value, ...] = ()
 
     @property
     def value(self) -> float:
         return value(self.component)
 
     @property
-    def in_si(self) -> Any:
+    def in_si(self) -> Value:
         """The component without its units."""
         return self.component / pyomo_units(self.units)
+
+    @property
+    def marked_units(self) -> str:
+        """Its SI units, with "delta K" for a difference of temperatures."""
+        return "delta K" if self.difference else self.units
+
+    def show(self, number: float | None) -> str:
+        """An SI value as an engineer would write it."""
+        return show(number, self.units, self.difference)
 
     def written(self, number: float) -> str | float:
         """An SI value as a case file would hold it."""
@@ -110,8 +118,6 @@ class Paths:
         return [item for item in self.inputs() if item.removeprefix(f"{path}.").isdigit()] or [path]
 
     def _resolve(self, text: str) -> Quantity:
-        if label := _BETWEEN.fullmatch(text):
-            return self.between(label[1], float(label[2]), float(label[3]))
         section, name, rest = [*text.split(".", 2), "", ""][:3]
         plain = all(character.isalnum() or character in "._" for character in rest)
         if section in ("units", "feeds") and plain and rest:
@@ -144,7 +150,7 @@ class Paths:
         parts = tuple(symbols.peaks.get(key, ()))
         return Quantity(path, results[key].units, component, None, results[key].difference, parts)
 
-    def state(self, stream: str) -> Any:
+    def state(self, stream: str) -> ParticleStateData:
         """The state block of a stream."""
         if stream not in self._network.source:
             raise unknown("stream", stream, self._network.source)
@@ -173,7 +179,7 @@ class Paths:
         variable.fix()
         return Quantity(path, units, variable, declared)
 
-    def define(self, label: str, expression: Any, units: str) -> Quantity:
+    def define(self, label: str, expression: Value, units: str) -> Quantity:
         """Give a label, which then serves as a path, to an expression in SI numbers."""
         if label not in self._found:
             component = Expression(expr=expression * pyomo_units(units))
@@ -184,12 +190,13 @@ class Paths:
 
     def between(self, stream: str, smallest: float, largest: float) -> Quantity:
         """The mass fraction of a stream's solids between two sizes, in m."""
-        state, label = self.state(stream), f"streams.{stream}.between {smallest!r} and {largest!r} m"
-        if not state.params.contents.solids:
+        if not self.state(stream).params.contents.solids:
             raise InputError(f"the stream '{stream}' carries no solids")
-        quantity = self._found.get(label) or self.define(label, state.fraction_between(smallest, largest), "")
-        self.labels.discard(label)
-        return quantity
+        return self[f"streams.{formulas.quoted(stream)}.fraction_between('{smallest!r} m', '{largest!r} m')"]
+
+    def term(self, path: str) -> tuple[Value, str]:
+        """A path's expression in SI numbers, and its units."""
+        return self[path].in_si, self[path].units
 
     def _formula(self, path: str, text: str) -> Quantity:
         expression, units = formulas.parse(text, self)

@@ -52,7 +52,7 @@ class Readout:
             symbols = node.block.symbols[time]
             places = {name: (self._add(entry.variables), entry.shape) for name, entry in symbols.entries.items()}
             self._units[node] = places | {name: (self._add([r]), ()) for name, r in symbols.results.items()}
-        self._si = {path: "delta K" if q.difference else q.units for path, q in watched.items()}
+        self._si = {path: q.marked_units for path, q in watched.items()}
         #: Where each watched quantity is among the outputs.
         self.rows = {path: self._add([quantity.component]).start for path, quantity in watched.items()}
 

@@ -10,11 +10,11 @@ import numpy as np
 from pyomo.environ import Block, Constraint, Param
 
 from solidsheet.data.errors import InputError, located
-from solidsheet.data.quantities import show
 from solidsheet.flowsheets.convergence import NoSolution
 from solidsheet.flowsheets.paths import Paths, Quantity
 from solidsheet.flowsheets.readout import Readout
-from solidsheet.solver.newton import Root, SquareSystem
+from solidsheet.solver.linear import Singular
+from solidsheet.solver.square import Root, SquareSystem
 
 __all__ = ["Specification"]
 
@@ -88,7 +88,7 @@ class Specification:
                 break
             try:
                 self._start([self._aim(system, here)], solve_lifted)
-            except (NoSolution, InputError, RuntimeError):
+            except (NoSolution, InputError, Singular):
                 break
         raise failures[0]
 
@@ -124,7 +124,7 @@ class Specification:
         system.rescale()
         try:
             system.factorize(x, here)
-        except RuntimeError:
+        except Singular:
             raise NoSolution(
                 "infeasible", f"{self._names(self.freed)} has no effect on {self._names(self.fixed)}"
             ) from None
@@ -145,9 +145,9 @@ class Specification:
 
     def _shortfall(self, reached: np.ndarray, wanted: np.ndarray) -> str:
         misses = [
-            f"{q.path} gets no nearer to {show(goal, q.units, q.difference)} than {show(got, q.units, q.difference)}"
+            f"{q.path} gets no nearer to {q.show(goal)} than {q.show(got)}"
             for q, got, goal in zip(self.fixed, reached, wanted, strict=True)
             if not np.isclose(got, goal, rtol=1e-6, atol=0) or np.allclose(reached, wanted, rtol=1e-6, atol=0)
         ]
-        inputs = ", ".join(f"{q.path} = {show(q.value, q.units, q.difference)}" for q in self.freed)
+        inputs = ", ".join(f"{q.path} = {q.show(q.value)}" for q in self.freed)
         return f"the specification cannot be met from the inputs as written: {'; '.join(misses)}, at {inputs}"

@@ -8,7 +8,7 @@ import numpy as np
 
 from solidsheet.data.quantities import show
 from solidsheet.flowsheets.network import Network
-from solidsheet.population.grid import SizeGrid
+from solidsheet.population.transfer import transferred
 from solidsheet.properties.stream import Stream
 from solidsheet.solver.deadline import check_time
 
@@ -32,10 +32,6 @@ def _with_flows(stream: Stream, flows: np.ndarray) -> Stream:
     )
 
 
-def _on_grid(target: SizeGrid, source: SizeGrid, flows: np.ndarray) -> np.ndarray:
-    return np.diff(np.interp(target.edges, source.edges, np.append(0.0, np.cumsum(flows))))
-
-
 class Startup:
     """Sequential passes, from empty recycles. `outside` gives any stream that no unit of the network makes."""
 
@@ -56,7 +52,7 @@ class Startup:
         """Fill the recycles from another solution, which may be on another grid or have other components."""
         for name in set(self.network.tears) & set(streams):
             own, other = self.streams[name], streams[name]
-            solids = {k: _on_grid(own.grid, other.grid, flows) for k, flows in other.solids.items()}
+            solids = {k: transferred(flows, other.grid, own.grid, False) for k, flows in other.solids.items()}
             self.streams[name] = own.but(
                 solids={k: solids.get(k, f) for k, f in own.solids.items()},
                 liquid={k: np.float64(other.liquid.get(k, f)) for k, f in own.liquid.items()},

@@ -11,7 +11,7 @@ import numpy as np
 from solidsheet.population.grid import SizeGrid
 from solidsheet.solver.functions import Value, clip, stack, total
 
-__all__ = ["mass_below", "mean_size", "quantile", "quantiles", "with_trace"]
+__all__ = ["mass_below", "mean_size", "quantile", "quantile_equation", "quantiles", "with_trace"]
 
 _TRACE = 1e-18  # kg or kg/s
 
@@ -41,6 +41,11 @@ def mass_below(grid: SizeGrid, mass: Value, size: Value, whole: Value) -> Value:
     # A size on an edge has to count as inside one class, or the slope there would be lost.
     t = clip((size - grid.edges[:-1] * (1 + 1e-15)) / grid.widths, 0.0, 1.0)
     return total(_cubic(t, mass, density[:-1] * grid.widths, density[1:] * grid.widths))
+
+
+def quantile_equation(grid: SizeGrid, mass: Value, size: Value, whole: Value, share: float) -> tuple[Value, Value]:
+    """The two sides that are equal if `share` of `mass` lies below `size`. `whole` is its sum, with the trace."""
+    return mass_below(grid, with_trace(grid, mass), size, whole), share * whole
 
 
 def quantiles(grid: SizeGrid, mass: np.ndarray, shares: tuple[float, ...]) -> list[float]:

@@ -5,6 +5,7 @@ from __future__ import annotations
 from functools import lru_cache
 
 import numpy as np
+from scipy import sparse
 
 from solidsheet.population.grid import SizeGrid
 from solidsheet.solver.functions import stack, total
@@ -39,10 +40,15 @@ def _weights(source: SizeGrid, target: SizeGrid, keep_number: bool) -> list[tupl
     """For each class of `target`, the classes of `source` that feed it and their shares."""
     starts = source.edges[:-1] + (_number_shifts(source, target) if keep_number else 0.0)
     edges = np.concatenate([[-np.inf], target.edges[1:-1], [np.inf]])
-    shares = np.diff(np.clip((edges[:, None] - starts) / source.widths, 0.0, 1.0), axis=0)
-    shares[shares < _NEGLIGIBLE] = 0.0
-    shares /= shares.sum(axis=0)
-    return [(np.flatnonzero(row), row[row > 0]) for row in shares]
+    first, last = (np.searchsorted(edges, side, "right") - 1 for side in (starts, starts + source.widths))
+    columns = np.repeat(np.arange(len(source)), last - first + 1)
+    rows = np.concatenate([np.arange(a, b + 1) for a, b in zip(first, last, strict=True)])
+    below, above = (np.clip((edges[k] - starts[columns]) / source.widths[columns], 0.0, 1.0) for k in (rows, rows + 1))
+    shares = np.where(above - below < _NEGLIGIBLE, 0.0, above - below)
+    shares /= np.bincount(columns, shares)[columns]
+    matrix = sparse.csr_array((shares, (rows, columns)), shape=(len(target), len(source)))
+    matrix.eliminate_zeros()
+    return list(zip(*(np.split(part, matrix.indptr[1:-1]) for part in (matrix.indices, matrix.data)), strict=True))
 
 
 def transferred(mass: np.ndarray, source: SizeGrid, target: SizeGrid, keep_number: bool = True) -> np.ndarray:

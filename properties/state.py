@@ -114,7 +114,7 @@ class ParticleStateData(StateBlockData):
         return self.stream_from([numbers_of(group) for group in self.groups()])
 
     def load(self, stream: Stream, least_flow: float = 0.0) -> None:
-        """Start and scale the free variables. No flow is taken to be of a size below `least_flow`."""
+        """Start and scale the free variables. No flow is taken to be of a scale below `least_flow`."""
         stream = stream.padded(self.params.contents)
         flows = [*stream.solids.values(), *stream.liquid.values(), *stream.gas.values()]
         least = max(least_flow, 1e-4 * float(np.nan_to_num(stream.total_flow)))
@@ -160,8 +160,8 @@ class ParticleStateData(StateBlockData):
         doc = f"Size below which {share:.0%} of the mass lies"
         size = self._variable(name, "m", doc, lambda s: statistics.quantile(grid, s.by_class, share))
         size.bounds = (grid.edges[0], grid.edges[-1])
-        below = statistics.mass_below(grid, statistics.with_trace(grid, stream.by_class), in_si([size])[0], whole)
-        self.add_component(f"{name}_definition", Constraint(expr=below == share * whole))
+        below, wanted = statistics.quantile_equation(grid, stream.by_class, in_si([size])[0], whole, share)
+        self.add_component(f"{name}_definition", Constraint(expr=below == wanted))
         return size
 
     def _variable(self, name: str, units: str, doc: str, function: Callable[[Stream], float]) -> Any:

@@ -41,7 +41,7 @@ def is_symbolic(x: Value) -> bool:
     return isinstance(x, NumericValue) or (isinstance(x, np.ndarray) and x.dtype == object)
 
 
-def _boxed(x: Value) -> Value:
+def as_array(x: Value) -> Value:
     """A lone expression as a 0-d array, which NumPy broadcasts without asking Pyomo."""
     if isinstance(x, NumericValue):
         box = np.empty((), dtype=object)
@@ -54,7 +54,7 @@ def _lifted(numeric: Callable[..., Value], symbolic: Callable[..., Value], arity
     elementwise = np.frompyfunc(symbolic, arity, 1)
 
     def function(*args: Value) -> Value:
-        return elementwise(*map(_boxed, args)) if any(map(is_symbolic, args)) else numeric(*args)
+        return elementwise(*map(as_array, args)) if any(map(is_symbolic, args)) else numeric(*args)
 
     return function
 
@@ -83,7 +83,7 @@ def clip(x: Value, low: Value, high: Value) -> Value:
 
 def stack(*parts: Value) -> np.ndarray:
     """Scalars and vectors joined into one vector."""
-    return np.concatenate([np.atleast_1d(_boxed(part)) for part in parts])
+    return np.concatenate([np.atleast_1d(as_array(part)) for part in parts])
 
 
 def total(values: np.ndarray | Iterable[Value]) -> Value:

@@ -1,20 +1,18 @@
-"""IPOPT on a compiled model, through cyipopt."""
+"""A compiled model as a scaled nonlinear program for IPOPT."""
 
 from __future__ import annotations
 
-from collections.abc import Callable, Mapping
-from contextlib import suppress
-from dataclasses import dataclass
-from typing import Any
+from dataclasses import dataclass, replace
+from typing import Protocol
 
 import numpy as np
 
 from solidsheet.solver.compiled import CompiledModel
-from solidsheet.solver.deadline import check_time
+from solidsheet.solver.derivatives import Evaluator
+from solidsheet.solver.nlp import INFEASIBLE, Bounds, IpoptResult, Options, Watch, solve_nlp
 
-__all__ = ["IpoptResult", "Scaling", "balanced_rows", "run_ipopt"]
+__all__ = ["Functions", "ScaledProgram", "Scaling", "balanced_rows", "run_ipopt"]
 
-INFEASIBLE = 2
 _INVALID_NUMBER = -13
 _TRIVIAL_ROW_TOLERANCE = 1e-8
 
@@ -28,66 +26,63 @@ class Scaling:
     f: float = 1.0
 
 
-@dataclass(frozen=True)
-class IpoptResult:
-    """Where IPOPT ended, unscaled. Each dual is d(objective)/d(that limit), in either sense."""
-
-    status: int  # IPOPT's ApplicationReturnStatus
-    message: str
-    iterations: int
-    x: np.ndarray
-    objective: float
-    duals: np.ndarray
-    lower_duals: np.ndarray
-    upper_duals: np.ndarray
+class Functions(Protocol):
+    """A program's functions of (x, p), as CompiledModel has them."""
 
     @property
-    def converged(self) -> bool:
-        return self.status in (0, 1, 6)
+    def cost(self) -> Evaluator: ...
+
+    @property
+    def gradient(self) -> Evaluator: ...
+
+    @property
+    def residual(self) -> Evaluator: ...
+
+    @property
+    def jacobian(self) -> Evaluator: ...
+
+    @property
+    def hessian(self) -> Evaluator: ...
 
 
-def balanced_rows(model: CompiledModel, x: np.ndarray, p: np.ndarray, sizes: np.ndarray) -> np.ndarray:
-    """Row factors that make the largest entry of each row 1, when the variables have the given sizes."""
+def balanced_rows(model: CompiledModel, x: np.ndarray, p: np.ndarray, scales: np.ndarray) -> np.ndarray:
+    """Row factors that make the largest entry of each row 1, when the variables have the given scales."""
     jacobian = model.jacobian
     largest = np.zeros(jacobian.shape[0])
-    np.fmax.at(largest, jacobian.rows, np.abs(jacobian(x, p)) * sizes[jacobian.columns])
+    np.fmax.at(largest, jacobian.rows, np.abs(jacobian(x, p)) * scales[jacobian.columns])
     return 1.0 / np.where((largest > 0) & np.isfinite(largest), largest, 1.0)
 
 
-class _Callbacks:
-    """The scaled problem, as cyipopt asks for it."""
+class ScaledProgram:
+    """The functions in scaled variables, for `solve_nlp`. Rows without a variable are left out."""
 
-    def __init__(
-        self, model: CompiledModel, p: np.ndarray, scaling: Scaling, rows: np.ndarray, watch: Callable | None
-    ) -> None:
-        self.model, self.p, self.rows, self.watch = model, p, rows, watch
-        self.size, self.row_factors = 1.0 / scaling.x, scaling.g
-        self.weight = scaling.f * (1.0 if model.objective is None else float(model.objective.sense))
+    def __init__(self, model: Functions, p: np.ndarray, scaling: Scaling) -> None:
+        self.model, self.p, self.rows = model, p, np.unique(model.jacobian.rows)
+        self.scales, self.row_factors, self.weight = 1.0 / scaling.x, scaling.g, scaling.f
         jacobian, hessian = model.jacobian, model.hessian
-        self._jacobian_factors = scaling.g[jacobian.rows] * self.size[jacobian.columns]
-        self._hessian_factors = self.size[hessian.rows] * self.size[hessian.columns]
-        self.iterations = 0
+        self._jacobian_factors = scaling.g[jacobian.rows] * self.scales[jacobian.columns]
+        self._hessian_factors = self.scales[hessian.rows] * self.scales[hessian.columns]
 
     def objective(self, z: np.ndarray) -> float:
-        return self.weight * self.model.cost(z * self.size, self.p)[0]
+        return self.weight * self.model.cost(z * self.scales, self.p)[0]
 
     def gradient(self, z: np.ndarray) -> np.ndarray:
-        return self.weight * self.size * self.model.gradient(z * self.size, self.p)
+        return self.weight * self.scales * self.model.gradient(z * self.scales, self.p)
 
     def constraints(self, z: np.ndarray) -> np.ndarray:
-        return (self.row_factors * self.model.residual(z * self.size, self.p))[self.rows]
+        return (self.row_factors * self.model.residual(z * self.scales, self.p))[self.rows]
 
     def jacobianstructure(self) -> tuple[np.ndarray, np.ndarray]:
         return np.searchsorted(self.rows, self.model.jacobian.rows), self.model.jacobian.columns
 
     def jacobian(self, z: np.ndarray) -> np.ndarray:
-        return self._jacobian_factors * self.model.jacobian(z * self.size, self.p)
+        return self._jacobian_factors * self.model.jacobian(z * self.scales, self.p)
 
     def hessianstructure(self) -> tuple[np.ndarray, np.ndarray]:
         return self.model.hessian.rows, self.model.hessian.columns
 
     def hessian(self, z: np.ndarray, multipliers: np.ndarray, sigma: float) -> np.ndarray:
-        values = self.model.hessian(z * self.size, self.p, sigma * self.weight, self.per_row(multipliers))
+        values = self.model.hessian(z * self.scales, self.p, sigma * self.weight, self.per_row(multipliers))
         return self._hessian_factors * values
 
     def per_row(self, multipliers: np.ndarray) -> np.ndarray:
@@ -96,12 +91,23 @@ class _Callbacks:
         result[self.rows] = multipliers
         return result * self.row_factors
 
-    def intermediate(self, _mode: int, iteration: int, _cost: float, error: float, *_: float) -> bool:
-        self.iterations = iteration
-        check_time()
-        if self.watch is not None:
-            self.watch(iteration, error)
-        return True
+    def solve(
+        self, x: np.ndarray, bounds: Bounds, limits: Bounds, options: Options, watch: Watch | None
+    ) -> IpoptResult:
+        """From the unscaled x and limits to the unscaled answer."""
+        low, high = ((side * self.row_factors)[self.rows] for side in limits)
+        end = solve_nlp(
+            self, x / self.scales, (bounds[0] / self.scales, bounds[1] / self.scales), (low, high), options, watch
+        )
+        x, per_variable = end.x * self.scales, self.scales * self.weight
+        return replace(
+            end,
+            x=x,
+            objective=self.model.cost(x, self.p)[0],
+            duals=self.per_row(end.duals) / self.weight,
+            lower_duals=end.lower_duals / per_variable,
+            upper_duals=end.upper_duals / per_variable,
+        )
 
 
 def run_ipopt(
@@ -109,16 +115,13 @@ def run_ipopt(
     x: np.ndarray,
     p: np.ndarray,
     scaling: Scaling,
-    bounds: tuple[np.ndarray, np.ndarray] | None = None,
-    options: Mapping[str, Any] | None = None,
-    watch: Callable[[int, float], None] | None = None,
+    bounds: Bounds | None = None,
+    options: Options | None = None,
+    watch: Watch | None = None,
 ) -> IpoptResult:
-    """Solve from x. `watch` gets each iteration's number and scaled constraint violation."""
-    import cyipopt
-
+    """Solve from x, in the sense of the model's objective. Duals are of the objective as it is written."""
     lower, upper = model.read_bounds() if bounds is None else bounds
     low, high = model.row_bounds(p)
-    rows = np.unique(model.jacobian.rows)
 
     def without_solving(status: int, message: str) -> IpoptResult:
         zeros = np.zeros(len(x))
@@ -126,7 +129,7 @@ def run_ipopt(
 
     g = model.residual(x, p)
     broken = ~(np.maximum(low - g, g - high) * scaling.g <= _TRIVIAL_ROW_TOLERANCE)
-    broken[rows] = False
+    broken[model.jacobian.rows] = False
     if broken.any():
         name = model.constraints[int(broken.argmax())].name
         return without_solving(INFEASIBLE, f"Constraint '{name}' has no free variable and does not hold.")
@@ -141,41 +144,6 @@ def run_ipopt(
             return without_solving(_INVALID_NUMBER, "The objective has no value at the fixed variables.")
         return without_solving(0, "The model has no free variables.")
 
-    callbacks = _Callbacks(model, p, scaling, rows, watch)
-    problem = cyipopt.Problem(
-        n=len(x),
-        m=len(rows),
-        problem_obj=callbacks,
-        lb=lower * scaling.x,
-        ub=upper * scaling.x,
-        cl=(low * scaling.g)[rows],
-        cu=(high * scaling.g)[rows],
-    )
-    defaults = {"print_level": 0, "sb": "yes", "check_derivatives_for_naninf": "yes"}
-    for name, setting in {**defaults, **(options or {})}.items():
-        _set_option(problem, name, setting)
-    z, info = problem.solve(x * scaling.x)
-    x = z / scaling.x
-    return IpoptResult(
-        status=info["status"],
-        message=info["status_msg"].decode(),
-        iterations=callbacks.iterations,
-        x=x,
-        objective=model.cost(x, p)[0],
-        duals=-callbacks.per_row(info["mult_g"]) / callbacks.weight,
-        lower_duals=info["mult_x_L"] * scaling.x / callbacks.weight,
-        upper_duals=-info["mult_x_U"] * scaling.x / callbacks.weight,
-    )
-
-
-def _set_option(problem: Any, name: str, setting: Any) -> None:
-    """IPOPT's C interface is strict about types; its executable is not, and neither are we."""
-    readings = [("yes" if setting else "no") if isinstance(setting, bool) else setting]
-    with suppress(TypeError, ValueError, OverflowError):
-        number = float(setting)
-        readings += [number, int(number)] if number.is_integer() else [number]
-    for reading in readings:
-        with suppress(TypeError):
-            problem.add_option(name, reading)
-            return
-    raise ValueError(f"IPOPT does not accept the option {name} = {setting!r}")
+    sense = 1.0 if model.objective is None else float(model.objective.sense)
+    program = ScaledProgram(model, p, replace(scaling, f=sense * scaling.f))
+    return program.solve(x, (lower, upper), (low, high), options or {}, watch)

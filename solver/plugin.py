@@ -18,7 +18,8 @@ from pyomo.opt import Solution, SolverFactory, SolverResults, SolverStatus, Term
 from pyomo.opt.results.solution import SolutionStatus
 
 from solidsheet.solver.compiled import CompiledModel
-from solidsheet.solver.ipopt import IpoptResult, Scaling, balanced_rows, run_ipopt
+from solidsheet.solver.ipopt import Scaling, balanced_rows, run_ipopt
+from solidsheet.solver.nlp import IpoptResult
 
 __all__ = ["IpoptSolver", "use_as_ipopt"]
 

@@ -12,7 +12,7 @@ from solidsheet.flowsheets.convergence import NoSolution
 from solidsheet.flowsheets.flowsheet import Flowsheet
 from solidsheet.flowsheets.result import Result
 from solidsheet.studies.core.derivatives import derivatives
-from solidsheet.studies.core.variables import chosen_outputs, listed, units_of, variable
+from solidsheet.studies.core.variables import chosen_outputs, listed, variable
 
 __all__ = ["add_sensitivities", "expanded", "sensitivity"]
 
@@ -25,7 +25,7 @@ def sensitivity(
     """The steady state, with the derivatives of the results `of` with respect to the inputs `wrt`, by default all."""
     with located("wrt"):
         inputs = expanded(flowsheet, wrt) or flowsheet.inputs()
-        units = {path: units_of(variable(flowsheet, path)) for path in inputs}
+        units = {path: variable(flowsheet, path).marked_units for path in inputs}
     with located("of"):
         outputs = chosen_outputs(flowsheet, of)
     result = flowsheet.solve()

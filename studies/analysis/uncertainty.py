@@ -15,7 +15,7 @@ from solidsheet.data.quantities import to_si
 from solidsheet.flowsheets.flowsheet import Flowsheet
 from solidsheet.flowsheets.paths import Quantity
 from solidsheet.studies.core.problem import by_path
-from solidsheet.studies.core.variables import units_of, variable
+from solidsheet.studies.core.variables import variable
 
 __all__ = ["Uncertain", "read_uncertainty", "values_at"]
 
@@ -88,12 +88,12 @@ def _read(quantity: Quantity, present: float, raw: Any, bare: bool) -> Uncertain
     if not low < high:
         raise InputError("the lowest value must be below the highest")
     if name == "uniform":
-        return Uncertain(quantity.path, units_of(quantity), stats.uniform(low, high - low))
+        return Uncertain(quantity.path, quantity.marked_units, stats.uniform(low, high - low))
     if not low <= centre <= high:
         raise InputError(f"the law is centred on {centre:g} {quantity.units}, which is outside its min and max")
     if name == "triangular":
         law = stats.triang((centre - low) / (high - low), low, high - low)
-        return Uncertain(quantity.path, units_of(quantity), law)
+        return Uncertain(quantity.path, quantity.marked_units, law)
     if name == "lognormal":
         if not centre > 0:
             raise InputError("a lognormal law needs a median above zero")
@@ -102,4 +102,4 @@ def _read(quantity: Quantity, present: float, raw: Any, bare: bool) -> Uncertain
         raise InputError("a normal law needs either std, or relative_std and a mean that is not zero")
     else:
         law = stats.norm(centre, given.get("std") or given["relative_std"] * abs(centre))
-    return Uncertain(quantity.path, units_of(quantity), law, law.cdf(low), law.cdf(high), tails=True)
+    return Uncertain(quantity.path, quantity.marked_units, law, law.cdf(low), law.cdf(high), tails=True)

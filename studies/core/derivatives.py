@@ -19,6 +19,7 @@ from solidsheet.flowsheets.convergence import NoSolution
 from solidsheet.flowsheets.flowsheet import Flowsheet
 from solidsheet.solver.compiled import CompiledModel
 from solidsheet.solver.derivatives import Evaluator
+from solidsheet.solver.linear import Singular
 
 __all__ = ["Linearization", "derivatives"]
 
@@ -28,8 +29,8 @@ def derivatives(flowsheet: Flowsheet, of: Sequence[str], wrt: Sequence[str]) -> 
     return Linearization(flowsheet, of).first(wrt)
 
 
-class _Sweeps:
-    """The compiled passes over some outputs y and the equations g, with z = (x, p)."""
+class _Products:
+    """Products of vectors with the derivatives of some outputs y and the equations g, with z = (x, p)."""
 
     def __init__(self, model: CompiledModel, rows: tuple[int, ...]) -> None:
         self._z, self._y, self._g = ca.vertcat(model.x, model.p), model.y[list(rows)], model.g
@@ -42,20 +43,20 @@ class _Sweeps:
         self.equations = Evaluator([self._z, self._multipliers], of_g)
 
     @cached_property
-    def push(self) -> Evaluator:
+    def jacobian_product(self) -> Evaluator:
         """(dg/dz) v, of (z, v)."""
         v = ca.SX.sym("v", self._z.numel())
         return Evaluator([self._z, v], ca.densify(ca.jtimes(self._g, self._z, v)))
 
     @cached_property
-    def bend(self) -> Evaluator:
+    def hessian_product(self) -> Evaluator:
         """The Hessian of w'y - m'g times v, of (z, w, m, v)."""
         v = ca.SX.sym("v", self._z.numel())
         slope = self._of_y - ca.gradient(ca.dot(self._multipliers, self._g), self._z)
         return Evaluator([self._z, self._weights, self._multipliers, v], ca.densify(ca.jtimes(slope, self._z, v)))
 
 
-_compiled: WeakKeyDictionary[CompiledModel, dict[tuple[int, ...], _Sweeps]] = WeakKeyDictionary()
+_compiled: WeakKeyDictionary[CompiledModel, dict[tuple[int, ...], _Products]] = WeakKeyDictionary()
 
 
 class Linearization:
@@ -77,11 +78,11 @@ class Linearization:
         rows, known = tuple(readout.rows[path] for path in of), _compiled.setdefault(self._model, {})
         if rows not in known:
             with flowsheet.timed("compile"):
-                known[rows] = _Sweeps(self._model, rows)
-        self._sweeps, self._z, self._states = known[rows], np.concatenate([root.x, root.p]), len(root.x)
+                known[rows] = _Products(self._model, rows)
+        self._products, self._z, self._states = known[rows], np.concatenate([root.x, root.p]), len(root.x)
         try:
             self._factors = system.factorize(root.x, root.p)
-        except RuntimeError:
+        except Singular:
             raise NoSolution("failed", "the equations are singular at this solution, so it has no slopes") from None
 
     def _places(self, wrt: Sequence[str]) -> dict[int, int]:
@@ -95,7 +96,7 @@ class Linearization:
 
     def _adjoint(self, weights: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """The multipliers m for the result w'y, and its partial derivatives with respect to p."""
-        partial = self._sweeps.results(self._z, weights)
+        partial = self._products.results(self._z, weights)
         return self._factors.solve(partial[: self._states], transposed=True), partial[self._states :]
 
     def first(self, wrt: Sequence[str]) -> np.ndarray:
@@ -103,7 +104,7 @@ class Linearization:
         places, slopes = self._places(wrt), np.zeros((len(self._of), len(wrt)))
         for row, weights in zip(slopes, np.eye(len(self._of)), strict=True):
             multipliers, partial = self._adjoint(weights)
-            row[list(places)] = (partial - self._sweeps.equations(self._z, multipliers))[list(places.values())]
+            row[list(places)] = (partial - self._products.equations(self._z, multipliers))[list(places.values())]
         return slopes
 
     def second(self, weights: Sequence[float] | np.ndarray, wrt: Sequence[str]) -> np.ndarray:
@@ -112,9 +113,9 @@ class Linearization:
         for position, place in self._places(wrt).items():
             tangent = tangents[position]
             tangent[self._states + place] = 1.0
-            tangent[: self._states] = -self._factors.solve(self._sweeps.push(self._z, tangent))
+            tangent[: self._states] = -self._factors.solve(self._products.jacobian_product(self._z, tangent))
         multipliers = self._adjoint(w)[0]
-        bent = np.array([self._sweeps.bend(self._z, w, multipliers, tangent) for tangent in tangents])
+        products = np.array([self._products.hessian_product(self._z, w, multipliers, tangent) for tangent in tangents])
         moved = tangents.any(axis=0)  # an input that stays put may have no derivative
-        curvature = bent[:, moved] @ tangents[:, moved].T
+        curvature = products[:, moved] @ tangents[:, moved].T
         return (curvature + curvature.T) / 2

@@ -19,7 +19,6 @@ __all__ = [
     "problem_keys",
     "restored",
     "steady_problem",
-    "units_of",
     "variable",
     "whole_number",
 ]
@@ -39,11 +38,6 @@ def whole_number(number: object, key: str, least: int, most: int = 1_000_000) ->
     if isinstance(number, bool) or not hasattr(number, "__index__") or not least <= number.__index__() <= most:
         raise InputError(f"expected a whole number from {least} to {most:,}, not {number!r}", key)
     return number.__index__()
-
-
-def units_of(quantity: Quantity) -> str:
-    """The SI units, with "delta K" for a difference of temperatures."""
-    return "delta K" if quantity.difference else quantity.units
 
 
 def limit_path(limit: Limit) -> str:
@@ -94,10 +88,10 @@ def chosen_outputs(
     paths = listed(of) or listed(problem.paths if problem else None)
     if paths:
         flowsheet.watch(paths)
-        return {path: units_of(flowsheet.paths[path]) for path in paths}
+        return {path: flowsheet.paths[path].marked_units for path in paths}
     named = [flowsheet.paths[f"quantities.{name}"] for name in flowsheet.case.section("quantities")]
-    found = {quantity.path: units_of(quantity) for quantity in named if quantity.declared is None}
-    found |= {quantity.path: units_of(quantity) for quantity in flowsheet.specification.freed}
+    found = {quantity.path: quantity.marked_units for quantity in named if quantity.declared is None}
+    found |= {quantity.path: quantity.marked_units for quantity in flowsheet.specification.freed}
     for name in [*flowsheet.network.products, *flowsheet.network.tears]:
         contents = flowsheet.paths.state(name).params.contents
         found |= {f"streams.{name}.{key}": "kg/s" for phase, key in _FLOWS.items() if getattr(contents, phase)}

@@ -15,16 +15,16 @@ import numpy as np
 import pandas as pd
 
 from solidsheet.data.errors import InputError, located, unknown
-from solidsheet.data.quantities import show
 from solidsheet.flowsheets.convergence import NoSolution
 from solidsheet.flowsheets.flowsheet import Flowsheet
 from solidsheet.flowsheets.result import Result
 from solidsheet.studies.analysis.sensitivity import expanded
 from solidsheet.studies.core.scenarios import Source, read_scenarios
-from solidsheet.studies.core.variables import chosen_outputs, restored, steady_problem, units_of, variable
-from solidsheet.studies.design.scenario_problem import MET, ScenarioProblem
+from solidsheet.studies.core.variables import chosen_outputs, restored, steady_problem, variable
+from solidsheet.studies.design.scenario_problem import ScenarioProblem
 from solidsheet.studies.dynamics.stability import warn_if_unstable
 from solidsheet.studies.execution.runner import Task, record
+from solidsheet.studies.optimization.program import MET
 from solidsheet.studies.optimization.restarts import first_optimum
 
 __all__ = ["optimize_scenarios"]
@@ -59,8 +59,8 @@ def optimize_scenarios(
         if not isinstance(adjust, Iterable) or not all(isinstance(path, str) for path in adjust):
             raise InputError("expected a list of paths", "adjust")
         adjusted = expanded(flowsheet, adjust)
-        if strangers := [path for path in adjusted if path not in decisions]:
-            raise unknown("decision", strangers[0], decisions, "adjust")
+        if not_decisions := [path for path in adjusted if path not in decisions]:
+            raise unknown("decision", not_decisions[0], decisions, "adjust")
         if both := [path for path in table.paths if path in decisions]:
             raise InputError(f"'{both[0]}' is set by a scenario, so it cannot be in [optimize.vary] too")
     units = chosen_outputs(flowsheet, None, problem)
@@ -102,7 +102,7 @@ def _conflict(task: ScenarioProblem, point: np.ndarray) -> str:
     for s, k in np.argwhere(margins < 0.99 * margins.min()):
         limit, quantity = task.problem.limits[k], task.problem.limits[k].quantity
         numbers = task.bounds[s, k], results[s][quantity.path]
-        bound, reached = (show(number, quantity.units, quantity.difference) for number in numbers)
+        bound, reached = (quantity.show(number) for number in numbers)
         relation = f"{quantity.path} {'>=' if limit.sign > 0 else '<='} {bound}"
         parts.append(f"{relation} in '{task.scenarios.names[s]}' (nearest: {reached})")
     return f"no one design within the ranges of [optimize.vary] meets these limits: {'; '.join(parts)}"
@@ -132,7 +132,7 @@ def _describe(task: ScenarioProblem, point: np.ndarray, units: dict[str, str]) -
         for decision in problem.decisions
         if (path := decision.quantity.path) not in task.adjusted
     ]
-    inputs = {path: units_of(variable(task.flowsheet, path, problem)) for path in table.paths}
+    inputs = {path: variable(task.flowsheet, path, problem).marked_units for path in table.paths}
     design = {"path": problem.objective.path, "sense": problem.sense, "over": "worst" if task.worst else "mean"}
     held = [f"{path} in '{name}'" for name, paths in zip(table.names, active, strict=True) for path in paths]
     message = f"a local optimum over {len(rows)} scenarios, held by {', '.join(held) or 'no limit'}"

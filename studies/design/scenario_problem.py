@@ -15,31 +15,15 @@ from solidsheet.flowsheets.convergence import NoSolution
 from solidsheet.flowsheets.flowsheet import Flowsheet
 from solidsheet.flowsheets.progress import report
 from solidsheet.flowsheets.result import Result
-from solidsheet.solver.deadline import check_time
-from solidsheet.solver.newton import Root
+from solidsheet.solver.nlp import NoValue, solve_nlp
+from solidsheet.solver.square import Root
 from solidsheet.studies.core.derivatives import Linearization
 from solidsheet.studies.core.problem import Problem
 from solidsheet.studies.core.scenarios import Scenarios
 from solidsheet.studies.core.variables import limit_path
+from solidsheet.studies.optimization.program import IPOPT_OPTIONS, MET
 
-__all__ = ["MET", "ScenarioProblem"]
-
-#: A limit is met if it is missed by less than this share of its size.
-MET = 1e-6
-_OPTIONS = {
-    "print_level": 0,
-    "sb": "yes",
-    "tol": 1e-8,
-    "acceptable_tol": 1e-6,
-    "acceptable_iter": 5,
-    "max_iter": 100,
-    "mu_init": 1e-3,
-    "bound_push": 1e-4,
-    "bound_frac": 1e-4,
-    "bound_relax_factor": 0.0,
-    "nlp_scaling_method": "none",
-    "check_derivatives_for_naninf": "yes",
-}
+__all__ = ["ScenarioProblem"]
 
 
 class ScenarioProblem:
@@ -72,7 +56,7 @@ class ScenarioProblem:
         self.start = self.spread(np.clip(here / np.where(self.spans > 0, self.spans, 1), 0, 1))
         self._roots: list[Root | None] = [None] * len(scenarios.names)
         self._at, self._results = np.empty(0), list[Result]()
-        self._around: list[Linearization] = []
+        self._linearizations: list[Linearization] = []
 
     def spread(self, shares: np.ndarray) -> np.ndarray:
         """The point with the same decisions in every scenario."""
@@ -95,11 +79,11 @@ class ScenarioProblem:
     def solve(self, point: np.ndarray) -> list[Result]:
         """Each scenario's steady state. Raises NoSolution if one has none."""
         if not np.array_equal(point, self._at):
-            results, around = [], []
+            results, linearized = [], []
             for s in range(len(self.places)):
                 results.append(self.visit(point, s))
-                around.append(Linearization(self.flowsheet, self._of))
-            self._at, self._results, self._around = point.copy(), results, around
+                linearized.append(Linearization(self.flowsheet, self._of))
+            self._at, self._results, self._linearizations = point.copy(), results, linearized
         return self._results
 
     def values(self, point: np.ndarray) -> np.ndarray:
@@ -114,45 +98,47 @@ class ScenarioProblem:
         """The derivatives of `values` with respect to the point."""
         self.solve(point)
         found = np.zeros((len(self.places), len(self._of), len(point)))
-        for matrix, places, around in zip(found, self.places, self._around, strict=True):
-            matrix[:, places] = around.first(self._paths) * self.spans
+        for matrix, places, linearized in zip(found, self.places, self._linearizations, strict=True):
+            matrix[:, places] = linearized.first(self._paths) * self.spans
         return found
 
     def curvature(self, point: np.ndarray, weights: np.ndarray) -> np.ndarray:
         """The second derivatives of the sum of `weights` times `values`."""
         self.solve(point)
         found = np.zeros((len(point), len(point)))
-        for row, places, around in zip(weights, self.places, self._around, strict=True):
-            found[np.ix_(places, places)] += around.second(row, self._paths) * np.outer(self.spans, self.spans)
+        for row, places, linearized in zip(weights, self.places, self._linearizations, strict=True):
+            found[np.ix_(places, places)] += linearized.second(row, self._paths) * np.outer(self.spans, self.spans)
         return found
 
     def minimize(self, start: np.ndarray, elastic: bool) -> np.ndarray:
         """The optimum from `start`; with `elastic`, the point where the largest miss is least."""
-        import cyipopt
-
-        callbacks = _Callbacks(self, start, elastic)
+        program = _Program(self, start, elastic)
         t_range = (0.0, np.inf) if elastic else (-np.inf, np.inf) if self.worst else (0.0, 0.0)
-        rows = len(callbacks.offsets)
+        rows = len(program.offsets)
         lower, upper = np.append(np.zeros(len(start)), t_range[0]), np.append(np.ones(len(start)), t_range[1])
-        solver = cyipopt.Problem(len(lower), rows, callbacks, lower, upper, np.zeros(rows), np.full(rows, np.inf))
-        for name, setting in _OPTIONS.items():
-            solver.add_option(name, setting)
-        shortfalls = -callbacks.constraints(np.append(start, 0.0))[callbacks.by_t > 0]
-        end, info = solver.solve(np.append(start, shortfalls.max() if len(shortfalls) else 0.0))
-        met = self.margins(end[:-1]).min(initial=0.0) >= -MET
-        converged = info["status"] in (0, 1)
-        if not ((converged or met) if elastic else (converged and met)):
-            reason = info["status_msg"].decode().rstrip(".")
+        shortfalls = -program.constraints(np.append(start, 0.0))[program.by_t > 0]
+        task = "looking for a design within the limits" if elastic else "optimising over the scenarios"
+        end = solve_nlp(
+            program,
+            np.append(start, shortfalls.max() if len(shortfalls) else 0.0),
+            (lower, upper),
+            (np.zeros(rows), np.full(rows, np.inf)),
+            IPOPT_OPTIONS | {"acceptable_iter": 5, "max_iter": 100},
+            lambda iteration, _: report(f"{task}, iteration {iteration}"),
+        )
+        met = self.margins(end.x[:-1]).min(initial=0.0) >= -MET
+        if not ((end.converged or met) if elastic else (end.converged and met)):
+            reason = end.message.rstrip(".")
             raise NoSolution("failed", f"no optimum found: IPOPT: {reason}. Narrow the ranges, or add limits")
-        return end[:-1]
+        return end.x[:-1]
 
 
-class _Callbacks:
-    """What cyipopt asks for. The cost and the rows are linear in t and in the scenarios' flattened `values`."""
+class _Program:
+    """What `solve_nlp` asks for. The cost and the rows are linear in t and in the scenarios' flattened `values`."""
 
     def __init__(self, task: ScenarioProblem, start: np.ndarray, elastic: bool) -> None:
-        self.task, self.elastic, values = task, elastic, task.values(start)
-        self.size, count = len(start) + 1, len(values)
+        self.task, values = task, task.values(start)
+        self.unknowns, count = len(start) + 1, len(values)
         unit = np.eye(values.size).reshape(*values.shape, -1)
         costs = unit[:, 0] * (1 if task.problem.sense == "minimize" else -1) / (np.abs(values[:, 0]).max() or 1.0)
         self.rows = (unit[:, 1:] * task.factors[..., None]).reshape(-1, values.size)
@@ -164,15 +150,13 @@ class _Callbacks:
             self.by_t = np.append(self.by_t, np.ones(count))
 
     def _values(self, z: np.ndarray) -> np.ndarray:
-        import cyipopt
-
         try:
             return self.task.values(z[:-1]).ravel()
         except NoSolution:
-            raise cyipopt.CyIpoptEvaluationError from None  # IPOPT then shortens its step
+            raise NoValue from None
 
     def _slopes(self, z: np.ndarray) -> np.ndarray:
-        return self.task.slopes(z[:-1]).reshape(-1, self.size - 1)
+        return self.task.slopes(z[:-1]).reshape(-1, self.unknowns - 1)
 
     def objective(self, z: np.ndarray) -> float:
         return self.cost @ self._values(z) + z[-1]
@@ -188,10 +172,4 @@ class _Callbacks:
 
     def hessian(self, z: np.ndarray, multipliers: np.ndarray, sigma: float) -> np.ndarray:
         weights = (sigma * self.cost + multipliers @ self.rows).reshape(len(self.task.places), -1)
-        return np.pad(self.task.curvature(z[:-1], weights), (0, 1))[np.tril_indices(self.size)]
-
-    def intermediate(self, _mode: int, iteration: int, *_: float) -> bool:
-        check_time()
-        task = "looking for a design within the limits" if self.elastic else "optimising over the scenarios"
-        report(f"{task}, iteration {iteration}")
-        return True
+        return np.pad(self.task.curvature(z[:-1], weights), (0, 1))[np.tril_indices(self.unknowns)]

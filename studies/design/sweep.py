@@ -20,7 +20,6 @@ from solidsheet.studies.core.variables import (
     chosen_outputs,
     problem_keys,
     steady_problem,
-    units_of,
     variable,
     whole_number,
 )
@@ -62,7 +61,7 @@ def sweep(
         names, warnings = [name for name in table.names for _ in points], table.warnings
         paths += table.paths
         points = np.hstack([np.tile(points, (len(table.names), 1)), table.values.repeat(len(points), axis=0)])
-    units = {path: units_of(variable(flowsheet, path, problem)) for path in paths}
+    units = {path: variable(flowsheet, path, problem).marked_units for path in paths}
     if problem is not None:
         problem = replace(problem, decisions=tuple(d for d in problem.decisions if d.quantity.path not in paths))
         if not problem.decisions:

@@ -8,24 +8,26 @@ Source: Biegler, Nonlinear Programming (2010), chapter 10.
 from __future__ import annotations
 
 from collections.abc import Sequence
-from typing import Any
 
 import casadi as ca
 import numpy as np
+from numpy.typing import ArrayLike
 from scipy import sparse
 
 from solidsheet.flowsheets.convergence import NoSolution
 from solidsheet.flowsheets.progress import report
 from solidsheet.solver.derivatives import Evaluator, sparse_jacobian
-from solidsheet.solver.ipopt import INFEASIBLE, Scaling, run_ipopt
+from solidsheet.solver.ipopt import ScaledProgram, Scaling
+from solidsheet.solver.nlp import INFEASIBLE, Options
 from solidsheet.studies.dynamics.dae import Dae
 from solidsheet.studies.dynamics.integration import Point
+from solidsheet.unit_models.numerics.collocation import Radau
 
 __all__ = ["Collocation"]
 
-_RADAU = np.array(ca.collocation_points(3, "radau"))
+_RADAU = Radau(3)
 _SMOOTHING = 1e-3  # the cost of moving an input across its range, against the time that a plain step takes
-_OPTIONS = {
+_OPTIONS: Options = {
     "tol": 1e-5,
     "constr_viol_tol": 1e-6,
     "acceptable_tol": 1e-3,
@@ -43,20 +45,24 @@ _OPTIONS = {
 }
 
 
-class _Program:
-    """min cost(x) with lower <= linear x + rows of point(x[places]) <= upper, as `run_ipopt` reads a model."""
-
-    objective = None
+class _Functions:
+    """min cost(x) with lower <= linear x + rows of point(x[places]) <= upper."""
 
     def __init__(
-        self, point: ca.Function, places: np.ndarray, linear: Any, limits: np.ndarray, x: ca.MX, cost: ca.MX
+        self,
+        point: ca.Function,
+        places: np.ndarray,
+        linear: sparse.coo_matrix,
+        limits: np.ndarray,
+        x: ca.MX,
+        cost: ca.MX,
     ) -> None:
         count, q = len(places), ca.SX.sym("q", point.numel_in(0))
         rows, weights = point(q), ca.SX.sym("weights", point.numel_out(0))
         slope = ca.Function("slope", [q], [sparse_jacobian(rows, q)])
-        bend = ca.Function("bend", [q, weights], [sparse_jacobian(ca.gradient(ca.dot(weights, rows), q), q)])
+        hessian = ca.Function("hessian", [q, weights], [sparse_jacobian(ca.gradient(ca.dot(weights, rows), q), q)])
         used = np.flatnonzero(np.isfinite(limits).any(axis=0))
-        self._limits = limits[:, used]
+        self.limits = limits[0, used], limits[1, used]
         gather, keep, linear = (
             ca.DM(sparse.csc_matrix(matrix))
             for matrix in (
@@ -68,15 +74,12 @@ class _Program:
         p, sigma, multipliers = ca.MX.sym("p", 0), ca.MX.sym("sigma"), ca.MX.sym("lambda", len(used))
         at = ca.reshape(gather @ x, -1, count)
         slopes = ca.diagcat(*ca.horzsplit_n(slope.map(count)(at), count))
-        bends = bend.map(count)(at, ca.reshape(keep.T @ multipliers, -1, count))
-        curvature = gather.T @ ca.diagcat(*ca.horzsplit_n(bends, count)) @ gather + sigma * ca.hessian(cost, x)[0]
+        hessians = hessian.map(count)(at, ca.reshape(keep.T @ multipliers, -1, count))
+        curvature = gather.T @ ca.diagcat(*ca.horzsplit_n(hessians, count)) @ gather + sigma * ca.hessian(cost, x)[0]
         self.cost, self.gradient = Evaluator([x, p], cost), Evaluator([x, p], ca.densify(ca.gradient(cost, x)))
         self.residual = Evaluator([x, p], ca.densify(keep @ ca.vec(point.map(count)(at)) + linear @ x))
         self.jacobian = Evaluator([x, p], keep @ slopes @ gather + linear)
         self.hessian = Evaluator([x, p, sigma, multipliers], ca.tril(curvature))
-
-    def row_bounds(self, _: np.ndarray) -> np.ndarray:
-        return self._limits
 
 
 class Collocation:
@@ -90,9 +93,8 @@ class Collocation:
         self._moving = intervals * split
         growing = np.geomspace(1, 6, 10 * split)
         self._lengths = np.append(np.full(self._moving, guess / self._moving), hold * growing / growing.sum())
-        starts = np.cumsum(self._lengths) - self._lengths
         #: The collocation times for the first guess.
-        self.times = (starts[:, None] + self._lengths[:, None] * _RADAU).ravel()
+        self.times = _RADAU.positions(self._lengths)[1:]
 
     def solve(
         self,
@@ -117,7 +119,7 @@ class Collocation:
 
         columns: list[np.ndarray] = []  # start, lower and upper bound of each unknown
 
-        def unknowns(start: Any, lower: Any = None, upper: Any = None) -> np.ndarray:
+        def unknowns(start: ArrayLike, lower: ArrayLike | None = None, upper: ArrayLike = np.inf) -> np.ndarray:
             """New entries of x. Without bounds they are constants."""
             bounds = (start, start) if lower is None else (lower, upper)
             columns.append(np.array(np.broadcast_arrays(np.atleast_1d(start), *bounds), dtype=float))
@@ -128,15 +130,15 @@ class Collocation:
         inputs = [unknowns(final, 0.0, np.diff(ranges, axis=0)[0] / span) for _ in range(self.intervals)]
         inputs.append(unknowns(final))
         stretch, fixed = unknowns(1.0, 1e-3, 10.0), unknowns(1.0)
-        z_bounds = dae.bounds / dae.z_sizes
-        derivative = np.array(ca.collocation_coeff(_RADAU.tolist())[0]).T  # at each point, of the start and all three
+        z_bounds = dae.bounds / dae.z_scales
+        derivative = _RADAU.slopes(np.eye(4), axis=0)  # at each point, of the start and all three
         places: list[np.ndarray] = []
         limits, terms = [], []
-        state = unknowns(first.s / dae.s_sizes)
+        state = unknowns(first.s / dae.s_scales)
         for element in range(elements):
             moving, guesses = element < self._moving, points[3 * element : 3 * element + 4]
             u = inputs[min(element // self.split, self.intervals)]
-            states = [state, *(unknowns(guess.s / dae.s_sizes, -np.inf, np.inf) for guess in guesses[1:])]
+            states = [state, *(unknowns(guess.s / dae.s_scales, -np.inf, np.inf) for guess in guesses[1:])]
             # Where the inputs jump, so do the flows: the element's start gets algebraic unknowns of its own.
             jumps = element % self.split == 0 and element <= self._moving
             for j in range(not jumps, 4):
@@ -144,7 +146,7 @@ class Collocation:
                     slope = derivative[j - 1] * self.guess / self._lengths[element]
                     rows = len(places) * point.numel_out(0) + np.arange(ns)
                     terms += [(np.full(ns, weight), rows, at) for weight, at in zip(slope, states, strict=True)]
-                z = unknowns(guesses[j].z / dae.z_sizes, *z_bounds)
+                z = unknowns(guesses[j].z / dae.z_scales, *z_bounds)
                 places.append(np.concatenate([states[j], z, u, stretch if moving else fixed]))
                 balances = np.zeros((2, ns)) if j else np.repeat([[-np.inf], [np.inf]], ns, axis=1)
                 limits += [balances, np.zeros((2, nz)), while_moving if moving else while_holding]
@@ -155,15 +157,12 @@ class Collocation:
         values, rows, at = (np.concatenate(part) for part in zip(*terms, strict=True))
         linear = sparse.coo_matrix((values, (rows, at)), shape=(bounds.shape[1], len(start)))
         moves = x[np.ravel(inputs[1:]).tolist()] - x[np.ravel(inputs[:-1]).tolist()]
-        program: Any = _Program(
-            point, np.array(places), linear, bounds, x, x[stretch[0]] + _SMOOTHING * ca.sumsqr(moves)
-        )
-        end = run_ipopt(
-            program,
+        program = _Functions(point, np.array(places), linear, bounds, x, x[stretch[0]] + _SMOOTHING * ca.sumsqr(moves))
+        unscaled = Scaling(np.ones(len(start)), np.ones(program.residual.shape[0]))
+        end = ScaledProgram(program, np.zeros(0), unscaled).solve(
             start,
-            np.zeros(0),
-            Scaling(np.ones(len(start)), np.ones(program.residual.shape[0])),
             (lower, upper),
+            program.limits,
             _OPTIONS,
             lambda iteration, _: report(f"optimising the change, iteration {iteration}"),
         )

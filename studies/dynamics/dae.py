@@ -15,13 +15,14 @@ import casadi as ca
 import numpy as np
 from scipy import sparse
 from scipy.sparse.csgraph import min_weight_full_bipartite_matching
-from scipy.sparse.linalg import splu
 
 from solidsheet.flowsheets.convergence import NoSolution
 from solidsheet.flowsheets.flowsheet import Flowsheet
 from solidsheet.flowsheets.readout import Solution
-from solidsheet.solver.deadline import check_time
+from solidsheet.solver.continuation import continuation
 from solidsheet.solver.derivatives import Evaluator, sparse_jacobian
+from solidsheet.solver.linear import Factorization
+from solidsheet.solver.newton import damped_newton
 from solidsheet.studies.dynamics.controllers import Controller
 from solidsheet.studies.dynamics.elimination import eliminate
 from solidsheet.studies.dynamics.inventories import Roles, position
@@ -29,7 +30,7 @@ from solidsheet.studies.dynamics.spectrum import NOT_DETERMINED
 
 __all__ = ["Dae"]
 
-_TYPICAL_TIME = 1e3  # s. Gives a size to rates of change, which are zero where the sizes are taken
+_TYPICAL_TIME = 1e3  # s. Gives a scale to rates of change, which are zero where the scales are taken
 
 
 def _pick(vector: ca.SX, places: Any) -> ca.SX:
@@ -129,11 +130,11 @@ class Dae:
         self.s0, self.z0, self.u0 = values[states], values[unknowns], np.append(values[inputs], np.zeros(len(loops)))
         measured = [self._readout.rows[loop.measured.path] for loop in controllers]
         self.u0[len(inputs) :] = self.outputs(self.s0, self.z0, self.u0)[measured]
-        nominal = np.append(system.sizes(x), np.abs(values[len(x) :]))
+        nominal = np.append(system.scales(x), np.abs(values[len(x) :]))
         nominal[roles.rates] = nominal[roles.states] / _TYPICAL_TIME
         nominal[nominal == 0] = 1.0
-        #: Typical sizes of the entries of s and z.
-        self.s_sizes, self.z_sizes = nominal[states], nominal[unknowns]
+        #: Nominal values of the entries of s and z.
+        self.s_scales, self.z_scales = nominal[states], nominal[unknowns]
 
     def watched(self, path: str) -> ca.SX:
         """A watched path or formula, in terms of s, z and u."""
@@ -144,11 +145,11 @@ class Dae:
         return self._readout.read(self.outputs(s, z, u))
 
     def scaled(self, s: np.ndarray, z: np.ndarray, u: np.ndarray, outputs: ca.SX) -> ca.Function:
-        """(f, h, outputs) of (s, z, u), with s and z in units of their sizes and h balanced at this point.
+        """(f, h, outputs) of (s, z, u), with s and z in units of their scales and h balanced at this point.
 
         Each row of h is put where its own unknown is, so that a sparse LU can pivot on the diagonal.
         """
-        slopes = abs(self._slopes.matrix(s, z, u) @ sparse.diags(self.z_sizes)).tocsr()
+        slopes = abs(self._slopes.matrix(s, z, u) @ sparse.diags(self.z_scales)).tocsr()
         slopes.eliminate_zeros()
         order, weights = np.arange(len(z)), np.ones(len(z))
         if len(z):
@@ -159,39 +160,33 @@ class Dae:
             except ValueError:
                 raise NoSolution("failed", NOT_DETERMINED) from None
             weights = 1 / slopes.max(axis=1).toarray().ravel()
-        rows = [self.f / self.s_sizes, _pick(self.h * weights, order), outputs]
+        rows = [self.f / self.s_scales, _pick(self.h * weights, order), outputs]
         plain = ca.Function("plain", [self.s, self.z, self.u], rows)
-        return ca.Function("dae", [self.s, self.z, self.u], plain(self.s * self.s_sizes, self.z * self.z_sizes, self.u))
+        return ca.Function(
+            "dae", [self.s, self.z, self.u], plain(self.s * self.s_scales, self.z * self.z_scales, self.u)
+        )
 
     def consistent(self, start: tuple[np.ndarray, ...], s: np.ndarray, u: np.ndarray) -> np.ndarray | None:
         """The z that goes with (s, u), followed in steps from a point (s, z, u) that need not be consistent."""
         s_from, z, u_from = start
-        error, done, stride = np.nan_to_num(self._residual(*start)), 0.0, 1.0
-        while len(z) and done < 1:
-            check_time()
-            goal = min(1.0, done + stride)
-            found = self._newton(s_from + goal * (s - s_from), z, u_from + goal * (u - u_from), (1 - goal) * error)
-            if found is not None:
-                z, done, stride = found, goal, 2 * stride
-            elif (stride := (goal - done) / 4) < 1e-13:
-                return None
-        return z
+        error = np.nan_to_num(self._residual(*start))
 
-    def _newton(self, s: np.ndarray, z: np.ndarray, u: np.ndarray, target: np.ndarray) -> np.ndarray | None:
-        for _ in range(12):
-            sizes = np.maximum(self.z_sizes, np.abs(z))
-            slopes = self._slopes(s, z, u) * sizes[self._slopes.columns]
-            norms = np.bincount(self._slopes.rows, np.abs(slopes), len(z))
-            if not (np.isfinite(norms) & (norms > 0)).all():
-                return None
-            try:
-                factors = splu(self._slopes.assemble(slopes / norms[self._slopes.rows]))
-            except RuntimeError:
-                return None
-            step = factors.solve((target - self._residual(s, z, u)) / norms)
-            if not np.isfinite(step).all():
-                return None
-            z = z + step * sizes
-            if np.abs(step).max() < 1e-9:
-                return z
-        return None
+        def scales(z: np.ndarray) -> np.ndarray:
+            return np.maximum(self.z_scales, np.abs(z))
+
+        def correct(z: np.ndarray, _: float, goal: float) -> np.ndarray | None:
+            s_at, u_at = s_from + goal * (s - s_from), u_from + goal * (u - u_from)
+            converged, z = damped_newton(
+                lambda z: self._residual(s_at, z, u_at) - (1 - goal) * error,
+                lambda z: Factorization(self._slopes.matrix(s_at, z, u_at), scales(z)).solve,
+                z,
+                scales,
+                iterations=12,
+                tolerance=1e-9,
+            )
+            return z if converged else None
+
+        if not len(z):
+            return z
+        end = continuation(correct, z, shortest=1e-13)
+        return end.state if end.arrived else None

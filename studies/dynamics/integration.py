@@ -27,7 +27,7 @@ __all__ = ["Integrator", "Point"]
 
 _RUN = 50  # outputs to one call, between which progress is shown and the time limit checked
 _MOST_FAILURES = 10
-_SMALL = 1e-3  # a value this far below its variable's size is still held to the relative tolerance
+_SMALL = 1e-3  # a value this far below its variable's scale is still held to the relative tolerance
 
 
 @dataclass(frozen=True)
@@ -131,12 +131,12 @@ class Integrator:
             if grid not in self._built:
                 self._built[grid] = ca.integrator("transient", "idas", self._problem, 0.0, grid, self._options)
             end = self._built[grid](
-                x0=np.append(here.s / dae.s_sizes, np.array([here.entered, here.left]) / self._mass),
-                z0=here.z / dae.z_sizes,
+                x0=np.append(here.s / dae.s_scales, np.array([here.entered, here.left]) / self._mass),
+                z0=here.z / dae.z_scales,
                 p=np.concatenate([[length], here.u, u - here.u]),
             )
         states, unknowns = end["xf"].full().T, end["zf"].full().reshape(-1, len(grid)).T
         return [
-            Point(stop, x[:-2] * dae.s_sizes, z * dae.z_sizes, here.u + tau * (u - here.u), *(x[-2:] * self._mass))
+            Point(stop, x[:-2] * dae.s_scales, z * dae.z_scales, here.u + tau * (u - here.u), *(x[-2:] * self._mass))
             for stop, tau, x, z in zip(stops.tolist(), grid, states, unknowns, strict=True)
         ]

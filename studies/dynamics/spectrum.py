@@ -13,12 +13,13 @@ from weakref import WeakKeyDictionary
 import casadi as ca
 import numpy as np
 from scipy import linalg, sparse
-from scipy.sparse.linalg import ArpackError, ArpackNoConvergence, LinearOperator, eigs, splu
+from scipy.sparse.linalg import ArpackError, ArpackNoConvergence, LinearOperator, eigs
 
 from solidsheet.flowsheets.convergence import NoSolution
 from solidsheet.flowsheets.flowsheet import Flowsheet
 from solidsheet.solver.compiled import CompiledModel
 from solidsheet.solver.derivatives import Evaluator, sparse_jacobian
+from solidsheet.solver.linear import Factorization, Singular
 from solidsheet.studies.dynamics.inventories import Roles
 
 __all__ = ["NOT_DETERMINED", "LinearSystem", "is_stable"]
@@ -44,14 +45,9 @@ def _by_parameters(model: CompiledModel, places: np.ndarray) -> Evaluator:
 
 
 def _solver(left: sparse.csc_matrix, right: sparse.csc_matrix, count: int) -> Callable[[np.ndarray], np.ndarray]:
-    """The first `count` rows of -left^-1 right, as a function. Raises RuntimeError if `left` is singular."""
-    rows = left.tocsr()
-    norms = np.asarray(abs(rows).sum(axis=1)).ravel() * np.diff(rows.indptr) ** 2.0  # long rows are pivoted last
-    if not (np.isfinite(norms) & (norms > 0)).all():
-        raise RuntimeError("an equation depends on no variable")
-    weights = sparse.diags(1 / norms)
-    factors, right = splu((weights @ left).tocsc(), relax=1, panel_size=1), (weights @ right).tocsr()
-    return lambda vectors: -factors.solve(right @ vectors)[:count]
+    """The first `count` rows of -left^-1 right, as a function. Raises Singular if `left` is."""
+    factors, rows = Factorization(left.tocsc()), right.tocsr()
+    return lambda vectors: -factors.solve(rows @ vectors)[:count]
 
 
 class LinearSystem:
@@ -63,14 +59,14 @@ class LinearSystem:
         assert root is not None
         self.size = len(roles.states)
         if self.size:
-            sizes = system.sizes(root.x)
+            scales = system.scales(root.x)
             #: What each state is measured in.
-            self.sizes = sizes[roles.states]
+            self.scales = scales[roles.states]
             model, count = roles.model, len(root.x)
             released = roles.algebraic[roles.algebraic >= count] - count
             by_p = _by_parameters(model, np.append(roles.rates - count, released)).matrix(root.x, root.p)
-            scales = np.concatenate([sizes, self.sizes, np.where(root.p[released], np.abs(root.p[released]), 1.0)])
-            whole = sparse.hstack([model.jacobian.matrix(root.x, root.p), by_p]) @ sparse.diags(scales)
+            columns = np.concatenate([scales, self.scales, np.where(root.p[released], np.abs(root.p[released]), 1.0)])
+            whole = sparse.hstack([model.jacobian.matrix(root.x, root.p), by_p]) @ sparse.diags(columns)
             whole = whole.tocsr()[roles.rows].tocsc()
             self._states, self._rates = whole[:, roles.states], whole[:, count : count + self.size]
             self._algebraic = sparse.hstack(
@@ -78,10 +74,10 @@ class LinearSystem:
             )
 
     def times(self, vectors: np.ndarray) -> np.ndarray:
-        """A times the columns of `vectors`, for states in units of `sizes`."""
+        """A times the columns of `vectors`, for states in units of `scales`."""
         try:
             product = _solver(sparse.hstack([self._rates, self._algebraic]), self._states, self.size)(vectors)
-        except RuntimeError:
+        except Singular:
             raise NoSolution("failed", NOT_DETERMINED) from None
         if not np.isfinite(product).all():
             raise NoSolution("failed", NOT_DETERMINED)
@@ -98,7 +94,7 @@ class LinearSystem:
 
     def _slowest(self) -> np.ndarray:
         inverses = np.zeros(0, dtype=complex)
-        with suppress(RuntimeError, ArpackError):
+        with suppress(Singular, ArpackError):
             inverse = _solver(sparse.hstack([self._states, self._algebraic]), self._rates, self.size)
             operator = LinearOperator((self.size, self.size), inverse, dtype=float)
             start = np.random.default_rng(0).uniform(0.5, 1.5, self.size)

@@ -15,7 +15,7 @@ import numpy as np
 from scipy.optimize import minimize, nnls
 
 from solidsheet.data.errors import InputError, located
-from solidsheet.data.quantities import show, to_si
+from solidsheet.data.quantities import to_si
 from solidsheet.flowsheets.convergence import NoSolution
 from solidsheet.flowsheets.flowsheet import Flowsheet
 from solidsheet.flowsheets.paths import Quantity
@@ -26,13 +26,13 @@ from solidsheet.studies.dynamics.spectrum import LinearSystem
 from solidsheet.studies.dynamics.stability import add_verdict, warn_if_unstable
 from solidsheet.studies.optimization.optimize import Optimizer
 from solidsheet.studies.optimization.optimum import describe_optimum
+from solidsheet.studies.optimization.program import MET
 
 __all__ = ["stable_optimum"]
 
 _MODES = 3
 _STEP = 1e-5  # of a decision's range, for differences
-_MET = 1e-6
-_CUSHION = 1e-4  # of the leading eigenvalue's size; keeps the answer on the safe side of the margin
+_BACK_OFF = 1e-4  # of the leading eigenvalue's size; keeps the answer on the safe side of the margin
 _SAMPLES = 12
 _DECAY_RATE = Quantity("stability.decay_rate", "1/s", None)
 
@@ -60,7 +60,7 @@ def stable_optimum(flowsheet: Flowsheet, margin: object = None, **changes: Any) 
 
 @dataclass(frozen=True)
 class _Trial:
-    """The flowsheet at one point. The values are the objective to minimise and then each limit's room, scaled."""
+    """The flowsheet at one point. The values are the objective to minimise and then each limit's margin, scaled."""
 
     at: np.ndarray
     values: np.ndarray
@@ -77,13 +77,13 @@ class _Search:
         self.top = (optimizer.upper - optimizer.lower) / self.span
         self.paths = [self.problem.objective.path, *(limit.quantity.path for limit in self.problem.limits)]
         self.origin = np.append(0.0, optimizer.bounds)
-        sizes = np.abs(np.where(self.origin == 0, [free[path] for path in self.paths], self.origin))
+        scales = np.abs(np.where(self.origin == 0, [free[path] for path in self.paths], self.origin))
         signs = [1 if self.problem.sense == "minimize" else -1, *(limit.sign for limit in self.problem.limits)]
-        self.factors = signs / np.where(sizes > 1e-12, sizes, 1.0)
+        self.factors = signs / np.where(scales > 1e-12, scales, 1.0)
         self.iterations, self.seconds = free.extra["optimum"]["iterations"], dict(free.seconds)
         self._trials: dict[bytes, _Trial | None] = {}
         #: What eigenvalues are measured against, and the decay rate asked of the case's own grid.
-        self.rate_size, self.required = 1.0, margin
+        self.rate_scale, self.required = 1.0, margin
 
     def run(self, written: np.ndarray) -> Result:
         best, free = self._scaled(self.optimizer.point()), self.free
@@ -93,8 +93,8 @@ class _Search:
         if free.extra["stability"]["stable"] and -real >= self.margin:
             free.message += "; it meets the stability margin as it is"
             return free
-        self.rate_size = max(abs(complex(real, imaginary)), self.margin, 1e-9)
-        self.required = self.margin + _CUSHION * self.rate_size
+        self.rate_scale = max(abs(complex(real, imaginary)), self.margin, 1e-9)
+        self.required = self.margin + _BACK_OFF * self.rate_scale
         trial = self._best_of(self._starts(best, self._scaled(written)))
         for _ in range(4):
             result = self._move(trial.at)
@@ -104,7 +104,7 @@ class _Search:
             if decay > self.margin:
                 return self._described(result, trial, decay)
             # The case's grid damps more than the finer one does, so ask that much more of it.
-            self.required = self.margin + 2 * _CUSHION * self.rate_size - trial.modes[0].real - decay
+            self.required = self.margin + 2 * _BACK_OFF * self.rate_scale - trial.modes[0].real - decay
             trial = self._best_of(iter([trial.at]))
         raise NoSolution("failed", "the margin holds on the case's grid but not on a finer one; use more classes")
 
@@ -133,7 +133,7 @@ class _Search:
         """The objective, then all that must not be negative."""
         if trial is None:
             return np.append(1e6, np.full(len(self.paths) - 1 + _MODES, -1e3))
-        return np.append(trial.values, (-self.required - np.resize(trial.modes, _MODES).real) / self.rate_size)
+        return np.append(trial.values, (-self.required - np.resize(trial.modes, _MODES).real) / self.rate_scale)
 
     def _miss(self, trial: _Trial | None) -> float:
         return float(np.maximum(-self._rows(trial)[1:], 0).sum())
@@ -166,13 +166,13 @@ class _Search:
         if ends:
             return min(ends, key=lambda trial: trial.values[0])
         trials = [trial for trial in self._trials.values() if trial]
-        if any(self._miss(trial) <= _MET for trial in trials):
+        if any(self._miss(trial) <= MET for trial in trials):
             raise NoSolution("failed", "stable points exist, but the search for the best of them did not converge")
         within = [trial for trial in trials if trial.values[1:].min(initial=0.0) >= -1e-4] or trials
         nearest = min(within, key=lambda trial: trial.modes[0].real)
         point = self.optimizer.lower + nearest.at * self.span
         where = ", ".join(
-            f"{q.path} = {show(x, q.units, q.difference)}"
+            f"{q.path} = {q.show(x)}"
             for q, x in zip((decision.quantity for decision in self.problem.decisions), point, strict=True)
         )
         raise NoSolution(
@@ -203,13 +203,13 @@ class _Search:
             options={"maxiter": 30, "ftol": 1e-7},
         )
         trial = self._trial(end.x)
-        return trial if trial and self._miss(trial) <= _MET and self._multipliers(trial)[1] < 0.02 else None
+        return trial if trial and self._miss(trial) <= MET and self._multipliers(trial)[1] < 0.02 else None
 
     def _multipliers(self, trial: _Trial) -> tuple[np.ndarray, float]:
         """Of the rows and then of the lower and upper ends; and the share of the objective's slope that they leave."""
         slopes, unit = self._slopes(trial.at), np.eye(len(trial.at))
         normals = np.vstack([slopes[1:], unit, -unit])
-        active = np.concatenate([self._rows(trial)[1:], trial.at, self.top - trial.at]) < 10 * _MET
+        active = np.concatenate([self._rows(trial)[1:], trial.at, self.top - trial.at]) < 10 * MET
         multipliers, left = np.zeros(len(normals)), float(np.linalg.norm(slopes[0]))
         if active.any():
             multipliers[active], left = nnls(normals[active].T, slopes[0])
@@ -227,7 +227,7 @@ class _Search:
             result,
             replace(problem, limits=(*problem.limits, Limit(_DECAY_RATE, "min", self.margin))),
             np.append(self.optimizer.bounds, decay if modes.any() else self.margin),
-            np.append(limits * self.factors[1:], modes.sum() / self.rate_size),
+            np.append(limits * self.factors[1:], modes.sum() / self.rate_scale),
             (lower - upper) / self.span,
             self.iterations,
         )

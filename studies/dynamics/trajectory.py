@@ -71,7 +71,7 @@ class Trajectory:
                     "change it by a ramp, or hold it with a controller",
                 )
         lower, upper = self.dae.bounds
-        slack = 1e-4 * self.dae.z_sizes
+        slack = 1e-4 * self.dae.z_scales
         for k in np.flatnonzero((point.z < lower - slack) | (point.z > upper + slack)):
             variable = self.dae.variables[k]
             name = f"{variable.parent_component().local_name} of {owner(network, variable)}"
@@ -129,7 +129,7 @@ class Trajectory:
         entered, left = np.array([(point.entered, point.left) for point in self.points]).T
         mass = float((np.abs(held[0] + entered - left - held) / (held[0] + entered + TRACE)).max())
         end = self.points[-1]
-        drift = np.abs(self.dae.rates(end.s, end.z, end.u) / self.dae.s_sizes).max(initial=0.0) * end.time
+        drift = np.abs(self.dae.rates(end.s, end.z, end.u) / self.dae.s_scales).max(initial=0.0) * end.time
         return (closure(self.flowsheet.network, self.solutions[-1]) if drift < _AT_REST else {}) | {"mass": mass}
 
     def _series(self) -> dict[str, tuple[str, Any]]:

@@ -131,7 +131,7 @@ class Simulation:
             dae = self.dae = Dae(flowsheet, driven, plan.controllers)
             quantities = {path: flowsheet.paths[path] for path in driven}
             quantities |= {path: loop.measured for path, loop in setpoints.items()}
-            self._inputs = {path: "delta K" if q.difference else q.units for path, q in quantities.items()}
+            self._inputs = {path: q.marked_units for path, q in quantities.items()}
             self.times = self._times(steady.ok)
             self.start = self._start(steady.ok)
             self.schedules = [
@@ -140,7 +140,7 @@ class Simulation:
             self.integrator = Integrator(dae, self.start, plan.tolerance)
 
     def _start_units(self) -> None:
-        """With no steady state, the units' own starts give the sizes of things, and a first guess of each."""
+        """With no steady state, the units' own starts give the scale of each variable, and a first guess."""
         with self.flowsheet.specification.lifted():
             for quantity in self.flowsheet.specification.freed:
                 quantity.component.set_value(self.flowsheet.specification.starts[quantity.path])
@@ -159,14 +159,14 @@ class Simulation:
         z = dae.consistent((dae.s0, dae.z0, dae.u0), s, u)
         if z is None and not steady:  # the units' starts may be absurd, as with no discharge at all
             sane = (np.abs(dae.z0) > 1e-12) & (np.abs(dae.z0) < 1e9)
-            dae.z_sizes = np.where(sane, np.abs(dae.z0), 1.0)
+            dae.z_scales = np.where(sane, np.abs(dae.z0), 1.0)
             z = dae.consistent((s, np.where(sane, dae.z0, np.clip(1.0, *dae.bounds)), u), s, u)
         if z is None:
             raise NoSolution("failed", "the equations have no solution for the holdups at the start")
         if not steady:
-            dae.z_sizes = np.where(np.abs(z) > 1e-12 * dae.z_sizes, np.abs(z), dae.z_sizes)
+            dae.z_scales = np.where(np.abs(z) > 1e-12 * dae.z_scales, np.abs(z), dae.z_scales)
             for inventory in inventories:
-                dae.s_sizes[inventory.place] = np.abs(s[inventory.place]).max() or dae.s_sizes[inventory.place]
+                dae.s_scales[inventory.place] = np.abs(s[inventory.place]).max() or dae.s_scales[inventory.place]
         return Point(0.0, s, z, u)
 
     def _times(self, steady: bool) -> np.ndarray:

@@ -35,7 +35,7 @@ from solidsheet.studies.optimization.optimize import Optimizer
 __all__ = ["quickest_transition"]
 
 _INSIDE = 0.97  # collocation aims this far inside the tolerance, since it looks at its own points only
-_LIMIT_SLIP = 5e-3  # the share by which a limit may be passed between those points
+_LIMIT_TOLERANCE = 5e-3  # the share by which a limit may be passed between those points
 
 
 @dataclass(frozen=True)
@@ -160,7 +160,7 @@ class _Transition:
         schedules = self._schedules(length, inputs)
         moving = np.linspace(0, length, 10 * len(inputs) + 1)
         times = np.unique(np.append(moving, length + np.linspace(0, (1.5 if length else 3) * self.hold, 301)))
-        units = {path: "delta K" if q.difference else q.units for path, q in self.inputs.items()}
+        units = {path: q.marked_units for path, q in self.inputs.items()}
         trajectory = Trajectory(self.flowsheet, self.dae, units, self.watched)
         return trajectory.follow(self.integrator.run(self.start, schedules, times))
 
@@ -183,10 +183,11 @@ class _Transition:
         return [
             limit
             for limit in self.problem.limits
-            if (limit.sign * (limit.bound - series[limit.quantity.path][1:])).max() > _LIMIT_SLIP * self._size(limit)
+            if (limit.sign * (limit.bound - series[limit.quantity.path][1:])).max()
+            > _LIMIT_TOLERANCE * self._scale(limit)
         ]
 
-    def _size(self, limit: Limit) -> float:
+    def _scale(self, limit: Limit) -> float:
         path, start = limit.quantity.path, self.start
         return abs(limit.bound) or abs(self.dae.solution(start.s, start.z, start.u).quantities[path]) or 1.0
 
@@ -211,15 +212,15 @@ class _Transition:
         schedules = self._schedules(0.0, np.zeros((0, len(self.final))))
         points = list(self.integrator.run(self.start, schedules, collocation.times))[-len(collocation.times) - 1 :]
         limits = self.problem.limits
-        rooms = [
-            limit.sign * (self.dae.watched(limit.quantity.path) - limit.bound) / self._size(limit) for limit in limits
+        margins = [
+            limit.sign * (self.dae.watched(limit.quantity.path) - limit.bound) / self._scale(limit) for limit in limits
         ]
         offsets = [(self.dae.watched(t.quantity.path) - t.value) / t.tolerance for t in self.targets]
         moving, holding = (
-            np.array([(0.0, np.inf)] * len(rooms) + [(-band, band)] * len(offsets)).T for band in (np.inf, _INSIDE)
+            np.array([(0.0, np.inf)] * len(margins) + [(-band, band)] * len(offsets)).T for band in (np.inf, _INSIDE)
         )
-        holding[0, : len(rooms)] = -_LIMIT_SLIP / 2  # the new steady state may lie on a limit
-        return collocation.solve(points, self.ranges, ca.vertcat(*rooms, *offsets), moving, holding)
+        holding[0, : len(margins)] = -_LIMIT_TOLERANCE / 2  # the new steady state may lie on a limit
+        return collocation.solve(points, self.ranges, ca.vertcat(*margins, *offsets), moving, holding)
 
     def _described(self, run: Result, time: float, inputs: np.ndarray, step_time: float, length: float = 0.0) -> Result:
         switches, values = np.linspace(0, length, len(inputs) + 1), np.vstack([self.start.u, inputs, self.final])

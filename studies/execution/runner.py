@@ -14,7 +14,7 @@ from solidsheet.flowsheets.flowsheet import Flowsheet
 from solidsheet.flowsheets.progress import listening
 from solidsheet.flowsheets.result import Result, plain
 from solidsheet.solver.deadline import OutOfTime, check_time
-from solidsheet.solver.newton import Root
+from solidsheet.solver.square import Root
 from solidsheet.studies.core.problem import read_problem
 from solidsheet.studies.core.variables import limit_path
 from solidsheet.studies.optimization.optimize import Optimizer

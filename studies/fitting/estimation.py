@@ -46,8 +46,9 @@ class Estimator:
         self.measured = np.array([reading.value for reading in self.readings])
         largest: dict[str, float] = {}
         for reading in self.readings:
-            is_fraction = ".between " in reading.quantity.path
-            largest[reading.series] = max(largest.get(reading.series, 0.0), 1.0 if is_fraction else abs(reading.value))
+            largest[reading.series] = max(
+                largest.get(reading.series, 0.0), 1.0 if reading.is_fraction else abs(reading.value)
+            )
         self.stds = np.array([r.std or _DEFAULT_STD * (largest[r.series] or 1.0) for r in self.readings])
         self._inputs = {path: flowsheet.get(path) for path in flowsheet.inputs()}
         for experiment in experiments:

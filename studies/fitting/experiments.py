@@ -14,7 +14,7 @@ from solidsheet.data.measured import Table, read_table
 from solidsheet.data.quantities import show, to_si
 from solidsheet.flowsheets.flowsheet import Flowsheet
 from solidsheet.flowsheets.paths import Quantity
-from solidsheet.solver.newton import Root
+from solidsheet.solver.square import Root
 from solidsheet.unit_models.core.parameters import Settings, read_settings
 from solidsheet.unit_models.laws.size_laws import sieve_keys, sieves
 
@@ -41,6 +41,7 @@ class Reading:
     series: str
     at: float
     at_units: str = ""
+    is_fraction: bool = False  # of a stream's mass, so its default weight does not depend on its value
 
 
 @dataclass(eq=False)
@@ -109,7 +110,7 @@ def sieved(flowsheet: Flowsheet, name: str, raw: Mapping[str, Any]) -> list[Expe
     stream, std = str(table["stream"]), spread(table.get("std"), "")
     with located("stream"):
         readings = [
-            Reading(flowsheet.paths.between(stream, 0.0, edge), passing, std, f"{name}: passing", edge, "m")
+            Reading(flowsheet.paths.between(stream, 0.0, edge), passing, std, f"{name}: passing", edge, "m", True)
             for edge, passing in zip(edges[1:-1].tolist(), np.cumsum(shares).tolist(), strict=False)
         ]
     if not readings:

@@ -139,7 +139,7 @@ def _judged(
     low, high = linear.intervals(confidence).T
     estimates = pd.DataFrame(
         {
-            "units": ["delta K" if p.quantity.difference else p.quantity.units for p in parameters],
+            "units": [p.quantity.marked_units for p in parameters],
             "start": estimator.start,
             "value": estimate.values,
             "standard_error": linear.standard_errors,

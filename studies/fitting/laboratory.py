@@ -85,7 +85,10 @@ def batch(flowsheet: Flowsheet, name: str, raw: Mapping[str, Any]) -> list[Exper
             f"{name}, line {line}",
             rig,
             given | {duration: time - times[0]},
-            [Reading(quantity, row[k], std, f"{name}: {classes[k]}", time, "s") for k, quantity in compared.items()],
+            [
+                Reading(quantity, row[k], std, f"{name}: {classes[k]}", time, "s", True)
+                for k, quantity in compared.items()
+            ],
         )
         for line, time, row in list(zip(data.frame.index, times, shares, strict=True))[1:]
     ]

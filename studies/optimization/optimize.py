@@ -16,15 +16,14 @@ from solidsheet.flowsheets.convergence import NoSolution
 from solidsheet.flowsheets.flowsheet import Flowsheet
 from solidsheet.flowsheets.progress import report
 from solidsheet.flowsheets.result import Result
-from solidsheet.solver.ipopt import IpoptResult
+from solidsheet.solver.nlp import IpoptResult
 from solidsheet.studies.core.problem import Problem, read_problem
 from solidsheet.studies.optimization.optimum import describe_optimum
-from solidsheet.studies.optimization.program import Program
+from solidsheet.studies.optimization.program import MET, Program
 from solidsheet.studies.optimization.restarts import first_optimum
 
 __all__ = ["Optimizer", "optimize"]
 
-_MET = 1e-6  # a limit is met if it is missed by less than this share of its size
 _OTHER_STARTS = 8
 _SHORT_RUNS = 25
 
@@ -84,19 +83,19 @@ class Optimizer(Program):
         return here
 
     def _search(self, start: np.ndarray, here: Result) -> Result:
-        self._measure(here)
+        self._scale_limits(here)
         try:
             return self._conclude(*self._descend(here, elastic=False, short_runs=False))
         except NoSolution:
             here = self.move(start)
-        if self._misses(here).max(initial=0.0) > _MET:
+        if self._misses(here).max(initial=0.0) > MET:
             here, end = self._descend(here, elastic=True)
-            if self._misses(here).max() > _MET:
+            if self._misses(here).max() > MET:
                 raise NoSolution("infeasible", self._conflict(here, end))
         return self._conclude(*self._descend(here, elastic=False))
 
     def _conclude(self, result: Result, end: IpoptResult) -> Result:
-        if self._misses(result).max(initial=0.0) > _MET:
+        if self._misses(result).max(initial=0.0) > MET:
             raise NoSolution("failed", "the optimum that IPOPT found does not meet the limits when solved again")
         self.end = end
         # From the scaled problem that IPOPT minimised to the objective per unit of each bound.
@@ -106,20 +105,20 @@ class Optimizer(Program):
             result,
             self.problem,
             self.bounds,
-            end.duals[self.rows] * signs / self._sizes / weight,
+            end.duals[self.rows] * signs / self._scales / weight,
             (end.lower_duals + end.upper_duals)[self.columns] / weight,
             end.iterations,
-            self._sizes,
+            self._scales,
         )
 
     def _descend(self, here: Result, elastic: bool, short_runs: bool = True) -> tuple[Result, IpoptResult]:
-        """Run IPOPT from a solution. If it goes astray, go on in short runs, each inside a box."""
-        reach, span, reason = 1.0, self.upper - self.lower, ""
+        """Run IPOPT from a solution. If it goes astray, go on in short runs, each inside a trust region."""
+        radius, span, reason = 1.0, self.upper - self.lower, ""
         for _ in range(_SHORT_RUNS if short_runs else 1):
             start = self.point()
-            lower, upper = np.maximum(self.lower, start - reach * span), np.minimum(self.upper, start + reach * span)
-            soft = elastic or reach < 1
-            end = self._ipopt(here, lower, upper, elastic, soft and self._misses(here).max(initial=0.0) > _MET)
+            lower, upper = np.maximum(self.lower, start - radius * span), np.minimum(self.upper, start + radius * span)
+            soft = elastic or radius < 1
+            end = self._ipopt(here, lower, upper, elastic, soft and self._misses(here).max(initial=0.0) > MET)
             reason = f"IPOPT: {end.message}"
             if end.converged:
                 point = np.clip(end.x[self.columns], self.lower, self.upper)
@@ -127,22 +126,22 @@ class Optimizer(Program):
                 self.flowsheet.resume()
                 there = self.move(point)
                 if there.ok:
-                    fenced = ((point - lower < 1e-5 * span) & (lower > self.lower)) | (
+                    at_region_edge = ((point - lower < 1e-5 * span) & (lower > self.lower)) | (
                         (upper - point < 1e-5 * span) & (upper < self.upper)
                     )
-                    if not fenced.any() or (elastic and self._misses(there).max() <= _MET):
+                    if not at_region_edge.any() or (elastic and self._misses(there).max() <= MET):
                         return there, end
-                    here, reach = there, min(1.5 * reach, 0.99)
+                    here, radius = there, min(1.5 * radius, 0.99)
                     continue
                 reason = f"the search leads to where there is no valid solution ({there.message})"
-            reach /= 4
-            if reach < 1e-3 or not short_runs or not (here := self.move(start)).ok:
+            radius /= 4
+            if radius < 1e-3 or not short_runs or not (here := self.move(start)).ok:
                 break
         raise NoSolution("failed", f"no optimum found: {reason.rstrip('.')}. Narrow the ranges, or add limits")
 
     def _conflict(self, nearest: Result, end: IpoptResult) -> str:
         """The limits that are missed, or that hold the others back, where the misses are least."""
-        involved = (self._misses(nearest) > _MET) | (np.abs(end.duals[self.rows]) > 1e-4)
+        involved = (self._misses(nearest) > MET) | (np.abs(end.duals[self.rows]) > 1e-4)
         parts = []
         for k in np.flatnonzero(involved):
             limit = self.problem.limits[k]
@@ -151,15 +150,15 @@ class Optimizer(Program):
             parts.append(f"{path} {'>=' if limit.sign > 0 else '<='} {bound} (nearest: {reached})")
         held = [
             decision.quantity.path
-            for decision, pull in zip(self.problem.decisions, self._pulls(end), strict=True)
-            if pull > 1e-4
+            for decision, multiplier in zip(self.problem.decisions, self._bound_multipliers(end), strict=True)
+            if multiplier > 1e-4
         ]
         opening = "these limits conflict" if len(parts) > 1 else "this limit cannot be met"
         text = f"{opening} within the ranges of [optimize.vary]: {'; '.join(parts)}"
         text += f". At the end of its range: {', '.join(held)}" if held else ""
         return text + "".join(f". {reason}" for reason in self._reasons(nearest, involved))
 
-    def _pulls(self, end: IpoptResult) -> np.ndarray:
+    def _bound_multipliers(self, end: IpoptResult) -> np.ndarray:
         return np.abs(end.lower_duals + end.upper_duals)[self.columns] * (self.upper - self.lower)
 
     def _reasons(self, nearest: Result, involved: np.ndarray) -> list[str]:

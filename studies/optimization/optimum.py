@@ -17,7 +17,7 @@ _NEAR = 1e-5
 
 
 def _row(quantity: Quantity, result: Result, **rest: Any) -> dict[str, Any]:
-    units = "delta K" if quantity.difference else quantity.units
+    units = quantity.marked_units
     return {"path": quantity.path, "units": units, "value": result[quantity.path], **rest}
 
 
@@ -28,18 +28,18 @@ def describe_optimum(
     limit_marginals: np.ndarray,
     decision_marginals: np.ndarray,
     iterations: int,
-    sizes: np.ndarray | None = None,
+    scales: np.ndarray | None = None,
 ) -> Result:
     """Mark a result optimal. Each `marginal` is d(objective)/d(bound) in SI units, and 0 if not active.
 
-    A limit is active if it is near its bound, compared with its size, which by default is the bound's.
+    A limit is active if it is near its bound, compared with its scale, which by default is the bound's.
     """
     limits, decisions, objective = [], [], result[problem.objective.path]
-    sizes = np.where(bounds == 0, 1.0, np.abs(bounds)) if sizes is None else sizes
-    for limit, (bound, size, marginal) in zip(
-        problem.limits, np.c_[bounds, sizes, limit_marginals].tolist(), strict=True
+    scales = np.where(bounds == 0, 1.0, np.abs(bounds)) if scales is None else scales
+    for limit, (bound, scale, marginal) in zip(
+        problem.limits, np.c_[bounds, scales, limit_marginals].tolist(), strict=True
     ):
-        active = abs(result[limit.quantity.path] - bound) <= _NEAR * size
+        active = abs(result[limit.quantity.path] - bound) <= _NEAR * scale
         limits.append(
             _row(limit.quantity, result, side=limit.side, bound=bound, active=active, marginal=marginal * active + 0.0)
         )

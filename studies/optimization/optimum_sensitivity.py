@@ -22,7 +22,7 @@ from solidsheet.flowsheets.result import Result
 from solidsheet.studies.analysis.sensitivity import add_sensitivities, expanded
 from solidsheet.studies.core.derivatives import Linearization
 from solidsheet.studies.core.problem import Problem
-from solidsheet.studies.core.variables import chosen_outputs, limit_path, listed, steady_problem, units_of, variable
+from solidsheet.studies.core.variables import chosen_outputs, limit_path, listed, steady_problem, variable
 from solidsheet.studies.dynamics.stability import warn_if_unstable
 from solidsheet.studies.optimization.optimize import Optimizer
 
@@ -47,7 +47,7 @@ def optimum_sensitivity(
         inputs = expanded(flowsheet, wrt) or [*bounds, *(p for p in flowsheet.inputs() if p not in decisions)]
         if chosen := [path for path in inputs if path in decisions]:
             raise InputError(f"'{chosen[0]}' is chosen by the optimiser, so the optimum does not depend on it")
-        units = {path: units_of(variable(flowsheet, path, problem)) for path in inputs}
+        units = {path: variable(flowsheet, path, problem).marked_units for path in inputs}
     with located("of"):
         outputs = chosen_outputs(flowsheet, listed(of) or [problem.objective.path, *decisions])
     result = Optimizer(flowsheet, problem).run()
@@ -70,7 +70,7 @@ def _slopes(flowsheet: Flowsheet, problem: Problem, result: Result, of: list[str
     parameters = [path for path in wrt if path not in bounds]
     n, m = len(free), len(active)
 
-    around = Linearization(flowsheet, [problem.objective.path, *(limit.quantity.path for limit in active), *of])
+    linearized = Linearization(flowsheet, [problem.objective.path, *(limit.quantity.path for limit in active), *of])
     moved = [*(decision.quantity.path for decision in free), *parameters]
     spans = np.array([decision.upper - decision.lower for decision in free])
 
@@ -80,7 +80,7 @@ def _slopes(flowsheet: Flowsheet, problem: Problem, result: Result, of: list[str
         rest[:, [wrt.index(path) for path in parameters]] = matrix[:, n:]
         return matrix[:, :n] * spans, rest
 
-    by_u, by_p = split(around.first(moved))
+    by_u, by_p = split(linearized.first(moved))
     shifts = np.array([[limit_path(limit) == path for path in wrt] for limit in active]).reshape(m, len(wrt))
     norms = np.maximum(np.linalg.norm(by_u[1 : m + 1], axis=1), 1e-300)[:, None]
     c_u, c_rest = by_u[1 : m + 1] / norms, (shifts - by_p[1 : m + 1]) / norms
@@ -92,7 +92,7 @@ def _slopes(flowsheet: Flowsheet, problem: Problem, result: Result, of: list[str
     steps = np.zeros((0, len(wrt)))
     if n:
         weights = np.concatenate([[1.0], -multipliers / norms[:, 0], np.zeros(len(of))])
-        l_uu, l_up = split(around.second(weights, moved)[:n] * spans[:, None])
+        l_uu, l_up = split(linearized.second(weights, moved)[:n] * spans[:, None])
         scale = max(np.abs(l_uu).max(), np.abs(by_u[0]).max(), 1e-300)
         matrix = np.block([[l_uu / scale, -c_u.T], [c_u, np.zeros((m, m))]])
         if not np.linalg.cond(matrix) < _SINGULAR:

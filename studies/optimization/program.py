@@ -16,12 +16,15 @@ from solidsheet.flowsheets.paths import Quantity
 from solidsheet.flowsheets.progress import report
 from solidsheet.flowsheets.result import Result
 from solidsheet.solver.compiled import CompiledModel
-from solidsheet.solver.ipopt import IpoptResult, Scaling, balanced_rows, run_ipopt
+from solidsheet.solver.ipopt import Scaling, balanced_rows, run_ipopt
+from solidsheet.solver.nlp import IpoptResult
 from solidsheet.studies.core.problem import Problem
 
-__all__ = ["Program"]
+__all__ = ["IPOPT_OPTIONS", "MET", "Program"]
 
-_OPTIONS = {
+#: A limit is met if it is missed by less than this share of its scale.
+MET = 1e-6
+IPOPT_OPTIONS: dict[str, str | float] = {
     "tol": 1e-8,
     "acceptable_tol": 1e-6,
     "acceptable_iter": 8,
@@ -45,7 +48,7 @@ class Program:
         self.lower = np.array([decision.lower for decision in problem.decisions])
         self.upper = np.array([decision.upper for decision in problem.decisions])
         self._ceilings: dict[str, Any] = {}
-        self._sizes = np.ones(len(self.bounds))
+        self._scales = np.ones(len(self.bounds))
         report("compiling the optimisation")
         with flowsheet.timed("compile"), PauseGC():
             self.model = self._compile()
@@ -61,14 +64,14 @@ class Program:
         flowsheet.fs.del_component("optimization")
         self.block = flowsheet.fs.optimization = block
         numbers = range(len(problem.limits))
-        block.bound, block.size = (Param(numbers, mutable=True, initialize=1.0) for _ in range(2))
+        block.bound, block.scale = (Param(numbers, mutable=True, initialize=1.0) for _ in range(2))
         block.weight, block.penalty = (Param(mutable=True, initialize=1.0) for _ in range(2))
         block.slack = Var(numbers, initialize=0.0, bounds=(0, None))
         block.limit = Constraint(numbers)
         block.ceiling, block.below = VarList(), ConstraintList()
         for k, limit in enumerate(problem.limits):
             excess = self._smooth(limit.quantity, limit.side == "max") - block.bound[k]
-            block.limit[k] = limit.sign * excess / block.size[k] + block.slack[k] >= 0
+            block.limit[k] = limit.sign * excess / block.scale[k] + block.slack[k] >= 0
         goal = self._smooth(problem.objective, problem.sense == "minimize")
         block.cost = Objective(expr=block.weight * goal + block.penalty * sum(block.slack.values()))
         # A decision is an input, or a result that the specification fixes; either way it is set free.
@@ -109,13 +112,13 @@ class Program:
     def _values(self, result: Result) -> np.ndarray:
         return np.array([result[limit.quantity.path] for limit in self.problem.limits])
 
-    def _measure(self, start: Result) -> None:
-        """Give each limit a size to judge its misses by: its bound or, if that is zero, its value at the start."""
-        sizes = np.where(self.bounds == 0, np.abs(self._values(start)), np.abs(self.bounds))
-        self._sizes = np.where(sizes > 1e-12, sizes, 1.0)
+    def _scale_limits(self, start: Result) -> None:
+        """Give each limit a scale to judge its misses by: its bound or, if that is zero, its value at the start."""
+        scales = np.where(self.bounds == 0, np.abs(self._values(start)), np.abs(self.bounds))
+        self._scales = np.where(scales > 1e-12, scales, 1.0)
 
     def _misses(self, result: Result) -> np.ndarray:
-        return [limit.sign for limit in self.problem.limits] * (self.bounds - self._values(result)) / self._sizes
+        return [limit.sign for limit in self.problem.limits] * (self.bounds - self._values(result)) / self._scales
 
     def _ipopt(self, here: Result, lower: np.ndarray, upper: np.ndarray, elastic: bool, soft: bool) -> IpoptResult:
         """One run from the solution `here`, with the decisions between `lower` and `upper`.
@@ -126,17 +129,17 @@ class Program:
         sign = 1.0 if self.problem.sense == "minimize" else -1.0
         block.weight.set_value(0.0 if elastic else sign / (abs(objective) or 1.0))
         block.penalty.set_value(1.0 if elastic else 1e3)
-        for k, (bound, size, miss) in enumerate(zip(self.bounds, self._sizes, self._misses(here), strict=True)):
-            block.bound[k], block.size[k] = float(bound), float(size)
+        for k, (bound, scale, miss) in enumerate(zip(self.bounds, self._scales, self._misses(here), strict=True)):
+            block.bound[k], block.scale[k] = float(bound), float(scale)
             block.slack[k].set_value(max(float(miss), 0.0) if elastic or soft else 0.0)
         for path, ceiling in self._ceilings.items():
             ceiling.set_value(here[path])
         x, p, (low, high) = model.read_x(), model.read_p(), model.read_bounds()
-        sizes = np.maximum(np.abs(x), 1.0 / model.read_scaling()[0])
-        sizes[self.columns] = np.where(self.upper > self.lower, self.upper - self.lower, sizes[self.columns])
+        scales = np.maximum(np.abs(x), 1.0 / model.read_scaling()[0])
+        scales[self.columns] = np.where(self.upper > self.lower, self.upper - self.lower, scales[self.columns])
         low[self.columns], high[self.columns] = lower, upper
         high[self.slacks] = np.inf if elastic or soft else 0.0
-        rows = balanced_rows(model, x, p, sizes)
+        rows = balanced_rows(model, x, p, scales)
         rows[self.rows] = 1.0
         task = "looking for a point within the limits" if elastic else "optimising"
         with self.flowsheet.timed("solve"):
@@ -144,8 +147,8 @@ class Program:
                 model,
                 x,
                 p,
-                Scaling(1.0 / sizes, rows),
+                Scaling(1.0 / scales, rows),
                 (low, high),
-                _OPTIONS,
+                IPOPT_OPTIONS,
                 lambda iteration, _: report(f"{task}, iteration {iteration}"),
             )

@@ -54,8 +54,8 @@ def check_unit(document, name="unit"):
 
     # Pyomo's own evaluation of the constraints is a second opinion on the compiled ones.
     system = plant.compiled()[0]
-    sizes = system.sizes(plant.root.x)
-    terms = abs(system.model.jacobian.matrix(plant.root.x, plant.root.p)) @ sizes
+    scales = system.scales(plant.root.x)
+    terms = abs(system.model.jacobian.matrix(plant.root.x, plant.root.p)) @ scales
     residuals = [value(row.body) - value(row.upper) for row in system.model.constraints]
     assert np.all(np.abs(residuals) <= 1e-9 * terms)
 

@@ -81,7 +81,7 @@ class Trials:
     def _holds(self, result):
         """Pyomo itself evaluates a sample of the equations, and the plant's balances close."""
         system, root = self.plant.compiled()[0], self.plant.root
-        terms = abs(system.model.jacobian.matrix(root.x, root.p)) @ system.sizes(root.x)
+        terms = abs(system.model.jacobian.matrix(root.x, root.p)) @ system.scales(root.x)
         rows = slice(None, None, max(1, len(terms) // 100))
         residuals = [value(row.body) - value(row.upper) for row in system.model.constraints[rows]]
         return (np.abs(residuals) <= 1e-7 * terms[rows]).all() and max(result.balances.values()) < 1e-6

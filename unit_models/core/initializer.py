@@ -11,7 +11,7 @@ from pyomo.opt import SolverResults, SolverStatus, TerminationCondition
 
 from solidsheet.solver.compiled import CompiledModel
 from solidsheet.solver.ipopt import balanced_rows
-from solidsheet.solver.newton import SquareSystem
+from solidsheet.solver.square import SquareSystem
 
 __all__ = ["UnitInitializer", "UnitScaler"]
 
@@ -53,7 +53,7 @@ class UnitScaler(CustomScalerBase):
 
     def constraint_scaling_routine(self, model: Any, overwrite: bool = False, submodel_scalers: Any = None) -> None:
         compiled = CompiledModel(model, merge_aliases=False)
-        sizes = 1.0 / compiled.read_scaling()[0]
-        factors = balanced_rows(compiled, compiled.read_x(), compiled.read_p(), sizes)
+        scales = 1.0 / compiled.read_scaling()[0]
+        factors = balanced_rows(compiled, compiled.read_x(), compiled.read_p(), scales)
         for constraint, factor in zip(compiled.constraints, factors.tolist(), strict=True):
             self.set_constraint_scaling_factor(constraint, factor, overwrite=overwrite)

@@ -17,7 +17,7 @@ from solidsheet.population import statistics
 from solidsheet.population.grid import SizeGrid
 from solidsheet.properties.stream import TRACE, Stream
 from solidsheet.properties.variables import in_si
-from solidsheet.solver.functions import Value
+from solidsheet.solver.functions import Value, as_array
 from solidsheet.unit_models.core.scope import Scope, Shape, dimensions
 
 __all__ = ["Entry", "Symbols", "component_name"]
@@ -97,7 +97,7 @@ class Symbols(Scope):
         if not isinstance(left, np.ndarray) and not isinstance(right, np.ndarray):
             self._block.add_component(component_name(name), Constraint(expr=EqualityExpression((left, right))))
             return
-        left, right = np.broadcast_arrays(_array(left), _array(right))
+        left, right = np.broadcast_arrays(*(np.asarray(as_array(side), dtype=object) for side in (left, right)))
         if left.size:
             axes = [range(length) for length in left.shape]
             rule = lambda _, *index: EqualityExpression((left[index], right[index]))  # noqa: E731
@@ -124,8 +124,7 @@ class Symbols(Scope):
     def quantile(self, name: str, grid: SizeGrid, mass: Value, whole: Value, share: float) -> Value:
         doc = f"Size below which {share:.0%} of the mass lies"
         size = self.unknown(name, "m", doc, lower=grid.edges[0], upper=grid.edges[-1])
-        below = statistics.mass_below(grid, statistics.with_trace(grid, mass), size, whole + TRACE)
-        self.equation(f"{name}_definition", below, share * (whole + TRACE))
+        self.equation(f"{name}_definition", *statistics.quantile_equation(grid, mass, size, whole + TRACE, share))
         return size
 
     def inventory(
@@ -165,11 +164,3 @@ class Symbols(Scope):
             self._unit.add_component(key, Expression(self._times, doc=declared.doc))
         self._unit.component(key)[self._time] = expression * pyomo_units(declared.units)
         self.results[name], self.values[name] = self._unit.component(key)[self._time], expression
-
-
-def _array(x: Value) -> np.ndarray:
-    if isinstance(x, np.ndarray):
-        return x.astype(object)
-    box = np.empty((), dtype=object)
-    box[()] = x
-    return box

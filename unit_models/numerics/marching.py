@@ -11,13 +11,14 @@ from functools import partial
 
 import numpy as np
 
+from solidsheet.solver.continuation import continuation
 from solidsheet.solver.functions import Value, sqrt, stack
 from solidsheet.unit_models.numerics.step_roots import dense_root
 
 __all__ = ["Steps"]
 
 #: After so many failed steps a march keeps its last state, and leaves the rest to the solver.
-_SETBACKS = 100
+_MOST_FAILURES = 100
 
 
 class Steps:
@@ -45,18 +46,18 @@ class Steps:
 
         `residual` takes a node's position, the span, the history, the forecast, and states in rows.
         """
-        rows, setbacks = [start, start], 0
+        rows, failures = [start, start], 0
+
+        def shorter_step(
+            node: float, span: float, past: np.ndarray, state: np.ndarray, _: float, goal: float
+        ) -> np.ndarray | None:
+            return dense_root(partial(residual, node - (1 - goal) * span, goal * span, *past), state, positive)
+
         for node, span, reach in zip(self.nodes[1:], self.spans, self._reaches[:, :, None], strict=True):
             past = np.where(positive, *(_extrapolated(rows[-1], rows[-2], reach, flag) for flag in (True, False)))
-            state, done, stride = rows[-1], 0.0, 1.0
-            while done < 1 and setbacks < _SETBACKS:
-                goal = min(1.0, done + stride)
-                found = dense_root(partial(residual, node - (1 - goal) * span, goal * span, *past), state, positive)
-                if found is None:
-                    stride, setbacks = (goal - done) / 4, setbacks + 1
-                else:
-                    state, done, stride = found, goal, 2 * stride
-            rows.append(state)
+            end = continuation(partial(shorter_step, node, span, past), rows[-1], steps=2 * (_MOST_FAILURES - failures))
+            rows.append(end.state)
+            failures += end.failures
         return np.array(rows[2:])
 
 

@@ -1,4 +1,4 @@
-"""Newton's method by differences, for one step of a march in NumPy. It gives starting points, never answers."""
+"""Newton's method on Jacobians by differences, for one step of a march in NumPy. It gives starts, never answers."""
 
 from __future__ import annotations
 
@@ -6,7 +6,9 @@ from collections.abc import Callable
 
 import numpy as np
 from scipy import sparse
-from scipy.sparse.linalg import splu
+
+from solidsheet.solver.linear import Factorization, Singular
+from solidsheet.solver.newton import Inverse, damped_newton
 
 __all__ = ["Residual", "SparseNewton", "dense_root"]
 
@@ -14,32 +16,35 @@ __all__ = ["Residual", "SparseNewton", "dense_root"]
 Residual = Callable[[np.ndarray], np.ndarray]
 
 #: K.
-_LONGEST_MOVE, _TOLERANCE, _NUDGE = 200.0, 1e-3, 1e-4
+_LONGEST_STEP, _TOLERANCE, _PERTURBATION = 200.0, 1e-3, 1e-4
 _BATCH = 128
 
 
 def dense_root(residual: Residual, state: np.ndarray, positive: np.ndarray) -> np.ndarray | None:
     """A root of a few unknowns, or None. Those that are not `positive` are temperatures or their differences."""
-    for _ in range(20):
-        sizes = np.where(positive, np.abs(state) + 1e-6, 100.0)
-        values = residual(np.vstack([state, state + 1e-7 * np.diag(sizes)]))
+
+    def scales(x: np.ndarray) -> np.ndarray:
+        return np.where(positive, np.abs(x) + 1e-6, 100.0)
+
+    def factorize(x: np.ndarray) -> Inverse:
+        perturbations = 1e-7 * scales(x)
+        values = residual(np.vstack([x, x + np.diag(perturbations)]))
         try:
-            move = -1e-7 * np.linalg.solve((values[1:] - values[0]).T, values[0])
-        except np.linalg.LinAlgError:
-            return None
-        if not np.isfinite(move).all():
-            return None
-        state = state + np.where(positive, np.maximum(move * sizes, -0.9 * state), np.clip(move * sizes, -25, 25))
-        if np.abs(move).max() < 1e-3:
-            return state
-    return None
+            return (perturbations[:, None] * np.linalg.inv((values[1:] - values[0]).T)).dot
+        except np.linalg.LinAlgError as error:
+            raise Singular(str(error)) from None
+
+    def move(x: np.ndarray, step: np.ndarray) -> np.ndarray:
+        return x + np.where(positive, np.maximum(step, -0.9 * x), np.clip(step, -25, 25))
+
+    converged, root = damped_newton(
+        lambda x: residual(x[None])[0], factorize, state, scales, iterations=20, tolerance=1e-3, move=move
+    )
+    return np.where(positive, np.abs(root), root) if converged else None
 
 
 class SparseNewton:
-    """Damped steps for systems of one sparsity, on the scale of kelvins.
-
-    Columns that share no row are differenced together.
-    """
+    """For systems of one sparsity, on the scale of kelvins. Columns that share no row are differenced together."""
 
     def __init__(self, residual: Residual, x: np.ndarray) -> None:
         parts = []
@@ -51,23 +56,23 @@ class SparseNewton:
         clashes, self._groups = (pattern @ pattern.T).tolil().rows, np.full(len(x), -1)
         for column, others in enumerate(clashes):
             self._groups[column] = min(set(range(len(others) + 1)) - set(self._groups[others]))
-        self._nudges = _NUDGE * (self._groups == np.arange(-1, self._groups.max() + 1)[:, None])
+        self._perturbations = _PERTURBATION * (self._groups == np.arange(-1, self._groups.max() + 1)[:, None])
 
     def solve(self, residual: Residual, x: np.ndarray, lowest: np.ndarray) -> np.ndarray:
         """A root, or the best point found."""
-        for _ in range(40):
-            values = residual(x + self._nudges)
-            slopes = (values[1:] - values[0])[self._groups[self._columns], self._rows] / _NUDGE
-            try:
-                factors = splu(sparse.csc_array((slopes, (self._rows, self._columns)), shape=(len(x), len(x))))
-            except RuntimeError:
-                break
-            move = -factors.solve(values[0])
-            length = np.abs(move).max()
-            if not length > _TOLERANCE:
-                return x + np.nan_to_num(move)
-            damping = min(1.0, _LONGEST_MOVE / length) * 0.4 ** np.arange(6)
-            trials = np.maximum(x + damping[:, None] * move, (x + lowest) / 2)
-            remaining = np.linalg.norm(factors.solve(residual(trials).T), axis=0)
-            x = trials[min([*np.flatnonzero(remaining < np.linalg.norm(move)), len(trials) - 1])]
-        return x
+
+        def factorize(x: np.ndarray) -> Inverse:
+            values = residual(x + self._perturbations)
+            slopes = (values[1:] - values[0])[self._groups[self._columns], self._rows] / _PERTURBATION
+            return Factorization(sparse.csc_matrix((slopes, (self._rows, self._columns)), shape=(len(x), len(x)))).solve
+
+        return damped_newton(
+            lambda x: residual(x[None])[0],
+            factorize,
+            x,
+            np.ones_like,
+            iterations=40,
+            tolerance=_TOLERANCE,
+            move=lambda x, step: np.maximum(x + step, (x + lowest) / 2),
+            longest=_LONGEST_STEP,
+        )[1]

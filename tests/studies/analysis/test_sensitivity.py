@@ -12,7 +12,7 @@ import solidsheet
 from algebra import algebraic
 from harness import solved
 from solidsheet.cli import main
-from solidsheet.solver import newton
+from solidsheet.solver import linear
 from solidsheet.studies.core.derivatives import Linearization, derivatives
 
 CUT, RECYCLE = "units.upper.cut_size", "streams.recycle.solids_flow"
@@ -94,10 +94,10 @@ def urea():
 
 
 def test_all_derivatives_come_from_one_factorisation(urea, monkeypatch):
-    of, factorisations, splu = [RECYCLE, "streams.product.solids_flow"], [], newton.splu
+    of, factorisations, splu = [RECYCLE, "streams.product.solids_flow"], [], linear.splu
     urea.watch(of)
     urea.solve()
-    monkeypatch.setattr(newton, "splu", lambda *given, **rest: factorisations.append(1) or splu(*given, **rest))
+    monkeypatch.setattr(linear, "splu", lambda *given, **rest: factorisations.append(1) or splu(*given, **rest))
     slopes = dict(zip(urea.inputs(), derivatives(urea, of, urea.inputs())[1], strict=True))
     assert len(factorisations) == 1
     # Whatever the loop does, the product is the urea that is fed.

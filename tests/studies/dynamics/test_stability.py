@@ -37,7 +37,7 @@ def moment_eigenvalues(classes):
     d = 1e3 * plant.context.grid.diameters
     bumps = np.exp(-(((d[:, None] - [1.5, 2.5, 3.5, 4.5]) / 0.25) ** 2))
     directions = np.diff(bumps / bumps.sum(axis=0))  # smooth, and of no net mass
-    changes = system.times(directions / system.sizes[:, None]) * system.sizes[:, None]
+    changes = system.times(directions / system.scales[:, None]) * system.scales[:, None]
     moments = np.array([d**-3, d**-2, d**-1])
     values = np.linalg.eigvals(moments @ changes @ np.linalg.inv(moments @ directions))
     return values[np.argsort(values.imag)] / result["units.bed.withdrawal_rate"]
