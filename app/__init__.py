@@ -10,28 +10,33 @@ from __future__ import annotations
 import gc
 import os
 from collections.abc import Mapping
-from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
+from solidsheet.data.errors import InputError
+from solidsheet.data.lazy import lazy_names
+
 if TYPE_CHECKING:
+    from solidsheet.flowsheets.case import Case
+    from solidsheet.flowsheets.examples import examples
+    from solidsheet.flowsheets.result import Result
+    from solidsheet.flowsheets.saved import load_result
     from solidsheet.plant import Plant
+else:
+    _MODULES = {
+        "Plant": "plant",
+        "Result": "flowsheets.result",
+        "examples": "flowsheets.examples",
+        "load_result": "flowsheets.saved",
+    }
+    __getattr__ = lazy_names(__name__, {name: f"{__name__}.{module}" for name, module in _MODULES.items()})
 
 __version__ = "0.1.0"
-
-_LAZY = {
-    "InputError": "data.errors",
-    "Plant": "plant",
-    "Result": "flowsheets.result",
-    "examples": "flowsheets.examples",
-    "load_result": "flowsheets.saved",
-}
-
-__all__ = ["load", *_LAZY]
+__all__ = ["InputError", "Plant", "Result", "examples", "load", "load_result"]
 
 
 def load(
-    case: str | os.PathLike[str] | Mapping[str, Any],
-    changes: Mapping[str, Any] | None = None,
+    case: str | os.PathLike[str] | Mapping[str, Any] | Case,
+    changes: Mapping[str, object] | None = None,
     classes: int | None = None,
 ) -> Plant:
     """Build a case: a TOML file, a shipped case's name, or a dictionary laid out as a file is.
@@ -51,9 +56,3 @@ def load(
     finally:
         if collecting:
             gc.enable()
-
-
-def __getattr__(name: str) -> Any:
-    if name not in _LAZY:
-        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
-    return getattr(import_module(f"{__name__}.{_LAZY[name]}"), name)

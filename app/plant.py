@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Mapping
 from importlib import import_module
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from solidsheet.data.documents import checked_table
 from solidsheet.data.errors import located
@@ -14,6 +14,20 @@ from solidsheet.flowsheets.result import Result
 from solidsheet.studies.core import problem
 from solidsheet.studies.dynamics.stability import warn_if_unstable
 from solidsheet.studies.optimization import optimize
+
+if TYPE_CHECKING:
+    from solidsheet.studies.analysis.global_sensitivity import morris as _morris
+    from solidsheet.studies.analysis.global_sensitivity import sobol as _sobol
+    from solidsheet.studies.analysis.monte_carlo import monte_carlo as _monte_carlo
+    from solidsheet.studies.analysis.sensitivity import sensitivity as _sensitivity
+    from solidsheet.studies.design.pareto import pareto as _pareto
+    from solidsheet.studies.design.robust import optimize_scenarios as _optimize_scenarios
+    from solidsheet.studies.design.sweep import sweep as _sweep
+    from solidsheet.studies.dynamics.stability import stability as _stability
+    from solidsheet.studies.dynamics.transient import transient as _transient
+    from solidsheet.studies.fitting.fit import fit as _fit
+    from solidsheet.studies.optimization.multistart import multistart as _multistart
+    from solidsheet.studies.optimization.optimum_sensitivity import optimum_sensitivity as _optimum_sensitivity
 
 __all__ = ["Plant"]
 
@@ -36,7 +50,7 @@ class Plant(Flowsheet):
 
     def __init__(self, case: Case) -> None:
         with located("optimize", case.file):
-            checked_table(case.section("optimize"), problem.KEYS)
+            checked_table(case.section("optimize"), problem.OPTIMIZE.names)
         super().__init__(case)
 
     def run(self) -> Result:
@@ -49,7 +63,7 @@ class Plant(Flowsheet):
         maximize: str | None = None,
         vary: Mapping[str, Any] | None = None,
         limits: Mapping[str, Any] | None = None,
-        stability_margin: Any = None,
+        stability_margin: str | float | None = None,
         transition: Mapping[str, Any] | None = None,
     ) -> Result:
         """Optimise as the case's [optimize] says; an argument replaces its key. The inputs stay at the optimum."""
@@ -65,24 +79,35 @@ class Plant(Flowsheet):
             return stable_optimum(self, stability_margin, **changes)
         return warn_if_unstable(self, optimize.optimize(self, **changes))
 
-    sensitivity = _Study("analysis.sensitivity")
-    optimum_sensitivity = _Study("optimization.optimum_sensitivity")
-    morris = _Study("analysis.global_sensitivity")
-    sobol = _Study("analysis.global_sensitivity")
-    monte_carlo = _Study("analysis.monte_carlo")
-    sweep = _Study("design.sweep")
-    pareto = _Study("design.pareto")
-    multistart = _Study("optimization.multistart")
-    optimize_scenarios = _Study("design.robust")
-    fit = _Study("fitting.fit")
-    transient = _Study("dynamics.transient")
-    stability = _Study("dynamics.stability")
+    if TYPE_CHECKING:
+        sensitivity = _sensitivity
+        optimum_sensitivity = _optimum_sensitivity
+        morris = _morris
+        sobol = _sobol
+        monte_carlo = _monte_carlo
+        sweep = _sweep
+        pareto = _pareto
+        multistart = _multistart
+        optimize_scenarios = _optimize_scenarios
+        fit = _fit
+        transient = _transient
+        stability = _stability
+    else:
+        sensitivity = _Study("analysis.sensitivity")
+        optimum_sensitivity = _Study("optimization.optimum_sensitivity")
+        morris = _Study("analysis.global_sensitivity")
+        sobol = _Study("analysis.global_sensitivity")
+        monte_carlo = _Study("analysis.monte_carlo")
+        sweep = _Study("design.sweep")
+        pareto = _Study("design.pareto")
+        multistart = _Study("optimization.multistart")
+        optimize_scenarios = _Study("design.robust")
+        fit = _Study("fitting.fit")
+        transient = _Study("dynamics.transient")
+        stability = _Study("dynamics.stability")
 
     def check_grid(self, result: Result | None = None, tolerance: float = 1e-3) -> Result:
         """Add each figure's discretisation error to a result, by default the steady state, and suggest a grid."""
         from solidsheet.studies.analysis.grid_check import check_grid
 
-        if result is not None and "transient" in result.extra:
-            result.warnings.append("the grid was not checked, since this is no steady state; run again on more classes")
-            return result
         return check_grid(result or self.solve(), tolerance)

@@ -6,9 +6,13 @@ import math
 import re
 from collections.abc import Callable, Iterable
 from functools import cache
-from typing import Any
+from typing import TYPE_CHECKING
 
 from solidsheet.data.errors import InputError
+
+if TYPE_CHECKING:
+    import pint
+    from pyomo.core.base.units_container import _PyomoUnit
 
 __all__ = ["column_units", "in_writing", "parse_quantity", "parse_units", "pyomo_units", "show", "to_si"]
 
@@ -23,7 +27,7 @@ _SPELLINGS = {
 }
 
 
-def _registry() -> Any:
+def _registry() -> pint.UnitRegistry:
     """Pyomo's own pint registry: building a second one would double the cost."""
     from pyomo.core.base.units_container import units
 
@@ -31,7 +35,7 @@ def _registry() -> Any:
 
 
 @cache
-def parse_units(text: str) -> Any:
+def parse_units(text: str) -> pint.Quantity:
     """One of the given units, as a pint quantity. Powers may be written m3, m^3 or m³."""
     plain = text.translate(str.maketrans("²³⁻¹·μ−", "23-1*µ-")).replace("%", " percent ").strip()
     plain = plain.replace("℃", "degC").replace("°C", "degC").replace("°F", "degF")
@@ -106,7 +110,7 @@ def in_writing(number: float, si: str) -> str | float:
     return f"{float(number)!r} {si}" if si else float(number)
 
 
-def parse_quantity(text: str) -> Any:
+def parse_quantity(text: str) -> pint.Quantity:
     """A quantity of any kind, as a pint quantity in SI base units."""
     number, units = _split(text)
     one = parse_units(units)
@@ -114,7 +118,7 @@ def parse_quantity(text: str) -> Any:
 
 
 @cache
-def pyomo_units(si: str) -> Any:
+def pyomo_units(si: str) -> _PyomoUnit:
     """The Pyomo units for the text `si`."""
     from pyomo.core.base.units_container import _PyomoUnit
 

@@ -1,4 +1,4 @@
-"""Writes the reference pages from the units' docstrings and declarations: `make docs`."""
+"""Writes the reference pages from the docstrings and declarations of the units and studies: `make docs`."""
 
 from __future__ import annotations
 
@@ -13,9 +13,21 @@ from solidsheet.data.quantities import show
 from solidsheet.flowsheets.examples import example_file, examples
 from solidsheet.properties import Materials
 from solidsheet.properties.measures import MEASURES
+from solidsheet.studies.analysis.uncertainty import LAWS
+from solidsheet.studies.core.keys import Key
+from solidsheet.studies.core.problem import LIMIT, OPTIMIZE, TARGET, TRANSITION
+from solidsheet.studies.core.scenarios import SCENARIO, SCENARIOS
+from solidsheet.studies.dynamics.controllers import CONTROLLER
+from solidsheet.studies.dynamics.schedules import CHANGE
+from solidsheet.studies.dynamics.stability import STABILITY
+from solidsheet.studies.dynamics.starts import START
+from solidsheet.studies.dynamics.transient import TRANSIENT
+from solidsheet.studies.fitting.experiments import ANALYSIS
+from solidsheet.studies.fitting.fit import DATA, FIT
+from solidsheet.studies.fitting.inversion import GROWTH
 from solidsheet.unit_models import UNIT_TYPES
 from solidsheet.unit_models.core.parameters import REQUIRED, Flows, Input, OneOf, Records
-from solidsheet.unit_models.core.registry import find_unit
+from solidsheet.unit_models.core.registry import find_unit, model_of
 from solidsheet.unit_models.laws.size_laws import size_law
 
 _EXAMPLES = Path(__file__).parent / "examples"
@@ -36,6 +48,8 @@ def _value(item: Any) -> str:
         allowed = ", ".join(f"{sign} {limit:g}" for sign, limit in limits.items() if limit is not None)
         kind = f"{item.units or 'number'}{' (a difference)' * item.difference}{', or a list' * item.vector}"
         return f"{kind}; {allowed}" if allowed else kind
+    if isinstance(item, Key):
+        return item.kind.description
     if isinstance(item, Flows | Records):
         return "kg/s by material" if isinstance(item, Flows) else "a list of tables"
     if isinstance(item.kind, tuple):
@@ -47,7 +61,7 @@ def _value(item: Any) -> str:
 
 def _default(item: Any) -> str:
     default = getattr(item, "default", REQUIRED if getattr(item, "at_least", 0) else None)
-    if default is REQUIRED or default is None:
+    if default is REQUIRED or default in (None, [], {}):
         return "required" if default else "optional"
     if isinstance(item, Input) and isinstance(default, int | float):
         return show(default, item.units, item.difference) + " (illustrative)" * item.illustrative
@@ -62,7 +76,9 @@ def _parameters(parameters: Any, prefix: str = "") -> list[list[str]]:
             default, others = _default(item), [f"`{other.name}`" for other in group if other is not item]
             if others:
                 default = f"{'give this' if default == 'required' else default}, or {' or '.join(others)}"
-            conditions = dict.fromkeys(str(when) for when in (parameter.when, item.when) if when)
+            conditions = dict.fromkeys(
+                str(when) for when in (getattr(x, "when", None) for x in (parameter, item)) if when
+            )
             rows.append([f"`{prefix}{item.name}`", item.doc, _value(item), default, " and ".join(conditions)])
             if isinstance(item, Records):
                 rows += _parameters(item.parameters, f"{prefix}{item.name}.N.")
@@ -107,7 +123,7 @@ def _example(name: str) -> str:
 
 
 def unit_page(name: str) -> str:
-    model = find_unit(name)._ComponentDataClass
+    model = model_of(find_unit(name))
     wiring = f'[units.NAME]\ntype = "{name}"\n{_ports("inlet", model.INLETS)}{_ports("outlet", model.OUTLETS)}'
     wiring = "[feeds.NAME]  # its stream has the same name\n" if name == "feed" else wiring
     parts = [f"{_NOTICE}# {name}\n", _docstring(name) + "\n", f"## Keys\n\n```text\n{wiring}```\n"]
@@ -160,6 +176,29 @@ def reference_page() -> str:
     )
 
 
+def study_page() -> str:
+    studies = {
+        "[Optimisation](case-files.md#optimisation)": (OPTIMIZE, LIMIT, TRANSITION, TARGET),
+        "[Uncertain inputs](studies.md#uncertain-inputs)": LAWS.values(),
+        "[Scenarios](studies.md#scenarios)": (SCENARIOS, SCENARIO),
+        "[Fitting](fitting.md)": (FIT, *(table for table, _ in DATA.values()), GROWTH, ANALYSIS),
+        "[Transients](dynamics.md#transients)": (TRANSIENT, START, CHANGE, CONTROLLER),
+        "[Stability](dynamics.md#stability)": (STABILITY,),
+    }
+    parts = [
+        f"{_NOTICE}# Keys of the studies\n",
+        "Each heading leads to the study's method and examples. A PATH is written in quotes, as in",
+        '`"units.mill.power"`. Limits are in SI units, and a value may be written in any unit of the same kind.\n',
+    ]
+    for heading, tables in studies.items():
+        parts.append(f"## {heading}\n")
+        for table in tables:
+            rows = _parameters([*table.keys, *filter(None, [table.others])])
+            header = re.sub(r"(\[[^ ,]+)", r"`\1`", table.header)
+            parts += [f"### {header}\n", _table(["Key", "Meaning", "Value", "Default"], rows)]
+    return "\n".join(parts)
+
+
 def stub() -> str:
     """What an editor sees of `solidsheet.unit_models`, whose names load lazily. A block has its model's class."""
     lines = ["from solidsheet.unit_models.core.registry import UNIT_TYPES as UNIT_TYPES"]
@@ -173,7 +212,7 @@ def stub() -> str:
 
 def pages() -> dict[str, str]:
     """The text of each file, by its path in docs/."""
-    return {"reference.md": reference_page(), "../unit_models/__init__.pyi": stub()} | {
+    return {"reference.md": reference_page(), "study-keys.md": study_page(), "../unit_models/__init__.pyi": stub()} | {
         f"units/{name}.md": unit_page(name) for name in UNIT_TYPES
     }
 

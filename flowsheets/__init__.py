@@ -1,17 +1,15 @@
 """Case files to IDAES flowsheets, their start-up and their results."""
 
-from __future__ import annotations
+from typing import TYPE_CHECKING
 
-from importlib import import_module
-from typing import Any
+from solidsheet.data.lazy import lazy_names
 
-_MODULES = {"Flowsheet": "flowsheet", "Result": "result", "initialize": "blocks"}
+if TYPE_CHECKING:
+    from solidsheet.flowsheets.blocks import initialize
+    from solidsheet.flowsheets.flowsheet import Flowsheet
+    from solidsheet.flowsheets.result import Result
+else:
+    _MODULES = {"Flowsheet": "flowsheet", "Result": "result", "initialize": "blocks"}
+    __getattr__ = lazy_names(__name__, {name: f"{__name__}.{module}" for name, module in _MODULES.items()})
 
-__all__ = [*_MODULES]
-
-
-def __getattr__(name: str) -> Any:
-    """IDAES loads when first needed, so that listing examples and refusing bad input stay quick."""
-    if name not in _MODULES:
-        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
-    return getattr(import_module(f"{__name__}.{_MODULES[name]}"), name)
+__all__ = ["Flowsheet", "Result", "initialize"]

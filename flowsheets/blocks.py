@@ -2,8 +2,7 @@
 
 from __future__ import annotations
 
-from typing import Any
-
+from idaes.core import FlowsheetBlockData, StateBlock
 from pyomo.environ import Block
 from pyomo.network import Arc
 
@@ -17,7 +16,7 @@ from solidsheet.unit_models.core.base import ParticleUnit
 __all__ = ["initialize"]
 
 
-def _network(flowsheet: Any) -> tuple[Network, dict[str, Any]]:
+def _network(flowsheet: FlowsheetBlockData) -> tuple[Network, dict[str, StateBlock]]:
     """The flowsheet's units as a network, and the state block of each inlet that none of them feeds."""
     units = [block for block in flowsheet.component_data_objects(Block) if isinstance(block, ParticleUnit)]
     upstream = {id(arc.destination): arc.source.name for arc in flowsheet.component_data_objects(Arc)}
@@ -29,13 +28,14 @@ def _network(flowsheet: Any) -> tuple[Network, dict[str, Any]]:
             inlets[role] = upstream.get(id(port), port.name)
             states[inlets[role]] = state
         outlets = {role: unit.component(unit.port_name("outlet", role)).name for role in unit.outlet_states}
-        nodes.append(Node(unit.name, None, unit.settings, inlets, outlets, unit))
+        nodes.append(Node(unit.name, type(unit), unit.settings, inlets, outlets))
+        nodes[-1].block = unit
     made = {stream for node in nodes for stream in node.outlets.values()}
     outside = {name: state for name, state in states.items() if name not in made}
     return Network(nodes, tuple(outside)), outside
 
 
-def initialize(flowsheet: Any) -> None:
+def initialize(flowsheet: FlowsheetBlockData) -> None:
     """Start and scale every unit of a FlowsheetBlock, recycles included. Expand its Arcs first.
 
     A steady flowsheet with no degrees of freedom is left solved. Any other is left at its start, which at

@@ -6,6 +6,8 @@ from collections.abc import Iterable
 from typing import Any
 
 from idaes.core import FlowsheetBlock
+from pyomo.core.base.block import BlockData
+from pyomo.core.base.component import Component
 from pyomo.environ import Block, ConcreteModel, TransformationFactory
 from pyomo.environ import units as pyunits
 from pyomo.network import Arc
@@ -18,7 +20,7 @@ from solidsheet.unit_models.core.parameters import Context
 __all__ = ["build_model"]
 
 
-def _add(parent: Any, name: str, component: Any) -> Any:
+def _add(parent: BlockData, name: str, component: Component) -> Component:
     """Add a component under a user's name, which may be one that blocks keep for themselves."""
     while hasattr(parent, name):
         name += "_"
@@ -26,7 +28,7 @@ def _add(parent: Any, name: str, component: Any) -> Any:
     return component
 
 
-def build_model(network: Network, context: Context, times: Iterable[float] | None = None) -> Any:
+def build_model(network: Network, context: Context, times: Iterable[float] | None = None) -> ConcreteModel:
     """Build the model and give each node its block. With `times`, a dynamic one, its Arcs not yet expanded.
 
     Each stream has a property package with only what can reach it, so no variable is zero by structure.
@@ -48,6 +50,7 @@ def build_model(network: Network, context: Context, times: Iterable[float] | Non
             for side, streams in (("inlet", node.inlets), ("outlet", node.outlets))
             for role, stream in streams.items()
         }
+        assert node.block_class is not None
         block = node.block_class(settings=node.settings, port_packages=ports)
         node.block = _add(fs.component(node.path.partition(".")[0]), node.name, block)
     for stream, (sink, inlet) in network.sink.items():

@@ -6,6 +6,7 @@ import time
 from collections.abc import Callable
 
 import numpy as np
+from pyomo.core.base.component import ComponentData
 
 from solidsheet.flowsheets.network import Network
 from solidsheet.flowsheets.progress import report
@@ -77,10 +78,10 @@ def converge(
     raise verdict or NoSolution("failed", explain(startup.network, system, root))
 
 
-def owner(network: Network, component: object) -> str:
+def owner(network: Network, component: ComponentData) -> str:
     """The path of the unit that a Pyomo component belongs to, or else the name of its block."""
     paths = {id(node.block): node.path for node in network.nodes}
-    block = parent = component.parent_block()  # type: ignore[attr-defined]
+    block = parent = component.parent_block()
     while block is not None and id(block) not in paths:
         block = block.parent_block()
     return parent.name if block is None else paths[id(block)]

@@ -6,9 +6,11 @@ import time
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager, suppress
 from dataclasses import replace
-from typing import Any
 
 from pyomo.common.gc_manager import PauseGC
+from pyomo.core import ConcreteModel
+from pyomo.core.base.param import ParamData
+from pyomo.core.base.var import VarData
 
 from solidsheet.data.documents import checked_table
 from solidsheet.data.errors import InputError, located
@@ -57,7 +59,7 @@ class Flowsheet:
             startup.validate()
 
     @property
-    def model(self) -> Any:
+    def model(self) -> ConcreteModel:
         """The Pyomo model. Changes to it are noticed at the next solve."""
         self._exposed = True
         return self._model
@@ -76,7 +78,7 @@ class Flowsheet:
         seconds, self._seconds = self._seconds, dict.fromkeys(self._seconds, 0.0)
         return seconds
 
-    def specify(self, free: Sequence[str] = (), fix: Mapping[str, Any] | None = None) -> None:
+    def specify(self, free: Sequence[str] = (), fix: Mapping[str, object] | None = None) -> None:
         """Free inputs and fix as many results in their place. It replaces any earlier specification."""
         before = self.specification
         before.switch(False)
@@ -88,7 +90,7 @@ class Flowsheet:
         targets = {path: self.paths[path].written(item.value) for path, item in self.specification.targets.items()}
         self.case = self.case.changed({"specify": {"free": list(free), "fix": targets}})
 
-    def _specify(self, free: Sequence[str], fix: Mapping[str, Any], bare: bool) -> None:
+    def _specify(self, free: Sequence[str], fix: Mapping[str, object], bare: bool) -> None:
         self.specification: Specification = Specification(self.fs, self.paths, free, fix, bare)
         self.watch(fix)
         self._compiled.clear()
@@ -105,7 +107,7 @@ class Flowsheet:
         given = [path for path in self.paths.inputs() if path not in self.specification.starts]
         return given + list(self.specification.targets)
 
-    def input_variable(self, path: str) -> Any:
+    def input_variable(self, path: str) -> VarData | ParamData:
         """The fixed Pyomo variable or parameter that holds an input."""
         quantity = self.paths[path]
         if path in self.specification.targets:

@@ -4,15 +4,16 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 from contextlib import contextmanager
-from dataclasses import dataclass
-from typing import Any
+from dataclasses import dataclass, field
 
 import numpy as np
 
 from solidsheet.data.errors import InputError, located, unknown
 from solidsheet.properties.stream import Contents, Stream
+from solidsheet.unit_models.core.base import ParticleUnit
 from solidsheet.unit_models.core.numbers import Numbers
 from solidsheet.unit_models.core.parameters import Settings
+from solidsheet.unit_models.core.registry import UnitBlock
 
 __all__ = ["Network", "Node"]
 
@@ -22,21 +23,19 @@ class Node:
     """A unit or feed. `inlets` and `outlets` give the stream of each role."""
 
     path: str
-    block_class: Any
+    #: The class that holds the equations.
+    model: type[ParticleUnit]
     settings: Settings
     inlets: dict[str, str]
     outlets: dict[str, str]
+    #: What builds the block, unless it is built already.
+    block_class: UnitBlock | None = None
     #: The IDAES block, once built.
-    block: Any = None
+    block: ParticleUnit = field(init=False)
 
     @property
     def name(self) -> str:
         return self.path.partition(".")[2]
-
-    @property
-    def model(self) -> Any:
-        """The class that holds the equations."""
-        return type(self.block) if self.block_class is None else self.block_class._ComponentDataClass
 
     @contextmanager
     def located(self) -> Iterator[None]:

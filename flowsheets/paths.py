@@ -2,10 +2,13 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from typing import Any
 
+from pyomo.core.base.block import BlockData
+from pyomo.core.base.var import VarData
 from pyomo.environ import Block, Expression, Var, value
 
 from solidsheet.data.errors import InputError, located, unknown
@@ -29,7 +32,7 @@ class Quantity:
 
     path: str
     units: str
-    component: Any
+    component: VarData | Expression
     #: The declaration, if it is an input; with it the range of values that make sense.
     declared: Input | None = None
     difference: bool = False  # of temperatures
@@ -44,6 +47,11 @@ class Quantity:
     def in_si(self) -> Value:
         """The component without its units."""
         return self.component / pyomo_units(self.units)
+
+    @property
+    def bounds(self) -> tuple[float, float]:
+        """The values between which it makes sense."""
+        return self.declared.bounds if self.declared else (-math.inf, math.inf)
 
     @property
     def marked_units(self) -> str:
@@ -68,7 +76,7 @@ class Quantity:
 class Paths:
     """Resolves paths and formulas at one time. What is built for them stays in the model."""
 
-    def __init__(self, network: Network, fs: Any, definitions: Mapping[str, Any], time: float = 0.0) -> None:
+    def __init__(self, network: Network, fs: BlockData, definitions: Mapping[str, Any], time: float = 0.0) -> None:
         self._network, self._definitions, self._time = network, definitions, time
         self._nodes = {node.path: node for node in network.nodes}
         self._found: dict[str, Quantity] = {}

@@ -9,8 +9,9 @@ from solidsheet.data.errors import InputError, located, unknown
 from solidsheet.flowsheets.case import Case
 from solidsheet.flowsheets.network import Network, Node
 from solidsheet.properties.materials import Materials
+from solidsheet.unit_models.core.base import Ports
 from solidsheet.unit_models.core.parameters import Context, Settings, members, read_settings
-from solidsheet.unit_models.core.registry import find_unit
+from solidsheet.unit_models.core.registry import find_unit, model_of
 
 __all__ = ["read_network"]
 
@@ -42,8 +43,8 @@ def _name(raw: object) -> str:
 
 def _feed(name: str, table: dict[str, Any], context: Context) -> Node:
     block = find_unit("feed")
-    settings = read_settings(block._ComponentDataClass.PARAMETERS, table, Settings(context, (), ("outlet",)))
-    return Node(f"feeds.{name}", block, settings, {}, {"outlet": name})
+    settings = read_settings(model_of(block).PARAMETERS, table, Settings(context, (), ("outlet",)))
+    return Node(f"feeds.{name}", model_of(block), settings, {}, {"outlet": name}, block)
 
 
 def _unit(name: str, table: dict[str, Any], context: Context) -> Node:
@@ -51,15 +52,15 @@ def _unit(name: str, table: dict[str, Any], context: Context) -> Node:
         if table.get("type", "feed") == "feed":
             raise InputError("feeds go under [feeds]" if "type" in table else "is missing")
         block = find_unit(table["type"])
-    model = block._ComponentDataClass
+    model = model_of(block)
     checked_table(table, [*_WIRING, *(item.name.split(".")[0] for item in members(model.PARAMETERS))])
     inlets, outlets = _ports(table, "inlet", model.INLETS), _ports(table, "outlet", model.OUTLETS)
     settings = Settings(context, tuple(inlets), tuple(outlets), written={"type": table["type"]})
     read_settings(model.PARAMETERS, {k: v for k, v in table.items() if k not in _WIRING}, settings)
-    return Node(f"units.{name}", block, settings, inlets, outlets)
+    return Node(f"units.{name}", model, settings, inlets, outlets, block)
 
 
-def _ports(table: dict[str, Any], side: str, ports: Any) -> dict[str, str]:
+def _ports(table: dict[str, Any], side: str, ports: Ports) -> dict[str, str]:
     """The stream of each role, from `inlet = "a"`, `inlets = ["a", "b"]` or `inlets = { role = "a" }`."""
     single = ports.required == (side,) and not (ports.optional and f"{side}s" in table)
     key, other = (side, f"{side}s") if single else (f"{side}s", side)
@@ -78,7 +79,7 @@ def _ports(table: dict[str, Any], side: str, ports: Any) -> dict[str, str]:
             return {side: _name(raw)}
         if not isinstance(raw, list if ports.numbered else dict) or len(raw) < 1 + ports.numbered:
             raise InputError(f"expected {example}")
-        if ports.numbered:
+        if isinstance(raw, list):
             return {f"{side}_{number}": _name(stream) for number, stream in enumerate(raw, 1)}
         for role in raw:
             if role not in ports.required + ports.optional:

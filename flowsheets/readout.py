@@ -4,9 +4,9 @@ from __future__ import annotations
 
 from collections.abc import Mapping
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
+from pyomo.core.expr.numeric_expr import NumericValue
 
 from solidsheet.flowsheets.network import Network, Node
 from solidsheet.flowsheets.paths import Quantity
@@ -41,7 +41,7 @@ class Readout:
     """`outputs` are the Pyomo components to compile with the model; `read` sorts their values."""
 
     def __init__(self, network: Network, watched: Mapping[str, Quantity], time: float = 0.0) -> None:
-        self.outputs: list[Any] = []
+        self.outputs: list[NumericValue] = []
         self._states = {}
         for name in [name for node in network.order for name in node.outlets.values()]:
             node, role = network.source[name]
@@ -56,7 +56,7 @@ class Readout:
         #: Where each watched quantity is among the outputs.
         self.rows = {path: self._add([quantity.component]).start for path, quantity in watched.items()}
 
-    def _add(self, components: list[Any]) -> slice:
+    def _add(self, components: list[NumericValue]) -> slice:
         self.outputs += components
         return slice(len(self.outputs) - len(components), len(self.outputs))
 

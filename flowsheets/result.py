@@ -6,11 +6,11 @@ import copy
 import json
 import math
 import os
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, Generic, TypeVar, get_args
 
 import numpy as np
 
@@ -18,6 +18,8 @@ from solidsheet.data.documents import nested
 from solidsheet.data.errors import unknown
 from solidsheet.data.files import staged
 from solidsheet.data.quantities import in_writing
+from solidsheet.data.records import typed
+from solidsheet.flowsheets import findings
 from solidsheet.flowsheets.case import FORMAT, Case, is_constant
 
 if TYPE_CHECKING:
@@ -27,6 +29,8 @@ if TYPE_CHECKING:
     from solidsheet.properties.stream import Stream
 
 __all__ = ["Result", "plain"]
+
+Found = TypeVar("Found")
 
 
 def plain(item: Any) -> Any:
@@ -42,11 +46,27 @@ def plain(item: Any) -> Any:
     return item if item is None or isinstance(item, str | int) else str(item)
 
 
+class _Finding(Generic[Found]):
+    """An entry of `Result.extra` as a typed attribute. It is None in a result that lacks it."""
+
+    def __set_name__(self, owner: type, name: str) -> None:
+        self._name = name
+
+    def __get__(self, result: Result, owner: type | None = None) -> Found | None:
+        if result is None:
+            return self
+        return typed(result.extra.get(self._name), get_args(vars(self)["__orig_class__"])[0])
+
+    def __set__(self, result: Result, found: Found) -> None:
+        result.extra[self._name] = found
+
+
 @dataclass
 class Result:
     """`status` is solved, optimal, infeasible, no_steady_state or failed, and `message` says why.
 
-    Without a solution there are no streams or units. ``result[path]`` gives one value.
+    Without a solution there are no streams or units. ``result[path]`` gives one value. What a study finds is in
+    the attribute of its name, such as `optimum` or `stability`, which is None in any other result.
     """
 
     status: str
@@ -56,21 +76,39 @@ class Result:
     balances: dict[str, float] = field(default_factory=dict)
     warnings: list[str] = field(default_factory=list)
     seconds: dict[str, float] = field(default_factory=dict)
-    #: What a study adds to the JSON object, such as `objective`.
+    #: What a study adds to the JSON object: the attributes below, by name.
     extra: dict[str, Any] = field(default_factory=dict)
     #: A study's own tables, by name.
     study_tables: dict[str, pd.DataFrame] = field(default_factory=dict)
     #: Further text files that a study makes, by name.
     files: dict[str, str] = field(default_factory=dict)
 
+    #: The objective's value, after an optimisation.
+    objective = _Finding[float]()
+    optimum = _Finding[findings.Optimum]()
+    unconstrained = _Finding[findings.Unconstrained]()
+    multistart = _Finding[findings.Multistart]()
+    sweep = _Finding[findings.Sweep]()
+    pareto = _Finding[findings.Pareto]()
+    design = _Finding[findings.Design]()
+    #: The JSON object of each point of a sweep or a front, or of each scenario of a design.
+    points = _Finding[Sequence[dict[str, Any]]]()
+    #: These four are by result and then by input.
+    sensitivities = _Finding[dict[str, dict[str, float]]]()
+    elasticities = _Finding[dict[str, dict[str, float]]]()
+    morris = _Finding[dict[str, dict[str, findings.MorrisIndices]]]()
+    sobol = _Finding[dict[str, dict[str, findings.SobolIndices]]]()
+    monte_carlo = _Finding[findings.MonteCarlo]()
+    grid_check = _Finding[findings.GridCheck]()
+    fit = _Finding[findings.Fit]()
+    growth = _Finding[findings.Growth]()
+    transient = _Finding[findings.Transient]()
+    stability = _Finding[findings.Stability]()
+    transition = _Finding[findings.Transition]()
+
     @property
     def ok(self) -> bool:
         return self.status in ("solved", "optimal")
-
-    @property
-    def objective(self) -> float | None:
-        """The objective's value, after an optimisation."""
-        return self.extra.get("objective")
 
     @cached_property
     def stream_values(self) -> dict[str, dict[str, Any]]:

@@ -4,9 +4,9 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
-from typing import Any
 
 import numpy as np
+from pyomo.core.base.block import BlockData
 from pyomo.environ import Block, Constraint, Param
 
 from solidsheet.data.errors import InputError, located
@@ -27,7 +27,7 @@ _LEAPS = 2
 class Specification:
     """The flowsheet is first solved with the inputs as written, and then carried to the targets."""
 
-    def __init__(self, fs: Any, paths: Paths, free: Sequence[str], fix: Mapping[str, Any], bare: bool) -> None:
+    def __init__(self, fs: BlockData, paths: Paths, free: Sequence[str], fix: Mapping[str, object], bare: bool) -> None:
         with located("free"):
             if isinstance(free, str) or not isinstance(free, Sequence):
                 raise InputError("expected a list of paths")
@@ -98,7 +98,7 @@ class Specification:
         with self.lifted():
             for trial in trials:
                 for quantity, number in zip(self.freed, trial.tolist(), strict=True):
-                    lower, upper = quantity.declared.bounds if quantity.declared else (-np.inf, np.inf)
+                    lower, upper = quantity.bounds
                     quantity.component.set_value(number if lower < number < upper else self.starts[quantity.path])
                 try:
                     return solve_lifted()

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from typing import Any
 
@@ -31,7 +31,7 @@ def _mean(order: int, doc: str) -> Measure:
     return Measure("m", doc, lambda s: statistics.mean_size(s.grid, s.by_class, order), "solids")
 
 
-def _flows(stream: Stream, phase: str) -> Any:
+def _flows(stream: Stream, phase: str) -> Mapping[str, Value]:
     return stream.solid_totals if phase == "solids" else getattr(stream, phase)
 
 

@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING, Any
+from collections.abc import Mapping
+from typing import TYPE_CHECKING
 
 from idaes.core import (
     Component,
@@ -12,6 +13,7 @@ from idaes.core import (
     VaporPhase,
     declare_process_block_class,
 )
+from idaes.core.base.property_meta import PropertyClassMetadata
 from pyomo.common.config import ConfigValue, ListOf
 from pyomo.environ import Set
 from pyomo.environ import units as pyunits
@@ -23,10 +25,10 @@ from solidsheet.properties.stream import Contents
 __all__ = ["ParticleProperties"]
 
 if TYPE_CHECKING:
-    ParticleProperties: Any
+    ParticleProperties: type[ParticlePropertiesData]
 
 
-def _materials(given: Any) -> Materials:
+def _materials(given: Mapping[str, object]) -> Materials:
     return given if isinstance(given, Materials) else Materials(given)
 
 
@@ -64,7 +66,7 @@ class ParticlePropertiesData(PhysicalParameterBlock):
             self.phase_list, self.component_list = Set(initialize=[]), Set(initialize=[])
 
     @classmethod
-    def define_metadata(cls, metadata: Any) -> None:
+    def define_metadata(cls, metadata: PropertyClassMetadata) -> None:
         metadata.add_default_units(
             {
                 "time": pyunits.s,

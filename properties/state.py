@@ -8,7 +8,7 @@ from __future__ import annotations
 
 from collections.abc import Callable
 from functools import partialmethod
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 import numpy as np
 from idaes.core import (
@@ -20,6 +20,7 @@ from idaes.core import (
     declare_process_block_class,
 )
 from idaes.core.util.initialization import fix_state_vars
+from pyomo.core.base.var import VarData
 from pyomo.dae import ContinuousSet
 from pyomo.environ import Constraint, Reference, Var, value
 from pyomo.environ import units as pyunits
@@ -36,7 +37,7 @@ from solidsheet.solver.functions import Value
 __all__ = ["ON_DEMAND", "ParticleState"]
 
 if TYPE_CHECKING:
-    ParticleState: Any
+    ParticleState: type[_ParticleStates]
 
 ON_DEMAND = (*MEASURES, "d10", "d50", "d80", "d90", "span")
 
@@ -45,7 +46,7 @@ class _ParticleStates(StateBlock):
     def fix_initialization_states(self) -> None:
         fix_state_vars(self)
 
-    def build_port(self, doc: str | None = None, slice_index: Any = None, index: Any = None) -> tuple[Port, list]:
+    def build_port(self, doc: str | None = None, slice_index: object = None, index: object = None) -> tuple[Port, list]:
         """At steady state no time is added later, so a port can list its variables. That is far quicker than slices."""
         if slice_index is not None or isinstance(self.index_set(), ContinuousSet) or self.dim() != 1:
             return super().build_port(doc, slice_index, index)
@@ -78,9 +79,9 @@ class ParticleStateData(StateBlockData):
             self.flow_mass_gas = Var(params.gas_components, doc="Gas by component", **flow)
         self.temperature = Var(initialize=REFERENCE_TEMPERATURE, bounds=(100, 4000), units=pyunits.K, doc="Temperature")
         self.pressure = Var(initialize=ATMOSPHERE, bounds=(1, None), units=pyunits.Pa, doc="Pressure")
-        self._measured: list[tuple[Any, Callable[[Stream], float]]] = []
+        self._measured: list[tuple[Var, Callable[[Stream], float]]] = []
 
-    def groups(self) -> list[list[Any]]:
+    def groups(self) -> list[list[VarData]]:
         """The state variables: each solid's classes, each liquid, each gas, temperature, pressure."""
         contents = self.params.contents
         solids = list(self.flow_mass_solid.values()) if contents.solids else []
@@ -123,7 +124,7 @@ class ParticleStateData(StateBlockData):
         for variable, function in self._measured:
             self._start(variable, function(stream), least)
 
-    def measure(self, name: str) -> Any:
+    def measure(self, name: str) -> Var:
         """The variable for a measure: any of ON_DEMAND, any dNN, or one component as in "gas.water"."""
         if name in ("temperature", "pressure"):
             return self.component(name)
@@ -140,7 +141,7 @@ class ParticleStateData(StateBlockData):
         found = find_measure(name, stream)
         return self._add(key, found.units, found.doc, *found.ratio(stream), found.of)
 
-    def fraction_between(self, smallest: Value, largest: Value) -> Any:
+    def fraction_between(self, smallest: Value, largest: Value) -> Var:
         """A variable for the mass fraction of the solids between two sizes, in m."""
 
         def between(stream: Stream, whole: Value, sizes: list[Value]) -> Value:
@@ -155,7 +156,7 @@ class ParticleStateData(StateBlockData):
         mass = between(self.symbols(), whole, [smallest, largest])
         return self._add(f"fraction_{len(self._measured)}", "", "Mass between two sizes", mass, whole, number)
 
-    def _quantile(self, name: str, share: float, stream: Stream) -> Any:
+    def _quantile(self, name: str, share: float, stream: Stream) -> Var:
         grid, whole = stream.grid, in_si([self.measure("solids_flow")])[0] + TRACE
         doc = f"Size below which {share:.0%} of the mass lies"
         size = self._variable(name, "m", doc, lambda s: statistics.quantile(grid, s.by_class, share))
@@ -164,7 +165,7 @@ class ParticleStateData(StateBlockData):
         self.add_component(f"{name}_definition", Constraint(expr=below == wanted))
         return size
 
-    def _variable(self, name: str, units: str, doc: str, function: Callable[[Stream], float]) -> Any:
+    def _variable(self, name: str, units: str, doc: str, function: Callable[[Stream], float]) -> Var:
         variable = Var(units=pyomo_units(units), doc=doc)
         self.add_component(name, variable)
         self._measured.append((variable, function))
@@ -172,37 +173,37 @@ class ParticleStateData(StateBlockData):
         self._start(variable, function(stream), 1e-4 * stream.total_flow)
         return variable
 
-    def _add(self, name: str, units: str, doc: str, top: Value, bottom: Value, function: Callable) -> Any:
+    def _add(self, name: str, units: str, doc: str, top: Value, bottom: Value, function: Callable) -> Var:
         variable = self._variable(name, units, doc, function)
         self.add_component(f"{name}_definition", Constraint(expr=in_si([variable])[0] * bottom == top))
         return variable
 
     @staticmethod
-    def _start(variable: Any, number: float, least_flow: float) -> None:
+    def _start(variable: Var, number: float, least_flow: float) -> None:
         is_flow = variable.get_units() is pyomo_units("kg/s")
         assign([variable], number, least_flow if is_flow else 1e-6)
 
-    def define_state_vars(self) -> dict[str, Any]:
+    def define_state_vars(self) -> dict[str, Var]:
         names = ("flow_mass_solid", "flow_mass_liquid", "flow_mass_gas", "temperature", "pressure")
         return {name: self.component(name) for name in names if self.component(name) is not None}
 
-    def define_display_vars(self) -> dict[str, Any]:
+    def define_display_vars(self) -> dict[str, Var]:
         return self.define_state_vars()
 
-    def get_material_flow_terms(self, phase: str, component: str) -> Any:
+    def get_material_flow_terms(self, phase: str, component: str) -> Value:
         flows = {(p, name): flow for p, name, flow in self.symbols().parts()}
         return flows.get((phase, component), 0.0) * pyomo_units("kg/s")
 
-    def get_enthalpy_flow_terms(self, phase: str) -> Any:
+    def get_enthalpy_flow_terms(self, phase: str) -> Value:
         return self.symbols().share(**{"solids" if phase == "solid" else phase: 1}).enthalpy() * pyunits.W
 
-    def get_material_flow_basis(self) -> Any:
+    def get_material_flow_basis(self) -> MaterialFlowBasis:
         return MaterialFlowBasis.mass
 
-    def default_material_balance_type(self) -> Any:
+    def default_material_balance_type(self) -> MaterialBalanceType:
         return MaterialBalanceType.componentPhase
 
-    def default_energy_balance_type(self) -> Any:
+    def default_energy_balance_type(self) -> EnergyBalanceType:
         return EnergyBalanceType.enthalpyTotal
 
 

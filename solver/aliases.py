@@ -3,8 +3,8 @@
 from __future__ import annotations
 
 from collections.abc import Iterable
-from typing import Any
 
+from pyomo.core.base.constraint import ConstraintData
 from pyomo.core.base.var import VarData
 from pyomo.core.expr import EqualityExpression
 
@@ -14,9 +14,9 @@ __all__ = ["Aliases"]
 class Aliases:
     """Sorts constraints into aliases and the rest, and names one variable for each set of aliases."""
 
-    def __init__(self, constraints: Iterable[Any], merge: bool = True) -> None:
-        self.remaining: list[Any] = []
-        self.variables: dict[int, Any] = {}
+    def __init__(self, constraints: Iterable[ConstraintData], merge: bool = True) -> None:
+        self.remaining: list[ConstraintData] = []
+        self.variables: dict[int, VarData] = {}
         self._parent: dict[int, int] = {}
         for constraint in constraints:
             relation = constraint.expr
@@ -39,5 +39,5 @@ class Aliases:
         return root
 
 
-def _is_free(term: Any) -> bool:
+def _is_free(term: object) -> bool:
     return isinstance(term, VarData) and not term.fixed and term.is_continuous()

@@ -4,11 +4,18 @@ from __future__ import annotations
 
 from collections.abc import Callable, Sequence
 from functools import cached_property
-from typing import Any
+from typing import TypeVar
 
 import casadi as ca
 import numpy as np
 from pyomo.core import Constraint, Objective, Suffix
+from pyomo.core.base.block import BlockData
+from pyomo.core.base.component import ComponentData
+from pyomo.core.base.constraint import ConstraintData
+from pyomo.core.base.objective import ObjectiveData
+from pyomo.core.base.param import ParamData
+from pyomo.core.base.var import VarData
+from pyomo.core.expr.numeric_expr import NumericValue
 
 from solidsheet.solver.aliases import Aliases
 from solidsheet.solver.derivatives import Evaluator, sparse_jacobian
@@ -16,8 +23,10 @@ from solidsheet.solver.tape import Tape, UnsupportedExpression
 
 __all__ = ["CompiledModel"]
 
+Nodes = TypeVar("Nodes")
 
-def _active(block: Any, kind: type) -> list[Any]:
+
+def _active(block: BlockData, kind: type) -> list[ComponentData]:
     blocks = block.values() if block.is_indexed() else [block]
     return [item for data in blocks for item in data.component_data_objects(kind, active=True)]
 
@@ -30,7 +39,7 @@ class CompiledModel:
     expressions; derivatives are built when first asked for.
     """
 
-    def __init__(self, block: Any, outputs: Sequence[Any] = (), merge_aliases: bool = True) -> None:
+    def __init__(self, block: BlockData, outputs: Sequence[NumericValue] = (), merge_aliases: bool = True) -> None:
         self.block = block
         self._all_constraints = _active(block, Constraint)
         self._relations = [constraint.expr for constraint in self._all_constraints]
@@ -56,7 +65,7 @@ class CompiledModel:
         self.residual = Evaluator([self.x, self.p], self.g)
         self.outputs = Evaluator([self.x, self.p], self.y)
 
-    def _make_symbols(self, leaves: list[Any], aliases: Aliases) -> ca.SX:
+    def _make_symbols(self, leaves: list[VarData | ParamData], aliases: Aliases) -> ca.SX:
         is_free = [leaf.is_variable_type() and not leaf.fixed for leaf in leaves]
         free = {id(leaf): leaf for leaf, keep in zip(leaves, is_free, strict=True) if keep}
         free |= aliases.variables
@@ -89,11 +98,11 @@ class CompiledModel:
             and all(parameter.is_fixed() for parameter in self.parameters)
         )
 
-    def column(self, variable: Any) -> int:
+    def column(self, variable: VarData) -> int:
         """Where a free variable is in x. Raises KeyError if no equation or output has it."""
         return self._column[id(variable)]
 
-    def parameter_index(self, parameter: Any) -> int:
+    def parameter_index(self, parameter: VarData | ParamData) -> int:
         """Where a fixed variable or mutable parameter is in p. Raises KeyError if nothing has it."""
         return self._parameter_index[id(parameter)]
 
@@ -174,9 +183,9 @@ class CompiledModel:
         return np.where(np.isnan(x), 1.0, x), g, factors.get(id(self.objective), 1.0)
 
 
-def _suffixes(block: Any) -> list[Any]:
+def _suffixes(block: BlockData) -> list[Suffix]:
     """The suffixes above and within a block, outermost first."""
-    found: list[Any] = []
+    found: list[Suffix] = []
     parent = block.parent_block()
     while parent is not None:
         found[:0] = parent.component_objects(Suffix, descend_into=False)
@@ -186,22 +195,22 @@ def _suffixes(block: Any) -> list[Any]:
     return found
 
 
-def _same(a: list[Any], b: list[Any]) -> bool:
+def _same(a: Sequence[object], b: Sequence[object]) -> bool:
     return len(a) == len(b) and all(x is y for x, y in zip(a, b, strict=True))
 
 
-def _named_errors(item: Any, kind: str, record: Callable[[Any, Tape], Any], tape: Tape) -> Any:
+def _named_errors(item: ComponentData, kind: str, record: Callable[[ComponentData, Tape], Nodes], tape: Tape) -> Nodes:
     try:
         return record(item, tape)
     except UnsupportedExpression as error:
         raise UnsupportedExpression(f"{kind} '{item.name}': {error}") from None
 
 
-def _record_objective(objective: Any, tape: Tape) -> int:
+def _record_objective(objective: ObjectiveData | None, tape: Tape) -> int:
     return tape.record(0.0 if objective is None else objective)
 
 
-def _record_row(constraint: Any, tape: Tape) -> tuple[int, int, int]:
+def _record_row(constraint: ConstraintData, tape: Tape) -> tuple[int, int, int]:
     """The nodes of a constraint's lower limit, body and upper limit."""
     if constraint.equality:
         # An equality's sides may come in either order; duals follow Pyomo's own split into body and bound.

@@ -5,13 +5,13 @@ from __future__ import annotations
 import sys
 import time
 from collections.abc import Mapping
-from typing import Any
 
 import numpy as np
 from pyomo.common.collections import Bunch
 from pyomo.common.config import ConfigDict
 from pyomo.common.tee import capture_output
 from pyomo.core import Block, Constraint, Objective, Suffix, SymbolMap
+from pyomo.core.base.block import BlockData
 from pyomo.core.base.component import ActiveComponent
 from pyomo.dae import DerivativeVar, Integral
 from pyomo.opt import Solution, SolverFactory, SolverResults, SolverStatus, TerminationCondition
@@ -19,7 +19,7 @@ from pyomo.opt.results.solution import SolutionStatus
 
 from solidsheet.solver.compiled import CompiledModel
 from solidsheet.solver.ipopt import Scaling, balanced_rows, run_ipopt
-from solidsheet.solver.nlp import IpoptResult
+from solidsheet.solver.nlp import IpoptResult, Options
 
 __all__ = ["IpoptSolver", "use_as_ipopt"]
 
@@ -51,7 +51,7 @@ class IpoptSolver:
 
     name = "solidsheet.ipopt"
 
-    def __init__(self, options: Mapping[str, Any] | None = None, **_: Any) -> None:
+    def __init__(self, options: Options | None = None, **_: object) -> None:
         self.options = Bunch(**dict(options or {}))
         # IDAES's get_solver stores settings for the NL writer here; there is no such file to write.
         self.config = Bunch(writer_config=ConfigDict(implicit=True))
@@ -87,10 +87,10 @@ class IpoptSolver:
 
     def solve(
         self,
-        model: Any,
+        model: BlockData,
         *,
         tee: bool = False,
-        options: Mapping[str, Any] | None = None,
+        options: Options | None = None,
         options_string: str = "",
         load_solutions: bool = True,
         timelimit: float | None = None,
@@ -103,7 +103,7 @@ class IpoptSolver:
         _require_algebraic(model)
         suffixes = _import_suffixes(model)
         compiled = self._compile(model, merge_aliases=not suffixes)
-        settings: dict[str, Any] = {"print_level": 5 if tee else 0}
+        settings: dict[str, str | float] = {"print_level": 5 if tee else 0}
         if timelimit is not None:
             settings["max_wall_time"] = float(timelimit)
         if logfile is not None:
@@ -125,7 +125,7 @@ class IpoptSolver:
             _attach_solution(results, compiled, end)
         return results
 
-    def _compile(self, model: Any, merge_aliases: bool) -> CompiledModel:
+    def _compile(self, model: BlockData, merge_aliases: bool) -> CompiledModel:
         kept = self._compiled
         if kept is None or kept.block is not model or self._merged != merge_aliases or not kept.is_current():
             kept = self._compiled = CompiledModel(model, merge_aliases=merge_aliases)
@@ -135,7 +135,7 @@ class IpoptSolver:
 
 
 class _StandIn(IpoptSolver):
-    def __init__(self, options: Mapping[str, Any] | None = None, **_: Any) -> None:
+    def __init__(self, options: Options | None = None, **_: object) -> None:
         """IDAES's defaults ask for an HSL linear solver, which the wheel does not have."""
         super().__init__({name: setting for name, setting in (options or {}).items() if name != "linear_solver"})
 
@@ -146,7 +146,7 @@ def use_as_ipopt() -> None:
         SolverFactory.register(name, doc="solidsheet.ipopt under another name")(_StandIn)
 
 
-def _require_algebraic(model: Any) -> None:
+def _require_algebraic(model: BlockData) -> None:
     """Refuse what would otherwise be left out of the problem: Arcs, disjunctions, SOS sets, derivatives."""
     if not model.is_constructed():
         raise ValueError(f"the model '{model.name}' is abstract; solve an instance of it")
@@ -160,7 +160,7 @@ def _require_algebraic(model: Any) -> None:
                     )
 
 
-def _import_suffixes(model: Any) -> dict[str, Any]:
+def _import_suffixes(model: BlockData) -> dict[str, Suffix]:
     """The suffixes to fill. An alias constraint has a dual too, so none may be merged away then."""
     owner = model.model() if model.is_indexed() else model
     found = {name: owner.component(name) for name in ("dual", "ipopt_zL_out", "ipopt_zU_out")}
@@ -202,7 +202,7 @@ def _results(compiled: CompiledModel, end: IpoptResult, seconds: float) -> Solve
     return results
 
 
-def _load_duals(compiled: CompiledModel, end: IpoptResult, suffixes: Mapping[str, Any]) -> None:
+def _load_duals(compiled: CompiledModel, end: IpoptResult, suffixes: Mapping[str, Suffix]) -> None:
     for name, items, values in (
         ("dual", compiled.constraints, end.duals),
         ("ipopt_zL_out", compiled.variables, end.lower_duals),

@@ -11,18 +11,22 @@ import operator
 import sys
 from collections import defaultdict
 from collections.abc import Callable, Sequence
-from typing import Any
 
 import casadi as ca
 from pyomo.common.numeric_types import native_numeric_types
 from pyomo.core import expr as pyomo
 from pyomo.core.base.units_container import _PyomoUnit
+from pyomo.core.expr.numeric_expr import NumericValue
 from pyomo.core.expr.numvalue import value
+
+from solidsheet.solver.functions import Value
 
 __all__ = ["Tape", "UnsupportedExpression"]
 
 #: What recording gives: a constant, or the position of a node on the tape.
 Node = float | int
+#: A function on CasADi vectors.
+Operation = Callable[..., ca.SX]
 
 _UNARY = "exp log log10 sqrt sin cos tan asin acos atan sinh cosh tanh asinh acosh atanh"
 _FUNCTIONS = {name: getattr(ca, name) for name in _UNARY.split()} | {"abs": ca.fabs}
@@ -42,18 +46,18 @@ class Tape:
     """Records expressions in terms of their leaves: variables and mutable parameters."""
 
     def __init__(self) -> None:
-        self.leaves: list[Any] = []
+        self.leaves: list[NumericValue] = []
         self.leaf_nodes: list[int] = []
         #: Each named expression met, with the body that it had.
-        self.named: list[tuple[Any, Any]] = []
+        self.named: list[tuple[NumericValue, Value]] = []
         self._depth: list[int] = []
         self._constants: dict[float, int] = {}
-        self._steps: dict[tuple[int, Any], list[tuple]] = defaultdict(list)
+        self._steps: dict[tuple[int, Operation], list[tuple]] = defaultdict(list)
         self._seen: dict[int, Node] = {}
-        self._roots: list[Any] = []  # keeps the ids in _seen alive
-        self._handlers: dict[type, Callable[[Any], Node]] = {}
+        self._roots: list[Value] = []  # keeps the ids in _seen alive
+        self._handlers: dict[type, Callable[[Value], Node]] = {}
 
-    def record(self, expression: Any) -> int:
+    def record(self, expression: Value) -> int:
         """Put an expression on the tape and return its node."""
         self._roots.append(expression)
         try:
@@ -66,7 +70,7 @@ class Tape:
             finally:
                 sys.setrecursionlimit(limit)
 
-    def difference(self, left: Any, right: Any) -> int:
+    def difference(self, left: Value, right: Value) -> int:
         """Record ``left - right``."""
         return self._binary(operator.sub, self.record(left), self.record(right))
 
@@ -90,7 +94,7 @@ class Tape:
                 values.nz[list(nodes)] = ca.densify(operation(*map(look_up, arguments)))
         return look_up
 
-    def _walk(self, expression: Any) -> Node:
+    def _walk(self, expression: Value) -> Node:
         kind = expression.__class__
         if kind in native_numeric_types:
             return float(expression)
@@ -102,7 +106,7 @@ class Tape:
             node = self._seen[id(expression)] = handler(expression)
         return node
 
-    def _handler(self, expression: Any) -> Callable[[Any], Node]:
+    def _handler(self, expression: Value) -> Callable[[Value], Node]:
         if isinstance(expression, _PyomoUnit):
             return lambda _: 1.0
         if not hasattr(expression, "is_expression_type"):
@@ -141,14 +145,14 @@ class Tape:
             node = self._constants[item] = self._new(0)
         return node
 
-    def _apply(self, operation: Any, *arguments: Node) -> int:
+    def _apply(self, operation: Operation, *arguments: Node) -> int:
         nodes = [self._node(argument) for argument in arguments]
         depth = 1 + max([self._depth[node] for node in nodes])
         node = self._new(depth)
         self._steps[depth, operation].append((node, nodes) if operation is sum else (node, *nodes))
         return node
 
-    def _binary(self, operation: Any, left: Any, right: Any) -> int:
+    def _binary(self, operation: Operation, left: Value, right: Value) -> int:
         """`_apply` for two arguments, unrolled: this is where the walk spends its time."""
         if left.__class__ is float:
             left = self._node(left)
@@ -162,11 +166,11 @@ class Tape:
         self._steps[depth, operation].append((node, left, right))
         return node
 
-    def _binary_handler(self, operation: Any) -> Callable[[Any], Node]:
+    def _binary_handler(self, operation: Operation) -> Callable[[Value], Node]:
         walk, binary = self._walk, self._binary
         one_is_neutral = operation is not operator.eq
 
-        def handler(expression: Any) -> Node:
+        def handler(expression: Value) -> Node:
             left, right = expression.args
             left, right = walk(left), walk(right)
             if one_is_neutral and right.__class__ is float and right == 1.0:
@@ -175,7 +179,7 @@ class Tape:
 
         return handler
 
-    def _leaf(self, leaf: Any) -> Node:
+    def _leaf(self, leaf: NumericValue) -> Node:
         if leaf.is_constant():
             return float(value(leaf))
         if leaf.is_variable_type() and not (leaf.fixed or leaf.is_continuous()):
@@ -184,14 +188,14 @@ class Tape:
         self.leaf_nodes.append(self._new(0))
         return self.leaf_nodes[-1]
 
-    def _named(self, expression: Any) -> Node:
+    def _named(self, expression: Value) -> Node:
         body = expression.arg(0)
         if body is None:
             raise UnsupportedExpression(f"the expression '{expression.name}' is empty")
         self.named.append((expression, body))
         return self._walk(body)
 
-    def _sum(self, expression: Any) -> Node:
+    def _sum(self, expression: Value) -> Node:
         terms = [self._walk(term) for term in expression.args]
         if len(terms) > _LONG_SUM:
             return self._apply(sum, *terms)
@@ -200,10 +204,10 @@ class Tape:
             result = self._binary(operator.add, result, term)
         return result
 
-    def _negation(self, expression: Any) -> Node:
+    def _negation(self, expression: Value) -> Node:
         return self._binary(operator.sub, 0.0, self._walk(expression.args[0]))
 
-    def _function(self, expression: Any) -> Node:
+    def _function(self, expression: Value) -> Node:
         name = expression.getname()
         if name not in _FUNCTIONS:
             if not expression.is_fixed() or name not in ("floor", "ceil"):
@@ -211,17 +215,17 @@ class Tape:
             return self._apply(getattr(ca, name), self._walk(expression.args[0]))
         return self._apply(_FUNCTIONS[name], self._walk(expression.args[0]))
 
-    def _choice(self, expression: Any) -> Node:
+    def _choice(self, expression: Value) -> Node:
         return self._apply(ca.if_else, *[self._walk(argument) for argument in expression.args])
 
-    def _compare(self, left: Any, right: Any, strict: bool) -> int:
+    def _compare(self, left: Value, right: Value, strict: bool) -> int:
         left = -math.inf if left is None else left
         right = math.inf if right is None else right
         return self._binary(operator.lt if strict else operator.le, self._walk(left), self._walk(right))
 
-    def _inequality(self, expression: Any) -> Node:
+    def _inequality(self, expression: Value) -> Node:
         return self._compare(expression.args[0], expression.args[1], expression.strict)
 
-    def _range(self, expression: Any) -> Node:
+    def _range(self, expression: Value) -> Node:
         (low, middle, high), strict = expression.args, expression.strict
         return self._binary(operator.mul, self._compare(low, middle, strict[0]), self._compare(middle, high, strict[1]))

@@ -6,8 +6,7 @@ another family. Modules load when first used; `make docs` writes the stub that s
 
 from __future__ import annotations
 
-from importlib import import_module
-
+from solidsheet.data.lazy import lazy_names
 from solidsheet.unit_models.core.registry import UNIT_MODULES, UNIT_TYPES
 
 _FRAMEWORK = {
@@ -21,9 +20,4 @@ _MODULES = {block: UNIT_MODULES[name] for name, block in UNIT_TYPES.items()}
 _MODULES |= {name: f"{__name__}.core.{module}" for module, names in _FRAMEWORK.items() for name in names}
 
 __all__ = [*_MODULES]
-
-
-def __getattr__(name: str) -> object:
-    if name not in _MODULES:
-        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
-    return getattr(import_module(_MODULES[name]), name)
+__getattr__ = lazy_names(__name__, _MODULES)

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from argparse import ArgumentParser, Namespace
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 from solidsheet.commands.transient import figures, tables
 from solidsheet.data.errors import InputError
@@ -20,7 +20,7 @@ def add_arguments(parser: ArgumentParser) -> None:
     parser.add_argument("--vary", action="append", metavar="PATH=LOW:HIGH:POINTS", help=about)
 
 
-def _axis(text: str) -> tuple[str, list[Any]]:
+def _axis(text: str) -> tuple[str, list[str | int]]:
     path, _, rest = text.rpartition("=")
     parts = [part.strip() for part in rest.split(":")]
     if len(parts) != 3 or not parts[2].isdecimal():

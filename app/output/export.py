@@ -11,6 +11,7 @@ from types import ModuleType
 from typing import Any
 
 import pandas as pd
+from matplotlib.figure import Figure
 
 from solidsheet.data.spreadsheet import write_csv, write_xlsx
 from solidsheet.flowsheets.result import Result
@@ -27,7 +28,7 @@ def _file_name(name: str) -> str:
     return re.sub(r"[^\w.-]", lambda match: f"%{ord(match[0]):02X}", name)
 
 
-def _pictures(figures: Mapping[str, Any]) -> dict[str, bytes]:
+def _pictures(figures: Mapping[str, Figure]) -> dict[str, bytes]:
     pictures = {}
     for name, figure in figures.items():
         figure.savefig(buffer := io.BytesIO(), format="png")
@@ -42,7 +43,7 @@ def _summary(result: Result) -> pd.DataFrame:
     return pd.DataFrame(rows, columns=["item", "value"])
 
 
-def _named_files(item: Any, folder: Path) -> list[Path]:
+def _named_files(item: object, folder: Path) -> list[Path]:
     """The data files that part of a case refers to."""
     if isinstance(item, Mapping):
         own = [folder / item[key] for key in ("file", "path") if isinstance(item.get(key), str | Path)]

@@ -2,12 +2,11 @@
 
 from __future__ import annotations
 
-from typing import Any
-
 import numpy as np
 from matplotlib.colors import PowerNorm, TwoSlopeNorm
 from matplotlib.figure import Figure
 
+from solidsheet.flowsheets.findings import Holdup, Stability, StabilityMap, Transient
 from solidsheet.flowsheets.result import Result
 from solidsheet.plots.figures import axis_values, literal, new_figure
 from solidsheet.text.dynamics import changes
@@ -17,12 +16,12 @@ __all__ = ["dynamic_figures"]
 _MOST_PANELS = 12
 
 
-def _in_time(title: str, found: dict[str, Any]) -> Figure | None:
+def _in_time(title: str, found: Transient) -> Figure | None:
     """What changes, with the sizes of a stream or unit in one panel, and the flows of all streams in another."""
     panels: dict[tuple[str, str], list[str]] = {}
-    distinct = {values.tobytes(): path for path, values in reversed(found["series"].items())}
-    for path, values in found["series"].items():
-        known, si = values[np.isfinite(values)], found["units"][path]
+    distinct = {values.tobytes(): path for path, values in reversed(found.series.items())}
+    for path, values in found.series.items():
+        known, si = values[np.isfinite(values)], found.units[path]
         if changes(values) and distinct[values.tobytes()] == path:
             is_size = si == "m" and known.max() < 0.05
             place = path.rpartition(".")[0] if is_size else "streams" if path.endswith(".solids_flow") else path
@@ -32,9 +31,9 @@ def _in_time(title: str, found: dict[str, Any]) -> Figure | None:
     count = min(len(panels), _MOST_PANELS)
     across = min(count, 2 if count < 7 else 3)
     figure, axes = new_figure(title, -(-count // across), across)
-    time, time_units = axis_values(found["time"], "s")
+    time, time_units = axis_values(found.time, "s")
     for panel, ((_, si), paths) in zip(axes[:count], panels.items(), strict=False):
-        y, units = axis_values(np.ravel([found["series"][path] for path in paths]), si)
+        y, units = axis_values(np.ravel([found.series[path] for path in paths]), si)
         panel.plot(time, y.reshape(len(paths), -1).T, label=[literal(path) for path in paths])
         panel.set(xlabel=f"time, {time_units}", ylabel=units)
         panel.ticklabel_format(useOffset=False)
@@ -44,13 +43,13 @@ def _in_time(title: str, found: dict[str, Any]) -> Figure | None:
     return figure
 
 
-def _sizes_in_time(name: str, times: np.ndarray, holdup: dict[str, np.ndarray]) -> Figure:
+def _sizes_in_time(name: str, times: np.ndarray, holdup: Holdup) -> Figure:
     figure, (field, cuts) = new_figure(f"Sizes in {name}", columns=2)
-    fractions = np.maximum(holdup["mass"], 1e-300)
+    fractions = np.maximum(holdup.mass, 1e-300)
     fractions /= fractions.sum(axis=1, keepdims=True)
     used = np.flatnonzero(fractions.max(axis=0) > 1e-3 * fractions[-1].max())
     first, last = max(used[0] - 1, 0), used[-1] + 2
-    edges, units = axis_values(holdup["size_edges"][first : last + 1], "m")
+    edges, units = axis_values(holdup.size_edges[first : last + 1], "m")
     sizes, density = (edges[1:] + edges[:-1]) / 2, fractions[:, first:last] / np.diff(edges)
     time, time_units = axis_values(times, "s")
     between = np.concatenate([time[:1], (time[1:] + time[:-1]) / 2, time[-1:]])
@@ -65,19 +64,19 @@ def _sizes_in_time(name: str, times: np.ndarray, holdup: dict[str, np.ndarray]) 
     return figure
 
 
-def _eigenvalues(title: str, found: dict[str, Any]) -> Figure:
+def _eigenvalues(title: str, found: Stability) -> Figure:
     figure, (panel,) = new_figure(title)
-    real, imaginary = 3600 * np.array(found["eigenvalues"]).T
+    real, imaginary = 3600 * np.array(found.eigenvalues).T
     panel.axvline(0, color="black", linewidth=0.8)
     panel.scatter(real, imaginary, c=["C0" if x < 0 else "C3" for x in real])
     panel.set(xlabel="real part, 1/h (unstable to the right of zero)", ylabel="imaginary part, 1/h")
     return figure
 
 
-def _map(title: str, found: dict[str, Any]) -> Figure:
+def _map(title: str, found: StabilityMap) -> Figure:
     figure, (panel,) = new_figure(title)
-    rates = np.ma.masked_invalid([3600 * point["real"] for point in found["points"]])
-    axes = [(*axis_values(values, found["units"][path]), path) for path, values in found["axes"].items()]
+    rates = np.ma.masked_invalid([3600 * point["real"] for point in found.points])
+    axes = [(*axis_values(values, found.units[path]), path) for path, values in found.axes.items()]
     labels = [literal(f"{path}, {units}".rstrip(", ")) for _, units, path in axes]
     meaning = "growth rate of a disturbance, 1/h"
     if len(axes) == 1:
@@ -100,14 +99,14 @@ def _map(title: str, found: dict[str, Any]) -> Figure:
 
 def dynamic_figures(result: Result) -> dict[str, Figure]:
     """The figures for whichever of these studies made the result, by name."""
-    title, course, verdict = result.case.title, result.extra.get("transient"), result.extra.get("stability")
+    title, course, verdict = result.case.title, result.transient, result.stability
     found: dict[str, Figure | None] = {}
-    if course and course["time"][-1] > 0:
+    if course and course.time[-1] > 0:
         found["time_series"] = _in_time(title, course)
-        for name, holdup in course["holdups"].items():
-            found[f"{name}.sizes_in_time"] = _sizes_in_time(name, course["time"], holdup)
-    if verdict and verdict["eigenvalues"]:
+        for name, holdup in course.holdups.items():
+            found[f"{name}.sizes_in_time"] = _sizes_in_time(name, course.time, holdup)
+    if verdict and verdict.eigenvalues:
         found["eigenvalues"] = _eigenvalues(title, verdict)
-    if verdict and "map" in verdict:
-        found["stability_map"] = _map(title, verdict["map"])
+    if verdict and verdict.map:
+        found["stability_map"] = _map(title, verdict.map)
     return {name: figure for name, figure in found.items() if figure is not None}

@@ -8,7 +8,10 @@ from textwrap import fill
 from typing import Any
 
 import numpy as np
+import pandas as pd
+from matplotlib.axes import Axes
 from matplotlib.figure import Figure
+from numpy.typing import ArrayLike
 
 from solidsheet.data.quantities import column_units
 from solidsheet.flowsheets.result import Result
@@ -24,7 +27,7 @@ def literal(text: str) -> str:
     return re.sub(r"^_", " _", text.replace("$", r"\$"))
 
 
-def new_figure(title: str, rows: int = 1, columns: int = 1) -> tuple[Figure, list[Any]]:
+def new_figure(title: str, rows: int = 1, columns: int = 1) -> tuple[Figure, list[Axes]]:
     """A figure and its axes, in reading order."""
     figure = Figure(figsize=(2 + 4.5 * columns, 1 + 3.2 * rows), dpi=110, layout="constrained")
     figure.suptitle(literal(title))
@@ -35,7 +38,7 @@ def new_figure(title: str, rows: int = 1, columns: int = 1) -> tuple[Figure, lis
     return figure, axes
 
 
-def axis_values(values: Any, si: str) -> tuple[np.ndarray, str]:
+def axis_values(values: ArrayLike, si: str) -> tuple[np.ndarray, str]:
     """SI values in engineering units, and the name of those."""
     numbers = np.asarray(values, dtype=float)
     units, convert = column_units(numbers[np.isfinite(numbers)].tolist(), si)
@@ -93,7 +96,7 @@ def size_figure(result: Result) -> Figure | None:
     curves = _curves(result)
     if not curves:
         return None
-    grids: dict[tuple[float, ...], list[Any]] = {}
+    grids: dict[tuple[float, ...], list[tuple[list[str], dict[str, Any]]]] = {}
     for curve in curves:
         grids.setdefault(tuple(curve[1]["size_edges"]) if len(curves) > _COLOURS else (), []).append(curve)
     rows = []
@@ -111,7 +114,7 @@ def _name_and_units(column: str) -> tuple[str, str]:
     return name, units.rstrip("]")
 
 
-def profile_figure(name: str, table: Any) -> Figure:
+def profile_figure(name: str, table: pd.DataFrame) -> Figure:
     """A unit's table against its first column, with one panel for each kind of units."""
     panels: dict[str, list[str]] = {}
     for column in table.columns[1:]:

@@ -2,8 +2,8 @@
 
 from __future__ import annotations
 
-from typing import Any
-
+import pandas as pd
+from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from solidsheet.flowsheets.result import Result
@@ -12,7 +12,7 @@ from solidsheet.plots.figures import axis_values, literal, new_figure, profile_f
 __all__ = ["fit_figures"]
 
 
-def _panels(rows: Any, curve: Any, along: Any, against: Any) -> None:
+def _panels(rows: pd.DataFrame, curve: Axes, along: Axes, against: Axes) -> None:
     """Series of one kind: data and model, residuals along the same axis, and residuals against the model."""
     has_axis = rows["at"].notna().all()
     x, x_units = axis_values(

@@ -2,9 +2,9 @@
 
 from __future__ import annotations
 
-from typing import Any
-
 import numpy as np
+import pandas as pd
+from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from solidsheet.flowsheets.result import Result
@@ -35,7 +35,7 @@ def sensitivity_figures(result: Result) -> dict[str, Figure]:
     return figures
 
 
-def _ranked(panel: Any, table: Any, column: str) -> tuple[Any, np.ndarray]:
+def _ranked(panel: Axes, table: pd.DataFrame, column: str) -> tuple[pd.DataFrame, np.ndarray]:
     """The rows that matter most, and where each is drawn, largest on top."""
     rows = table.dropna(subset=column).sort_values(column, key=abs).tail(_MOST_BARS)
     rows = rows[rows[column].abs() >= 1e-6 * rows[column].abs().max()]
@@ -43,7 +43,7 @@ def _ranked(panel: Any, table: Any, column: str) -> tuple[Any, np.ndarray]:
     return rows, np.arange(len(rows))
 
 
-def _tornado(panel: Any, table: Any) -> None:
+def _tornado(panel: Axes, table: pd.DataFrame) -> None:
     rows, places = _ranked(panel, table, "elasticity")
     panel.barh(places, rows["elasticity"], label="input up 1 %")
     panel.barh(places, -rows["elasticity"], label="input down 1 %")
@@ -51,7 +51,7 @@ def _tornado(panel: Any, table: Any) -> None:
     panel.set_xlabel("change of the result, %")
 
 
-def _morris(panel: Any, table: Any) -> None:
+def _morris(panel: Axes, table: pd.DataFrame) -> None:
     rows, places = _ranked(panel, table, "mu_star")
     si = rows["of_units"].iloc[0]
     values = rows[["mu_star", "mu_star_conf", "sigma"]].to_numpy().T
@@ -61,14 +61,14 @@ def _morris(panel: Any, table: Any) -> None:
     panel.set_xlabel(label)
 
 
-def _sobol(panel: Any, table: Any) -> None:
+def _sobol(panel: Axes, table: pd.DataFrame) -> None:
     rows, places = _ranked(panel, table, "total")
     panel.barh(places + 0.2, rows["first"], 0.4, xerr=rows["first_conf"], label="alone")
     panel.barh(places - 0.2, rows["total"], 0.4, xerr=rows["total_conf"], label="with interactions")
     panel.set_xlabel("share of the variance")
 
 
-def _histogram(panel: Any, values: np.ndarray, label: str) -> None:
+def _histogram(panel: Axes, values: np.ndarray, label: str) -> None:
     spread = np.ptp(values) > 1e-9 * np.abs(values).max()
     panel.hist(values if spread else np.full(len(values), values[0]), bins=min(50, int(len(values) ** 0.5) + 1))
     panel.vlines(

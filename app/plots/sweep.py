@@ -3,10 +3,12 @@
 from __future__ import annotations
 
 import re
-from typing import Any
 
 import numpy as np
+import pandas as pd
+from matplotlib.axes import Axes
 from matplotlib.figure import Figure
+from numpy.typing import ArrayLike
 
 from solidsheet.flowsheets.result import Result
 from solidsheet.plots.figures import axis_values, literal, new_figure, scale
@@ -18,7 +20,7 @@ _MOST_LINES = 6
 _MOST_PANELS = 12
 
 
-def axis(values: Any, path: str, si: str) -> tuple[np.ndarray, str]:
+def axis(values: ArrayLike, path: str, si: str) -> tuple[np.ndarray, str]:
     """SI values in engineering units, and the label for them."""
     numbers, units = axis_values(values, si)
     return numbers, literal(f"{short(path)}, {units.removeprefix('delta ')}".rstrip(", "))
@@ -32,14 +34,14 @@ def figure_name(kind: str, path: str, taken: dict[str, Figure]) -> str:
 
 def sweep_figures(result: Result) -> dict[str, Figure]:
     """For each output: lines over one input, contours over two, or else a scatter against each."""
-    about, figures = result.extra.get("sweep"), dict[str, Figure]()
+    about, figures = result.sweep, dict[str, Figure]()
     if about is None:
         return figures
-    table, units = result.study_tables["points"], about["units"]
-    varied = [path for path in about["vary"] if table[path].nunique() > 1]
-    on_grid, named = about["shape"] is not None, "name" in table
-    for path in about["outputs"]:
-        if path in about["vary"] or table[path].isna().all():
+    table, units = result.study_tables["points"], about.units
+    varied = [path for path in about.vary if table[path].nunique() > 1]
+    on_grid, named = about.shape is not None, "name" in table
+    for path in about.outputs:
+        if path in about.vary or table[path].isna().all():
             continue
         if not varied:
             figure = _bars(result.case.title, table, path, units)
@@ -56,13 +58,14 @@ def sweep_figures(result: Result) -> dict[str, Figure]:
     return figures
 
 
-def _mark_missing(panel: Any, x: np.ndarray) -> None:
+def _mark_missing(panel: Axes, x: np.ndarray) -> None:
     if len(x):
-        style = {"color": "C3", "clip_on": False, "transform": panel.get_xaxis_transform()}
-        panel.plot(x, np.zeros(len(x)), "x", label="no value", **style)
+        panel.plot(
+            x, np.zeros(len(x)), "x", label="no value", color="C3", clip_on=False, transform=panel.get_xaxis_transform()
+        )
 
 
-def _bars(title: str, table: Any, path: str, units: dict[str, str]) -> Figure:
+def _bars(title: str, table: pd.DataFrame, path: str, units: dict[str, str]) -> Figure:
     figure, (panel,) = new_figure(title)
     values, label = axis(table[path], path, units[path])
     names = table.get("name", table.index).astype(str) + np.where(np.isnan(values), " (" + table["status"] + ")", "")
@@ -72,7 +75,7 @@ def _bars(title: str, table: Any, path: str, units: dict[str, str]) -> Figure:
     return figure
 
 
-def _lines(title: str, table: Any, along: str, by: str | None, path: str, units: dict[str, str]) -> Figure:
+def _lines(title: str, table: pd.DataFrame, along: str, by: str | None, path: str, units: dict[str, str]) -> Figure:
     figure, (panel,) = new_figure(title)
     table = table.sort_values(along, kind="stable")
     (x, x_label), (y, y_label) = (axis(table[item], item, units[item]) for item in (along, path))
@@ -87,7 +90,7 @@ def _lines(title: str, table: Any, along: str, by: str | None, path: str, units:
     return figure
 
 
-def _contours(title: str, table: Any, varied: list[str], path: str, units: dict[str, str]) -> Figure:
+def _contours(title: str, table: pd.DataFrame, varied: list[str], path: str, units: dict[str, str]) -> Figure:
     figure, (panel,) = new_figure(title)
     grid = table.drop_duplicates(varied).pivot(index=varied[1], columns=varied[0], values=path)
     (x, x_label), (y, y_label) = (axis(at, at.name, units[at.name]) for at in (grid.columns, grid.index))
@@ -102,7 +105,7 @@ def _contours(title: str, table: Any, varied: list[str], path: str, units: dict[
     return figure
 
 
-def _scatter(title: str, table: Any, varied: list[str], path: str, units: dict[str, str]) -> Figure:
+def _scatter(title: str, table: pd.DataFrame, varied: list[str], path: str, units: dict[str, str]) -> Figure:
     across = min(len(varied), 3)
     figure, panels = new_figure(title, -(-len(varied) // across), across)
     y, y_label = axis(table[path], path, units[path])
@@ -119,12 +122,12 @@ def _scatter(title: str, table: Any, varied: list[str], path: str, units: dict[s
 
 
 def pareto_figures(result: Result) -> dict[str, Figure]:
-    about = result.extra.get("pareto")
+    about = result.pareto
     if about is None:
         return {}
     table, (figure, (panel,)) = result.study_tables["front"], new_figure(result.case.title)
-    paths, beaten = [goal["path"] for goal in about["objectives"]], table["dominated"].to_numpy()
-    (y, y_label), (x, x_label) = (axis(table[path], path, about["units"][path]) for path in paths)
+    paths, beaten = [goal.path for goal in about.objectives], table["dominated"].to_numpy()
+    (y, y_label), (x, x_label) = (axis(table[path], path, about.units[path]) for path in paths)
     panel.plot(x[~beaten], y[~beaten], "o-", label="Pareto front")
     if beaten.any():
         panel.plot(x[beaten], y[beaten], "o", color="grey", fillstyle="none", label="dominated")

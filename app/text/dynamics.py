@@ -3,11 +3,11 @@
 from __future__ import annotations
 
 import math
-from typing import Any
 
 import numpy as np
 
 from solidsheet.data.quantities import column_units, show
+from solidsheet.flowsheets.findings import Optimum, Stability, StabilityMap, Transient, Transition, Unconstrained
 from solidsheet.flowsheets.result import Result
 from solidsheet.text.sheets import Sheet, shown
 from solidsheet.text.studies import short
@@ -21,10 +21,10 @@ def changes(series: np.ndarray) -> bool:
     return bool(len(known) and np.ptp(known) > 1e-7 * np.abs(known).max())
 
 
-def _series(found: dict[str, Any]) -> list[Sheet]:
+def _series(found: Transient) -> list[Sheet]:
     rows, steady = [], 0
-    for path, values in found["series"].items():
-        known, si = values[np.isfinite(values)], found["units"][path]
+    for path, values in found.series.items():
+        known, si = values[np.isfinite(values)], found.units[path]
         if not changes(values):
             steady += bool(len(known))
             continue
@@ -33,7 +33,7 @@ def _series(found: dict[str, Any]) -> list[Sheet]:
         rows.append([short(path), units, *(show(convert(x) if np.isfinite(x) else None, "") for x in figures)])
     rows += [[f"{steady} unchanged", *[""] * 5]] * bool(steady)
     header = ["Path", "Units", "Start", "Lowest", "Highest", "End"]
-    return [Sheet(f"Over {show(found['time'][-1], 's')}", header, rows, labels=2)]
+    return [Sheet(f"Over {show(found.time[-1], 's')}", header, rows, labels=2)]
 
 
 def _mode(real: float, imaginary: float) -> list[str]:
@@ -44,56 +44,53 @@ def _mode(real: float, imaginary: float) -> list[str]:
     ]
 
 
-def _stability(found: dict[str, Any]) -> list[Sheet]:
+def _stability(found: Stability) -> list[Sheet]:
     header = ["Eigenvalue, 1/h", "Disturbance", "Period"]
-    modes = [_mode(*value) for value in found["eigenvalues"] if value[1] >= 0]
-    grids = [[str(grid["classes"]), *_mode(*grid["leading"])] for grid in found["grids"]]
+    modes = [_mode(*value) for value in found.eigenvalues if value[1] >= 0]
+    grids = [[str(grid.classes), *_mode(*grid.leading)] for grid in found.grids]
     sheets = [
-        Sheet(f"Leading modes, on {found['classes']} classes", header, modes[:5], labels=0),
+        Sheet(f"Leading modes, on {found.classes} classes", header, modes[:5], labels=0),
         Sheet("The leading mode on each grid", ["Classes", *header], grids, labels=0),
     ]
-    return [*sheets, _map(found["map"])] if "map" in found else sheets
+    return [*sheets, _map(found.map)] if found.map else sheets
 
 
-def _map(found: dict[str, Any]) -> Sheet:
-    (down, *across), points = found["axes"], found["points"]
+def _map(found: StabilityMap) -> Sheet:
+    (down, *across), points = found.axes, found.points
     cells = [
         p["status"].replace("_", " ") if p["stable"] is None else f"{3600 * p['real']:+.3g}" + " !" * (not p["stable"])
         for p in points
     ]
-    labels = {path: [shown(x, found["units"][path]) for x in values] for path, values in found["axes"].items()}
+    labels = {path: [shown(x, found.units[path]) for x in values] for path, values in found.axes.items()}
     table = np.reshape(cells, (len(labels[down]), -1)).tolist()
     title = "Growth rate of a disturbance, 1/h; ! marks unstable" + "".join(f". Across: {path}" for path in across)
     header = [down, *(labels[across[0]] if across else ["Rate"])]
     return Sheet(title, header, [[label, *row] for label, row in zip(labels[down], table, strict=True)])
 
 
-def _unconstrained(result: Result) -> list[Sheet]:
-    free, optimum = result.extra["unconstrained"], result.extra["optimum"]
-    rows = [[optimum["path"], *(shown(x, optimum["units"]) for x in (optimum["value"], free["objective"]))]]
-    for row in optimum["decisions"]:
-        rows.append([row["path"], *(shown(x, row["units"]) for x in (row["value"], free["decisions"][row["path"]]))])
+def _unconstrained(free: Unconstrained, optimum: Optimum, stability: Stability) -> list[Sheet]:
+    rows = [[optimum.path, *(shown(x, optimum.units) for x in (optimum.value, free.objective))]]
+    for row in optimum.decisions:
+        rows.append([row.path, *(shown(x, row.units) for x in (row.value, free.decisions[row.path]))])
     for name, cells in zip(
         ("leading eigenvalue, 1/h", "a disturbance", "period"),
-        zip(_mode(*result.extra["stability"]["eigenvalues"][0]), _mode(*free["leading"]), strict=True),
+        zip(_mode(*stability.eigenvalues[0]), _mode(*free.leading), strict=True),
         strict=True,
     ):
         rows.append([name, *cells])
     return [Sheet("The price of stability", ["", "With the margin", "Without"], rows)]
 
 
-def _transition(found: dict[str, Any]) -> list[Sheet]:
-    times = ["before", *(f"from {show(time, 's')}" for time in found["switches"])]
-    columns = [[shown(x, found["units"][path]) for x in values] for path, values in found["inputs"].items()]
-    return [Sheet("Schedule", ["Time", *found["inputs"]], [list(row) for row in zip(times, *columns, strict=True)])]
+def _transition(found: Transition) -> list[Sheet]:
+    times = ["before", *(f"from {show(time, 's')}" for time in found.switches)]
+    columns = [[shown(x, found.units[path]) for x in values] for path, values in found.inputs.items()]
+    return [Sheet("Schedule", ["Time", *found.inputs], [list(row) for row in zip(times, *columns, strict=True)])]
 
 
 def dynamic_sheets(result: Result) -> list[Sheet]:
     """The tables for whichever of these studies made the result."""
-    extra = result.extra
-    return [
-        *(_series(extra["transient"]) if "transient" in extra else []),
-        *(_stability(extra["stability"]) if "stability" in extra else []),
-        *(_unconstrained(result) if "unconstrained" in extra else []),
-        *(_transition(extra["transition"]) if "transition" in extra else []),
-    ]
+    sheets = _series(result.transient) if result.transient else []
+    sheets += _stability(result.stability) if result.stability else []
+    if result.unconstrained and result.optimum and result.stability:
+        sheets += _unconstrained(result.unconstrained, result.optimum, result.stability)
+    return sheets + (_transition(result.transition) if result.transition else [])

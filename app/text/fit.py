@@ -3,8 +3,8 @@
 from __future__ import annotations
 
 import math
-from typing import Any
 
+from solidsheet.flowsheets.findings import Fit
 from solidsheet.flowsheets.result import Result
 from solidsheet.text.sheets import Sheet, shown
 
@@ -15,35 +15,35 @@ def _change(number: float, units: str) -> str:
     return shown(number, f"delta {units.removeprefix('delta ')}") if math.isfinite(number) else "undetermined"
 
 
-def _estimates(fit: dict[str, Any]) -> Sheet:
-    rows, header = [], ["Input", "Start", "Estimate", f"± at {100 * fit['confidence']:g} %", "Standard error"]
-    for path, row in fit["parameters"].items():
-        units = row["units"]
-        cells = [shown(row["start"], units), shown(row["value"], units), _change(row["high"] - row["value"], units)]
-        rows.append([path, *cells, _change(row["standard_error"], units)])
-        if "jackknife_value" in row:
-            rows[-1] += [shown(row["jackknife_value"], units), _change(row["jackknife_error"], units)]
+def _estimates(fit: Fit) -> Sheet:
+    rows, header = [], ["Input", "Start", "Estimate", f"± at {100 * fit.confidence:g} %", "Standard error"]
+    for path, row in fit.parameters.items():
+        units = row.units
+        cells = [shown(row.start, units), shown(row.value, units), _change(row.high - row.value, units)]
+        rows.append([path, *cells, _change(row.standard_error, units)])
+        if row.jackknife_error is not None:
+            rows[-1] += [shown(row.jackknife_value, units), _change(row.jackknife_error, units)]
     return Sheet("Estimates", [*header, "Jackknife", "Its error"][: len(rows[0])], rows)
 
 
 def fit_sheets(result: Result) -> list[Sheet]:
-    sheets, fit, growth = [], result.extra.get("fit"), result.extra.get("growth")
+    sheets, fit, growth = [], result.fit, result.growth
     if fit:
-        units = {row["series"]: row["units"] for row in fit["residuals"]}
-        misses = [[series, _change(miss, units[series])] for series, miss in fit["worst_miss"].items()]
+        units = {row.series: row.units for row in fit.residuals}
+        misses = [[series, _change(miss, units[series])] for series, miss in fit.worst_miss.items()]
         correlations = [
             [f"{number} {path}", *(f"{r:+.2f}" if math.isfinite(r) else "-" for r in row.values())]
-            for number, (path, row) in enumerate(fit["correlation"].items(), 1)
+            for number, (path, row) in enumerate(fit.correlation.items(), 1)
         ]
         tests = [
             [
-                t["test"],
-                f"{t['statistic']:.4g}",
-                f"{t['limit']:.4g}",
-                f"{t['alpha']:g}",
-                "passes" if t["passed"] else "fails",
+                t.test,
+                f"{t.statistic:.4g}",
+                f"{t.limit:.4g}",
+                f"{t.alpha:g}",
+                "passes" if t.passed else "fails",
             ]
-            for t in fit["tests"]
+            for t in fit.tests
         ]
         sheets += [
             _estimates(fit),
@@ -56,8 +56,6 @@ def fit_sheets(result: Result) -> list[Sheet]:
             Sheet("Adequacy", ["Test", "F", "Limit", "Alpha", "Verdict"], tests),
         ]
     if growth:
-        rows = [
-            [shown(d, "m"), shown(g, "m/s")] for d, g in zip(growth["diameter"], growth["growth_rate"], strict=True)
-        ]
+        rows = [[shown(d, "m"), shown(g, "m/s")] for d, g in zip(growth.diameter, growth.growth_rate, strict=True)]
         sheets.append(Sheet("Growth by inversion", ["Diameter", "Growth rate"], rows, labels=0))
     return sheets

@@ -8,6 +8,7 @@ from typing import Any
 
 from solidsheet.data.quantities import column_units, show
 from solidsheet.flowsheets.case import is_constant
+from solidsheet.flowsheets.findings import GridCheck, OptimalDecision, OptimalLimit
 from solidsheet.flowsheets.result import Result
 
 __all__ = ["Sheet", "optimum_sheets", "shown", "stream_sheet", "study_sheets", "unit_sheets", "visible_streams"]
@@ -29,7 +30,7 @@ class Sheet:
     keys: int = 0
 
 
-def shown(number: Any, units: str) -> str:
+def shown(number: float | None, units: str) -> str:
     """An SI value in engineering units. "delta K" is a difference of temperatures."""
     return show(number, units.removeprefix("delta "), units.startswith("delta "))
 
@@ -90,63 +91,63 @@ def unit_sheets(result: Result) -> list[Sheet]:
 def study_sheets(result: Result, command: ModuleType | None) -> list[Sheet]:
     """A command's own tables, and the grid check if one was made."""
     own = command.tables(result) if command is not None and hasattr(command, "tables") else []
-    return [*own, _grid_sheet(result.extra["grid_check"])] if "grid_check" in result.extra else own
+    return [*own, _grid_sheet(result.grid_check)] if result.grid_check else own
 
 
-def _grid_sheet(check: dict[str, Any]) -> Sheet:
-    printed = [item for item in check["figures"].items() if not item[0].endswith((".span", ".number_mean"))]
-    figures = sorted(printed, key=lambda item: -abs(item[1]["relative_error"]))
+def _grid_sheet(check: GridCheck) -> Sheet:
+    printed = [item for item in check.figures.items() if not item[0].endswith((".span", ".number_mean"))]
+    figures = sorted(printed, key=lambda item: -abs(item[1].relative_error))
     rows = [
         [
             path,
-            shown(found["value"], found["units"]),
-            shown(float(f"{found['error']:.2g}"), f"delta {found['units'].removeprefix('delta ')}"),
-            f"{100 * found['relative_error']:+.2g} %",
+            shown(found.value, found.units),
+            shown(float(f"{found.error:.2g}"), f"delta {found.units.removeprefix('delta ')}"),
+            f"{100 * found.relative_error:+.2g} %",
         ]
         for path, found in figures[:15]
     ]
-    advice = f"{check['suggested_classes']} classes keep the main streams within {100 * check['tolerance']:g} %"
+    advice = f"{check.suggested_classes} classes keep the main streams within {100 * check.tolerance:g} %"
     return Sheet(f"Largest discretisation errors ({advice})", ["Figure", "Value", "Error", "Relative"], rows)
 
 
 def optimum_sheets(result: Result) -> list[Sheet]:
     """The decisions and limits of an optimum, with what one more step of each active bound would do."""
-    optimum = result.extra.get("optimum")
+    optimum = result.optimum
     if optimum is None:
         return []
 
-    def cost(row: dict[str, Any], bound: float, outward: int) -> str:
-        units = row["units"]
+    def cost(row: OptimalDecision | OptimalLimit, bound: float, outward: int) -> str:
+        units = row.units
         step, words = (1.0, "1 K") if units.endswith("K") and "/" not in units else (0.01 * abs(bound), "1 %")
-        change = row["marginal"] * outward * step
+        change = row.marginal * outward * step
         if not step:
-            return f"{row['marginal'] * outward:+.3g} per {units or 'unit'}"
-        if not optimum["value"]:
-            return f"{change:+.3g} {optimum['units']} per {words}"
-        return f"{100 * change / abs(optimum['value']):+.3g} % per {words}"
+            return f"{row.marginal * outward:+.3g} per {units or 'unit'}"
+        if not optimum.value:
+            return f"{change:+.3g} {optimum.units} per {words}"
+        return f"{100 * change / abs(optimum.value):+.3g} % per {words}"
 
     decisions = [
         [
-            row["path"],
-            shown(row["value"], row["units"]),
-            f"{shown(row['min'], row['units'])} to {shown(row['max'], row['units'])}",
-            cost(row, row[row["at"]], 1 if row["at"] == "max" else -1) if row["at"] else "",
+            row.path,
+            shown(row.value, row.units),
+            f"{shown(row.min, row.units)} to {shown(row.max, row.units)}",
+            cost(row, row[row.at], 1 if row.at == "max" else -1) if row.at else "",
         ]
-        for row in optimum["decisions"]
+        for row in optimum.decisions
     ]
     limits = [
         [
-            row["path"],
-            shown(row["value"], row["units"]),
-            f"{row['side']} {shown(row['bound'], row['units'])}",
-            f"active: {cost(row, row['bound'], 1 if row['side'] == 'max' else -1)}" if row["active"] else "slack",
+            row.path,
+            shown(row.value, row.units),
+            f"{row.side} {shown(row.bound, row.units)}",
+            f"active: {cost(row, row.bound, 1 if row.side == 'max' else -1)}" if row.active else "slack",
         ]
-        for row in optimum["limits"]
+        for row in optimum.limits
     ]
-    goal = "Least" if optimum["sense"] == "minimize" else "Greatest"
-    title = f"{goal} {optimum['path']}: {shown(optimum['value'], optimum['units'])}"
+    goal = "Least" if optimum.sense == "minimize" else "Greatest"
+    title = f"{goal} {optimum.path}: {shown(optimum.value, optimum.units)}"
     eased = "Objective if eased"
     decision_header = ["Decision", "Value", "Range", eased]
-    if not any(row[3] for row in decisions):
+    if not any(row.at for row in optimum.decisions):
         decision_header, decisions = decision_header[:3], [row[:3] for row in decisions]
     return [Sheet(title, decision_header, decisions), Sheet("Limits", ["Limit", "Value", "Bound", eased], limits)]

@@ -4,11 +4,14 @@ from __future__ import annotations
 
 import math
 from collections.abc import Mapping
-from typing import Any
+from typing import TYPE_CHECKING
 
 from solidsheet.data.quantities import column_units, show
 from solidsheet.flowsheets.result import Result
 from solidsheet.text.sheets import Sheet, shown
+
+if TYPE_CHECKING:
+    import pandas as pd
 
 __all__ = ["design_sheets", "multistart_sheets", "pareto_sheets", "sensitivity_sheets", "short", "sweep_sheets"]
 
@@ -27,7 +30,7 @@ def _number(value: float, pattern: str) -> str:
     return "-" if math.isnan(value) else format(value, pattern)
 
 
-def _sheet(title: str, table: Any, labels: list[str], units: Mapping[str, str], keys: int = 0) -> Sheet:
+def _sheet(title: str, table: pd.DataFrame, labels: list[str], units: Mapping[str, str], keys: int = 0) -> Sheet:
     """The text columns `labels` and the figures of `units`, whose first `keys` name a row. A long table is thinned."""
     if len(table) > _MOST_ROWS:
         step = math.ceil(len(table) / _MOST_ROWS)
@@ -43,40 +46,40 @@ def _sheet(title: str, table: Any, labels: list[str], units: Mapping[str, str], 
 
 
 def sweep_sheets(result: Result) -> list[Sheet]:
-    if "sweep" not in result.extra:
+    if result.sweep is None:
         return []
-    about, table = result.extra["sweep"], result.study_tables["points"]
-    keys = 0 if "name" in table and about["shape"] is None else min(len(about["vary"]), 2)
-    return [_sheet("Points", table, ["name", "status"], about["units"], keys)]
+    about, table = result.sweep, result.study_tables["points"]
+    keys = 0 if "name" in table and about.shape is None else min(len(about.vary), 2)
+    return [_sheet("Points", table, ["name", "status"], about.units, keys)]
 
 
 def pareto_sheets(result: Result) -> list[Sheet]:
-    if "pareto" not in result.extra:
+    if result.pareto is None:
         return []
     table = result.study_tables["front"]
     table = table.assign(status=table["status"].mask(table["dominated"], "dominated"))
-    return [_sheet("Pareto front", table, ["status"], result.extra["pareto"]["units"], keys=1)]
+    return [_sheet("Pareto front", table, ["status"], result.pareto.units, keys=1)]
 
 
 def multistart_sheets(result: Result) -> list[Sheet]:
-    if "multistart" not in result.extra:
+    if result.multistart is None:
         return []
-    return [_sheet("Optima", result.study_tables["optima"], ["optimum", "starts"], result.extra["multistart"]["units"])]
+    return [_sheet("Optima", result.study_tables["optima"], ["optimum", "starts"], result.multistart.units)]
 
 
 def design_sheets(result: Result) -> list[Sheet]:
-    design = result.extra.get("design")
+    design = result.design
     if design is None:
         return []
     rows = [
-        [row["path"], shown(row["value"], si := row["units"]), f"{shown(row['min'], si)} to {shown(row['max'], si)}"]
-        for row in design["decisions"]
+        [row.path, shown(row.value, si := row.units), f"{shown(row.min, si)} to {shown(row.max, si)}"]
+        for row in design.decisions
     ]
-    value = shown(result.objective, design["units"][design["path"]])
-    own = {path: si for path, si in design["units"].items() if path not in [row[0] for row in rows]}
+    value = shown(result.objective, design.units[design.path])
+    own = {path: si for path, si in design.units.items() if path not in [row[0] for row in rows]}
     return [
         Sheet("Decisions shared by all scenarios", ["Decision", "Value", "Range"], rows),
-        _sheet(f"The {design['over']} {design['path']} is {value}", result.study_tables["scenarios"], ["name"], own),
+        _sheet(f"The {design.over} {design.path} is {value}", result.study_tables["scenarios"], ["name"], own),
     ]
 
 
@@ -105,7 +108,7 @@ def _change(value: float, si: str, beside: float) -> str:
     return "0" if abs(value) < _NEGLIGIBLE * abs(beside) else _level(value, "delta K" if si == "K" else si)
 
 
-def _derivatives(path: str, table: Any) -> Sheet:
+def _derivatives(path: str, table: pd.DataFrame) -> Sheet:
     """Largest first, each as a change of the result for one engineering unit of the input."""
 
     def unit(value: float, si: str) -> tuple[str, float]:
@@ -130,7 +133,7 @@ def _derivatives(path: str, table: Any) -> Sheet:
     return Sheet(f"Sensitivity of {path} = {shown(value, si)}", ["Input", "Value", "Derivative", "% per %"], rows)
 
 
-def _morris(path: str, table: Any) -> Sheet:
+def _morris(path: str, table: pd.DataFrame) -> Sheet:
     largest = table["mu_star"].max()
     rows = [
         [row.wrt, *(_change(x, row.of_units, largest) for x in (row.mu_star, row.mu_star_conf, row.mu, row.sigma))]
@@ -139,7 +142,7 @@ def _morris(path: str, table: Any) -> Sheet:
     return Sheet(f"Change of {path} across each input's range", ["Input", "Mean size", "±", "Mean", "Std"], rows)
 
 
-def _sobol(path: str, table: Any) -> Sheet:
+def _sobol(path: str, table: pd.DataFrame) -> Sheet:
     rows = [
         [row.wrt, f"{row.first:.3f} ± {row.first_conf:.3f}", f"{row.total:.3f} ± {row.total_conf:.3f}"]
         for row in table.sort_values("total", ascending=False).itertuples()

@@ -28,7 +28,7 @@ _MOST_LOST = 0.1  # share of the groups of runs
 _CONSTANT = 1e-9  # of a result's size: the solver's own noise is a tenth of it
 
 #: From the groups of runs that are kept, and their values, to each index's value for each input.
-_Analysis = Callable[[np.ndarray, np.ndarray], dict[str, Any]]
+_Analysis = Callable[[np.ndarray, np.ndarray], dict[str, np.ndarray]]
 
 
 def morris(
@@ -56,7 +56,7 @@ def morris(
     cube = sample(space, samples, _LEVELS, seed=seed + 1)
     tails = _MORRIS_TAIL * np.array([item.tails for item in inputs])
 
-    def analysis(kept: np.ndarray, values: np.ndarray) -> dict[str, Any]:
+    def analysis(kept: np.ndarray, values: np.ndarray) -> dict[str, np.ndarray]:
         design = cube.reshape(samples, -1, len(inputs))[kept].reshape(-1, len(inputs))
         found = analyze(space, design, values, num_levels=_LEVELS, seed=seed + 1)
         return {key: found[key] for key in ("mu_star", "mu_star_conf", "mu", "sigma")}
@@ -92,7 +92,7 @@ def sobol(
         raise InputError(f"Sobol's sequence needs a power of two, such as {above // 2} or {above}", "samples")
     cube = sample(space, samples, calc_second_order=False, seed=seed + 1)
 
-    def analysis(kept: np.ndarray, values: np.ndarray) -> dict[str, Any]:
+    def analysis(kept: np.ndarray, values: np.ndarray) -> dict[str, np.ndarray]:
         found = analyze(space, values, calc_second_order=False, seed=seed + 1)
         return {
             "total": found["ST"],
@@ -112,17 +112,23 @@ def _space(inputs: list[Uncertain], seed: int) -> dict[str, Any]:
 
 
 def _run(
-    flowsheet: Flowsheet, of: str | Iterable[str] | None, inputs: list[Uncertain], cube: np.ndarray, *where: Any
+    flowsheet: Flowsheet,
+    of: str | Iterable[str] | None,
+    inputs: list[Uncertain],
+    cube: np.ndarray,
+    out: str | os.PathLike[str] | None,
+    workers: int | None,
+    scheduler: str | None,
 ) -> tuple[Batch, dict[str, str]]:
     with located("of"):
         outputs = chosen_outputs(flowsheet, of)
     task = Task(tuple(item.path for item in inputs), tuple(outputs), whole=False)
-    return Batch(flowsheet, task, values_at(inputs, cube), None, *where), outputs
+    return Batch(flowsheet, task, values_at(inputs, cube), None, out, workers, scheduler), outputs
 
 
 def _indices(method: str, batch: Batch, outputs: Mapping[str, str], groups: int, analysis: _Analysis) -> Result:
     """A group of runs counts only if all of it has values. With many lost, the rest describe other ranges."""
-    result = batch.result({}, {"samples": batch.table()})
+    result = batch.result({"samples": batch.table()})
     if not result.ok:
         return result
     tables = []

@@ -9,12 +9,12 @@ from __future__ import annotations
 
 import math
 from contextlib import suppress
-from typing import Any
 
 import pandas as pd
 
 from solidsheet.data.errors import InputError
 from solidsheet.flowsheets.case import Case
+from solidsheet.flowsheets.findings import FigureError, GridCheck
 from solidsheet.flowsheets.flowsheet import Flowsheet
 from solidsheet.flowsheets.progress import listening, report
 from solidsheet.flowsheets.result import Result
@@ -81,6 +81,9 @@ def _solved(result: Result, case: Case, what: str) -> dict[str, tuple[float, str
 
 def check_grid(result: Result, tolerance: float = 1e-3) -> Result:
     """Add `grid_check` to a result: each figure's error, and the classes that bring the errors to `tolerance`."""
+    if result.transient is not None:
+        result.warnings.append("the grid was not checked, since this is no steady state; run again on more classes")
+        return result
     if result.solution is None:
         result.warnings.append("the grid was not checked, since there is no single solution to refine")
         return result
@@ -96,7 +99,7 @@ def check_grid(result: Result, tolerance: float = 1e-3) -> Result:
 
     largest = max(found["solids_flow"] for found in result.stream_values.values())
     minor = [name for name, found in result.stream_values.items() if found["solids_flow"] < _MINOR_FLOW * largest]
-    rows: dict[str, dict[str, Any]] = {}
+    rows: dict[str, FigureError] = {}
     worst = 0.0
     for path, (number, units) in figures.items():
         if all(path in run for run in solved):
@@ -104,7 +107,7 @@ def check_grid(result: Result, tolerance: float = 1e-3) -> Result:
             of_grid = number - _limit(*on_grids)
             error = of_grid + ((number - on_mesh) / (1 - ratio**-2) if meshes else 0.0)
             error = error if abs(error) > _ROUNDING * abs(number) else 0.0
-            rows[path] = {"value": number, "error": error, "relative_error": error / abs(number), "units": units}
+            rows[path] = FigureError(value=number, error=error, relative_error=error / abs(number), units=units)
             if (
                 path.startswith(("streams.", "quantities."))
                 and path.split(".")[1] not in minor
@@ -112,12 +115,8 @@ def check_grid(result: Result, tolerance: float = 1e-3) -> Result:
             ):
                 worst = max(worst, abs(of_grid / number))
     suggested = 10 * math.ceil(max(classes * math.sqrt(worst / tolerance), classes / 2) / 10)
-    result.extra["grid_check"] = {
-        "classes": counts,
-        "meshes": meshes,
-        "tolerance": tolerance,
-        "suggested_classes": min(suggested, MAX_CLASSES),
-        "figures": rows,
-    }
+    result.grid_check = GridCheck(
+        classes=counts, meshes=meshes, tolerance=tolerance, suggested_classes=min(suggested, MAX_CLASSES), figures=rows
+    )
     result.study_tables["grid_check"] = pd.DataFrame.from_dict(rows, orient="index").rename_axis("path")
     return result

@@ -10,6 +10,7 @@ import numpy as np
 import pandas as pd
 
 from solidsheet.data.errors import located
+from solidsheet.flowsheets.findings import MonteCarlo, Spread
 from solidsheet.flowsheets.flowsheet import Flowsheet
 from solidsheet.flowsheets.result import Result
 from solidsheet.studies.analysis.uncertainty import read_uncertainty, values_at
@@ -20,8 +21,6 @@ from solidsheet.studies.execution.batch import Batch
 from solidsheet.studies.execution.runner import Task
 
 __all__ = ["monte_carlo"]
-
-_PERCENTILES = (5, 50, 95)
 
 
 def monte_carlo(
@@ -50,23 +49,27 @@ def monte_carlo(
     task = Task(tuple(item.path for item in inputs), tuple(dict.fromkeys([*outputs, *limited])), whole=False)
     batch = Batch(flowsheet, task, points, None, out, workers, scheduler)
     table = batch.table()
-    result = batch.result({}, {"samples": table})
+    result = batch.result({"samples": table})
     if not result.ok:
         return result
     rows = {}
     for path, units in outputs.items():
         values = table[path][batch.solved].dropna()
-        rows[path] = {"units": units, "samples": len(values), "mean": values.mean(), "std": values.std()}
-        rows[path] |= {"mean_error": values.sem(), **{f"p{p}": values.quantile(p / 100) for p in _PERCENTILES}}
+        p5, p50, p95 = values.quantile([0.05, 0.5, 0.95])
+        rows[path] = Spread(
+            units=units,
+            samples=len(values),
+            mean=values.mean(),
+            std=values.std(),
+            mean_error=values.sem(),
+            p5=p5,
+            p50=p50,
+            p95=p95,
+        )
         if len(values) < len(table):
             result.warnings.append(f"the statistics of {path} hold only for the {len(values)} samples with a value")
     shares = _compliance(table, limits, batch.solved)
-    result.extra["monte_carlo"] = {
-        "seed": seed,
-        "solved": batch.solved.mean(),
-        "statistics": rows,
-        "compliance": shares,
-    }
+    result.monte_carlo = MonteCarlo(seed=seed, solved=batch.solved.mean(), statistics=rows, compliance=shares)
     result.study_tables["statistics"] = pd.DataFrame.from_dict(rows, orient="index").rename_axis("of")
     result.study_tables["compliance"] = pd.DataFrame({"limit": list(shares), "share": list(shares.values())})
     return result

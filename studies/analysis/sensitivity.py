@@ -12,9 +12,9 @@ from solidsheet.flowsheets.convergence import NoSolution
 from solidsheet.flowsheets.flowsheet import Flowsheet
 from solidsheet.flowsheets.result import Result
 from solidsheet.studies.core.derivatives import derivatives
-from solidsheet.studies.core.variables import chosen_outputs, listed, variable
+from solidsheet.studies.core.variables import chosen_outputs, expanded, listed, variable
 
-__all__ = ["add_sensitivities", "expanded", "sensitivity"]
+__all__ = ["add_sensitivities", "sensitivity"]
 
 _MOST_NAMED = 5
 
@@ -47,11 +47,6 @@ def sensitivity(
     return result
 
 
-def expanded(flowsheet: Flowsheet, paths: str | Iterable[str] | None) -> list[str]:
-    """The paths, with an input that is a list replaced by its items."""
-    return listed(item for path in listed(paths) for item in flowsheet.paths.expand(path))
-
-
 def add_sensitivities(
     result: Result, of: list[str], wrt: Mapping[str, float], slopes: np.ndarray, units: Mapping[str, str]
 ) -> None:
@@ -59,10 +54,10 @@ def add_sensitivities(
     values, inputs = np.array([result[path] for path in of], dtype=float), np.array(list(wrt.values()))
     slopes = np.where(np.isfinite(slopes), slopes, np.nan) + 0.0
     elasticities = slopes * inputs / np.where(values == 0, np.nan, values)[:, None] + 0.0
-    for key, matrix in (("sensitivities", slopes), ("elasticities", elasticities)):
-        result.extra[key] = {
-            path: dict(zip(wrt, row, strict=True)) for path, row in zip(of, matrix.tolist(), strict=True)
-        }
+    result.sensitivities, result.elasticities = (
+        {path: dict(zip(wrt, row, strict=True)) for path, row in zip(of, matrix.tolist(), strict=True)}
+        for matrix in (slopes, elasticities)
+    )
     rows = [
         (path, by, slopes[i, j], elasticities[i, j], values[i], units[path], inputs[j], units[by])
         for i, path in enumerate(of)

@@ -5,26 +5,56 @@ from __future__ import annotations
 import math
 from collections.abc import Mapping
 from dataclasses import dataclass
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from solidsheet.data.documents import checked_table
 from solidsheet.data.errors import InputError, located, unknown
-from solidsheet.data.quantities import to_si
 from solidsheet.flowsheets.flowsheet import Flowsheet
 from solidsheet.flowsheets.paths import Quantity
-from solidsheet.studies.core.problem import by_path
+from solidsheet.studies.core.keys import (
+    Key,
+    StudyContext,
+    StudyTable,
+    as_written,
+    by_path,
+    difference_of,
+    value_of,
+    value_range,
+)
 from solidsheet.studies.core.variables import variable
+from solidsheet.unit_models.core.parameters import Input
 
-__all__ = ["Uncertain", "read_uncertainty", "values_at"]
+if TYPE_CHECKING:
+    from scipy.stats.distributions import rv_frozen
 
-#: Each law's required and optional keys.
-_LAWS = {
-    "uniform": (("min", "max"), ()),
-    "triangular": (("min", "max"), ("mode",)),
-    "normal": ((), ("mean", "std", "relative_std", "min", "max")),
-    "lognormal": (("geometric_std",), ("median", "min", "max")),
+__all__ = ["LAWS", "Uncertain", "read_uncertainty", "values_at"]
+
+_VALUE = value_of("path")
+_ENDS = Key("min", _VALUE, "The lowest value"), Key("max", _VALUE, "The highest value")
+_CUTS = (
+    Key("min", _VALUE, "Where the law is cut off below; by default where the input stops making sense", None),
+    Key("max", _VALUE, "Where it is cut off above", None),
+)
+_KEYS: dict[str, tuple[Key | Input, ...]] = {
+    "uniform": _ENDS,
+    "triangular": (*_ENDS, Key("mode", _VALUE, "The likeliest value; by default the input's", None)),
+    "normal": (
+        Key("mean", _VALUE, "By default the input's value", None),
+        Key("std", difference_of("path"), "Standard deviation", None),
+        Input("relative_std", "", "Standard deviation over the mean, in place of `std`", None, above=0),
+        *_CUTS,
+    ),
+    "lognormal": (
+        Key("median", _VALUE, "By default the input's value", None),
+        Input("geometric_std", "", "Geometric standard deviation", above=1),
+        *_CUTS,
+    ),
+}
+LAWS = {
+    name: StudyTable(f"[uncertainty.PATH], {name}", Key("law", as_written(f"`{name}`"), "The distribution"), *keys)
+    for name, keys in _KEYS.items()
 }
 _TAIL = 1e-9
 
@@ -35,7 +65,7 @@ class Uncertain:
 
     path: str
     units: str
-    law: Any
+    law: rv_frozen
     low: float = 0.0
     high: float = 1.0
     tails: bool = False  # whether the law goes on without end
@@ -59,32 +89,25 @@ def read_uncertainty(flowsheet: Flowsheet, vary: Mapping[str, Any] | None = None
         found = []
         for path, raw in table.items():
             with located(path):
-                found.append(_read(variable(flowsheet, path), flowsheet.get(path), raw, bare=bool(vary)))
+                found.append(_read(variable(flowsheet, path), raw, StudyContext(flowsheet, bare=bool(vary))))
     return found
 
 
-def _read(quantity: Quantity, present: float, raw: Any, bare: bool) -> Uncertain:
+def _read(quantity: Quantity, raw: object, context: StudyContext) -> Uncertain:
     from scipy import stats
 
     if isinstance(raw, list | tuple):
-        if len(raw) != 2:
-            raise InputError(f'expected the lowest and highest value, as in ["1 mm", "2 mm"], not {raw!r}')
-        raw = {"law": "uniform", "min": raw[0], "max": raw[1]}
+        low, high = value_range(raw, quantity, context.bare)
+        return Uncertain(quantity.path, quantity.marked_units, stats.uniform(low, high - low))
     name = checked_table(raw, required=("law",))["law"]
-    if not isinstance(name, str) or name not in _LAWS:
-        raise unknown("law", name, _LAWS, "law")
-    given = {}
-    for key, item in checked_table(raw, ("law", *_LAWS[name][1]), _LAWS[name][0]).items():
-        with located(key):
-            if key.endswith("std"):
-                given[key] = to_si(item, quantity.units if key == "std" else "", bare=bare, difference=True)
-                if not given[key] > (key == "geometric_std"):
-                    raise InputError(f"must be above {int(key == 'geometric_std')}")
-            elif key != "law":
-                given[key] = quantity.convert(item, bare)
-    lowest, highest = quantity.declared.bounds if quantity.declared else (-math.inf, math.inf)
-    low, high = given.get("min", lowest), given.get("max", highest)
-    centre = next((given[key] for key in ("mode", "mean", "median") if key in given), present)
+    if not isinstance(name, str) or name not in LAWS:
+        raise unknown("law", name, LAWS, "law")
+    keys = LAWS[name].read(raw, context.with_value("path", quantity))
+    given = {key: item for key, item in keys.items() if item is not None}
+    low, high = given.get("min", quantity.bounds[0]), given.get("max", quantity.bounds[1])
+    centre = next(
+        (given[key] for key in ("mode", "mean", "median") if key in given), context.flowsheet.get(quantity.path)
+    )
     if not low < high:
         raise InputError("the lowest value must be below the highest")
     if name == "uniform":

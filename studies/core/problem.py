@@ -4,18 +4,41 @@ from __future__ import annotations
 
 from collections.abc import Mapping
 from dataclasses import dataclass
-from typing import Any
 
-from solidsheet.data.documents import checked_table
 from solidsheet.data.errors import InputError, located
-from solidsheet.data.quantities import show
+from solidsheet.data.quantities import to_si
+from solidsheet.flowsheets.findings import Sense, Side
 from solidsheet.flowsheets.flowsheet import Flowsheet
 from solidsheet.flowsheets.paths import Quantity
+from solidsheet.studies.core.keys import (
+    PATH,
+    Key,
+    Kind,
+    StudyContext,
+    StudyTable,
+    by_path,
+    difference_of,
+    value_of,
+    value_range,
+    with_arguments,
+)
+from solidsheet.unit_models.core.parameters import Option
 
-__all__ = ["KEYS", "Decision", "Limit", "Problem", "by_path", "read_problem"]
+__all__ = [
+    "LIMIT",
+    "OPTIMIZE",
+    "STEADY_KEYS",
+    "TARGET",
+    "TRANSITION",
+    "Decision",
+    "Limit",
+    "Problem",
+    "Target",
+    "read_problem",
+]
 
-#: The keys of [optimize].
-KEYS = ("minimize", "maximize", "vary", "limits", "stability_margin", "transition")
+#: The keys of [optimize] that concern a steady state alone.
+STEADY_KEYS = ("minimize", "maximize", "vary", "limits")
 
 
 @dataclass(frozen=True)
@@ -32,7 +55,7 @@ class Limit:
     """`quantity` is at least (side "min") or at most (side "max") `bound`."""
 
     quantity: Quantity
-    side: str
+    side: Side
     bound: float
 
     @property
@@ -40,14 +63,13 @@ class Limit:
         return 1 if self.side == "min" else -1
 
     def __str__(self) -> str:
-        bound = show(self.bound, self.quantity.units, self.quantity.difference)
-        return f"{self.quantity.path} {'>=' if self.side == 'min' else '<='} {bound}"
+        return f"{self.quantity.path} {'>=' if self.side == 'min' else '<='} {self.quantity.show(self.bound)}"
 
 
 @dataclass(frozen=True)
 class Problem:
     objective: Quantity
-    sense: str  # minimize or maximize
+    sense: Sense
     decisions: tuple[Decision, ...]
     limits: tuple[Limit, ...]
 
@@ -58,63 +80,101 @@ class Problem:
         return [self.objective.path, *inputs, *(limit.quantity.path for limit in self.limits)]
 
 
-def read_problem(flowsheet: Flowsheet, changes: Mapping[str, Any] | None = None) -> Problem:
-    """The case's [optimize], with any of its keys replaced by `changes`, where plain numbers are in SI."""
-    changes = {key: item for key, item in (changes or {}).items() if item is not None}
-    table = flowsheet.case.section("optimize")
-    if {"minimize", "maximize"} & set(changes):
-        table = {key: item for key, item in table.items() if key not in ("minimize", "maximize")}
-    with located("optimize", flowsheet.case.file):
-        if not table and not changes:
-            raise InputError("is missing: say what to minimize or maximize, and what to vary")
-        table = checked_table(table | changes, KEYS, required=("vary",))
-        senses = [key for key in ("minimize", "maximize") if key in table]
-        if len(senses) != 1:
-            raise InputError("needs either minimize or maximize")
-        with located(senses[0]):
-            objective = flowsheet.paths[table[senses[0]]]
-        with located("vary"):
-            decisions = _decisions(flowsheet, checked_table(table["vary"]), "vary" in changes)
-        with located("limits"):
-            limits = _limits(flowsheet, checked_table(table.get("limits", {})), "limits" in changes)
-    return Problem(objective, senses[0], decisions, limits)
+@dataclass(frozen=True)
+class Target:
+    """A change of grade is over when `quantity` stays within `tolerance` of `value`."""
+
+    quantity: Quantity
+    value: float
+    tolerance: float
+
+    def limits(self, share: float) -> tuple[Limit, Limit]:
+        """The band that is this share of the tolerance."""
+        width = share * self.tolerance
+        return Limit(self.quantity, "min", self.value - width), Limit(self.quantity, "max", self.value + width)
 
 
-def by_path(table: Mapping[str, Any], prefix: str = "") -> dict[str, Any]:
-    """TOML makes nested tables of a path that is not in quotes. Join them again."""
-    flat: dict[str, Any] = {}
-    for key, item in table.items():
-        inner = isinstance(item, Mapping) and any(isinstance(x, Mapping | list) for x in item.values())
-        flat |= by_path(item, f"{prefix}{key}.") if inner else {prefix + key: item}
-    return flat
-
-
-def _decisions(flowsheet: Flowsheet, table: Mapping[str, Any], bare: bool) -> tuple[Decision, ...]:
-    decisions = {}
-    for key, ends in by_path(table).items():
+def _decisions(raw: object, context: StudyContext) -> tuple[Decision, ...]:
+    flowsheet, decisions = context.flowsheet, {}
+    for key, ends in by_path(raw).items():
         with located(key):
-            if not isinstance(ends, list | tuple) or len(ends) != 2:
-                raise InputError(f'expected the lowest and highest value, as in ["1 mm", "2 mm"], not {ends!r}')
             for path in flowsheet.paths.expand(key):
                 flowsheet.input_variable(path)
                 quantity = flowsheet.paths[path]
-                lower, upper = (quantity.convert(end, bare) for end in ends)
-                if lower > upper:
-                    raise InputError("the lowest value is above the highest")
-                decisions[path] = Decision(quantity, lower, upper)
+                decisions[path] = Decision(quantity, *value_range(ends, quantity, context.bare, may_be_equal=True))
     if not decisions:
         raise InputError("needs at least one input")
     return tuple(decisions.values())
 
 
-def _limits(flowsheet: Flowsheet, table: Mapping[str, Any], bare: bool) -> tuple[Limit, ...]:
-    limits = []
-    for key, sides in by_path(table).items():
+def _limits(raw: object, context: StudyContext) -> tuple[Limit, ...]:
+    paths, limits = context.flowsheet.paths, []
+    for key, sides in by_path(raw).items():
         with located(key):
-            quantities = [flowsheet.paths[path] for path in flowsheet.paths.expand(key)]
-            if not checked_table(sides, ("min", "max")):
+            quantities = [paths[path] for path in paths.expand(key)]
+            bounds = LIMIT.read(sides, context.with_value("path", quantities[0]))
+            if not sides:
                 raise InputError("needs a min, a max or both")
-            for side, raw in sides.items():
-                with located(side):
-                    limits += [Limit(quantity, side, quantity.convert(raw, bare)) for quantity in quantities]
+            limits += [Limit(quantity, side, bounds[side]) for side in sides for quantity in quantities]
     return tuple(limits)
+
+
+def _targets(raw: object, context: StudyContext) -> list[Target]:
+    targets = []
+    for path, table in by_path(raw).items():
+        with located(path):
+            quantity = context.flowsheet.paths[path]
+            targets.append(Target(quantity, *TARGET.read(table, context.with_value("path", quantity)).values()))
+    if not targets:
+        raise InputError('needs a path, as in "streams.product.d50" = { to = "2 mm", within = "0.05 mm" }')
+    return targets
+
+
+def _margin(raw: object, context: StudyContext) -> float | None:
+    if raw is False:
+        return None
+    if (rate := to_si(raw, "1/s", bare=context.bare)) < 0:
+        raise InputError(f"is the least rate at which disturbances decay, so it cannot be negative, but is {raw}")
+    return rate
+
+
+LIMIT = StudyTable(
+    "[optimize.limits.PATH]",
+    Key("min", value_of("path"), "The least that the path or formula may be", None),
+    Key("max", value_of("path"), "The most that it may be", None),
+)
+TARGET = StudyTable(
+    "[optimize.transition.targets.PATH]",
+    Key("to", value_of("path"), "The new grade"),
+    Key("within", difference_of("path"), "How near to it the path has to stay"),
+)
+TRANSITION = StudyTable(
+    "[optimize.transition]",
+    Key("targets", Kind("a table by path", _targets), "What defines the new grade"),
+    Option("intervals", range(1, 51), "Equal parts of the change, over each of which the inputs are constant", 8),
+)
+OPTIMIZE = StudyTable(
+    "[optimize]",
+    Key("minimize", PATH, "The objective, unless `maximize` or `transition` is given", None),
+    Key("maximize", PATH, "The objective, in place of `minimize`", None),
+    Key("vary", Kind("[lowest, highest] by path", _decisions), "The decisions, with their ranges"),
+    Key("limits", Kind("a table by path or formula", _limits), "What must hold", {}),
+    Key(
+        "stability_margin", Kind("1/s, or false", _margin), "The least rate at which every disturbance must decay", None
+    ),
+    Key("transition", TRANSITION.kind, "Find the quickest change to another grade", None),
+)
+
+
+def read_problem(flowsheet: Flowsheet, changes: Mapping[str, object] | None = None) -> Problem:
+    """The case's [optimize], with any of its keys replaced by `changes`, where plain numbers are in SI."""
+    table, given = with_arguments(flowsheet, "optimize", changes or {})
+    senses: list[Sense] = ["minimize", "maximize"]
+    senses = [key for key in senses if key in given] or [key for key in senses if key in table]
+    with located("optimize", flowsheet.case.file):
+        if not table:
+            raise InputError("is missing: say what to minimize or maximize, and what to vary")
+        keys = OPTIMIZE.read(table, StudyContext(flowsheet), given, only=(*senses, "vary", "limits"))
+        if len(senses) != 1:
+            raise InputError("needs either minimize or maximize")
+    return Problem(keys[senses[0]], senses[0], keys["vary"], keys["limits"])

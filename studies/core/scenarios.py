@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 import os
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, TypeAlias
@@ -15,15 +15,39 @@ import pandas as pd
 from solidsheet.data.documents import checked_table
 from solidsheet.data.errors import InputError, located
 from solidsheet.data.measured import read_table
-from solidsheet.data.quantities import to_si
 from solidsheet.flowsheets.flowsheet import Flowsheet
+from solidsheet.studies.core.keys import Key, Kind, StudyContext, StudyTable, as_written
 from solidsheet.studies.core.problem import Problem
-from solidsheet.studies.core.variables import limit_path, variable
+from solidsheet.studies.core.variables import expanded, limit_path, variable
+from solidsheet.unit_models.core.parameters import Input, Option
 
-__all__ = ["OPTIONS", "Scenarios", "Source", "read_scenarios"]
+__all__ = ["SCENARIO", "SCENARIOS", "Scenarios", "Source", "read_scenarios"]
 
-#: The keys of [scenarios] that are not scenarios.
-OPTIONS = ("file", "adjust", "objective")
+
+def _adjusted(raw: object, context: StudyContext) -> list[str]:
+    if not isinstance(raw, Iterable) or not all(isinstance(path, str) for path in raw):
+        raise InputError("expected a list of paths")
+    return expanded(context.flowsheet, raw)
+
+
+def _file(raw: object, context: StudyContext) -> Path:
+    if not isinstance(raw, str):
+        raise InputError("expected the name of a file in quotes")
+    return context.flowsheet.case.folder / raw
+
+
+SCENARIO = StudyTable(
+    "[scenarios.NAME]",
+    Input("weight", "", "Its weight in the mean objective", 1.0, at_least=0),
+    others=Key("PATH", as_written("a value of that path"), "An input, or the bound of a limit, in this scenario", None),
+)
+SCENARIOS = StudyTable(
+    "[scenarios]",
+    Key("file", Kind("a file's name", _file), "A table with a scenario in each row, in place of named ones", None),
+    Key("adjust", Kind("a list of paths", _adjusted), "Decisions that are set anew in each scenario", []),
+    Option("objective", ("mean", "worst"), "What a design for all scenarios optimises", "mean"),
+    others=Key("NAME", SCENARIO.kind, "A scenario", None),
+)
 _NAME_COLUMNS = ("name", "scenario")
 
 Source: TypeAlias = bool | str | os.PathLike[str] | Mapping[str, Mapping[str, Any]] | pd.DataFrame
@@ -53,15 +77,16 @@ def read_scenarios(flowsheet: Flowsheet, source: Source = True, problem: Problem
         return _from_file(flowsheet, Path(source), problem)
     table = flowsheet.case.section("scenarios")
     with located("scenarios", flowsheet.case.file):
-        named = {name: item for name, item in table.items() if name not in OPTIONS}
-        if "file" not in table:
+        named = {name: item for name, item in table.items() if name not in SCENARIOS.names}
+        (file,) = SCENARIOS.read(table, StudyContext(flowsheet), only=["file"]).values()
+        if file is None:
             return _checked(flowsheet, named, problem, bare=False)
-        if named or not isinstance(table["file"], str):
-            raise InputError("expected the name of a file in quotes, and no scenarios beside it", "file")
-    return _from_file(flowsheet, flowsheet.case.folder / table["file"], problem)
+        if named:
+            raise InputError("cannot have scenarios beside it", "file")
+    return _from_file(flowsheet, file, problem)
 
 
-def _named(names: Any, rows: list[dict[str, Any]]) -> dict[str, dict[str, Any]]:
+def _named(names: Iterable[object], rows: list[dict[str, Any]]) -> dict[str, dict[str, Any]]:
     """Rows by name, without their empty cells."""
     found: dict[str, dict[str, Any]] = {}
     for name, row in zip(map(str, names), rows, strict=True):
@@ -103,10 +128,8 @@ def _checked(flowsheet: Flowsheet, named: Mapping[str, Any], problem: Problem | 
     for name, raw in named.items():
         with located(str(name)):
             changes = _flat(checked_table(raw))
-            with located("weight"):
-                weights.append(to_si(changes.pop("weight", 1.0), ""))
-                if weights[-1] < 0:
-                    raise InputError("cannot be negative")
+            weights.append(SCENARIO.read(changes, StudyContext(flowsheet))["weight"])
+            changes.pop("weight", None)
             rows.append({})
             for path, item in changes.items():
                 with located(path):

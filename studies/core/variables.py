@@ -10,10 +10,11 @@ from solidsheet.data.documents import checked_table
 from solidsheet.data.errors import InputError, located, unknown
 from solidsheet.flowsheets.flowsheet import Flowsheet
 from solidsheet.flowsheets.paths import Quantity
-from solidsheet.studies.core.problem import Limit, Problem, read_problem
+from solidsheet.studies.core.problem import STEADY_KEYS, Limit, Problem, read_problem
 
 __all__ = [
     "chosen_outputs",
+    "expanded",
     "limit_path",
     "listed",
     "problem_keys",
@@ -24,13 +25,17 @@ __all__ = [
 ]
 
 _LIMITS = "optimize.limits."
-_STEADY_KEYS = ("minimize", "maximize", "vary", "limits")
 _FLOWS = {"solids": "solids_flow", "liquid": "liquid_flow"}
 
 
 def listed(paths: str | Iterable[str] | None) -> list[str]:
     """One path or several, each once."""
     return [paths] if isinstance(paths, str) else list(dict.fromkeys(paths or ()))
+
+
+def expanded(flowsheet: Flowsheet, paths: str | Iterable[str] | None) -> list[str]:
+    """The paths, with an input that is a list replaced by its items."""
+    return listed(item for path in listed(paths) for item in flowsheet.paths.expand(path))
 
 
 def whole_number(number: object, key: str, least: int, most: int = 1_000_000) -> int:
@@ -61,9 +66,9 @@ def variable(flowsheet: Flowsheet, path: str, problem: Problem | None = None) ->
 def steady_problem(flowsheet: Flowsheet, changes: Mapping[str, Any]) -> Problem:
     """The case's [optimize] with these keys replaced, for a study that looks at steady states alone."""
     with located("optimize", flowsheet.case.file):
-        checked_table(changes, _STEADY_KEYS)
+        checked_table(changes, STEADY_KEYS)
         for key in flowsheet.case.section("optimize"):
-            if key not in _STEADY_KEYS:
+            if key not in STEADY_KEYS:
                 raise InputError(f"only a plain optimisation heeds this; remove it with --set optimize.{key}=", key)
     return read_problem(flowsheet, changes)
 

@@ -10,6 +10,7 @@ from typing import Any
 import numpy as np
 
 from solidsheet.data.errors import InputError
+from solidsheet.flowsheets.findings import Objective, Pareto
 from solidsheet.flowsheets.flowsheet import Flowsheet
 from solidsheet.flowsheets.result import Result
 from solidsheet.studies.core.problem import Limit, Problem
@@ -78,9 +79,9 @@ def pareto(
     table = batch.table().rename(columns={limit_path(moving): "bound"})
     table.insert(4, "trade_off", [_marginal(point, moving) for point in batch])
     table.insert(5, "dominated", _dominated(table[paths].to_numpy() * [_sign(first), sign]))
-    objectives = [{"path": problem.objective.path, "sense": problem.sense} for problem in (first, second)]
-    about = {"objectives": objectives, "units": units, "front": table.to_dict("records")}
-    result = batch.result({"pareto": about}, {"front": table})
+    objectives = [Objective(path=problem.objective.path, sense=problem.sense) for problem in (first, second)]
+    result = batch.result({"front": table})
+    result.pareto = Pareto(objectives=objectives, units=units, front=table.to_dict("records"))
     result.seconds = {stage: time + seconds[stage] for stage, time in result.seconds.items()}
     if not conflict:
         result.warnings.append("the objectives do not conflict: one design is the best for both")

@@ -9,17 +9,17 @@ from __future__ import annotations
 
 import time
 from collections.abc import Iterable, Iterator
-from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from solidsheet.data.errors import InputError, located, unknown
 from solidsheet.flowsheets.convergence import NoSolution
+from solidsheet.flowsheets.findings import Design, SharedDecision
 from solidsheet.flowsheets.flowsheet import Flowsheet
 from solidsheet.flowsheets.result import Result
-from solidsheet.studies.analysis.sensitivity import expanded
-from solidsheet.studies.core.scenarios import Source, read_scenarios
+from solidsheet.studies.core.keys import StudyContext, with_arguments
+from solidsheet.studies.core.scenarios import SCENARIOS, Source, read_scenarios
 from solidsheet.studies.core.variables import chosen_outputs, restored, steady_problem, variable
 from solidsheet.studies.design.scenario_problem import ScenarioProblem
 from solidsheet.studies.dynamics.stability import warn_if_unstable
@@ -29,7 +29,6 @@ from solidsheet.studies.optimization.restarts import first_optimum
 
 __all__ = ["optimize_scenarios"]
 
-_OBJECTIVES = ("mean", "worst")
 _OTHER_STARTS = 6
 _ACTIVE = 1e-5
 
@@ -40,25 +39,20 @@ def optimize_scenarios(
     *,
     adjust: str | Iterable[str] | None = None,
     objective: str | None = None,
-    **changes: Any,
+    **changes: object,
 ) -> Result:
     """Optimise over the case's [scenarios], or those given. The shared decisions stay at the optimum.
 
     The decisions in `adjust` are set anew in each scenario, as an operator would. `objective` is "mean", by
     the scenarios' weights, or "worst". Both default to the keys of [scenarios]. `changes` replace the keys
-    of [optimize]. The table `scenarios` has a row for each, and `extra["points"]` its whole result.
+    of [optimize]. The table `scenarios` has a row for each, and `result.points` its whole result.
     """
-    problem, options = steady_problem(flowsheet, changes), flowsheet.case.section("scenarios")
+    problem = steady_problem(flowsheet, changes)
     table = read_scenarios(flowsheet, scenarios, problem)
     decisions = [decision.quantity.path for decision in problem.decisions]
     with located("scenarios"):
-        objective = objective or options.get("objective", "mean")
-        if objective not in _OBJECTIVES:
-            raise unknown("objective", objective, _OBJECTIVES, "objective")
-        adjust = options.get("adjust", []) if adjust is None else adjust
-        if not isinstance(adjust, Iterable) or not all(isinstance(path, str) for path in adjust):
-            raise InputError("expected a list of paths", "adjust")
-        adjusted = expanded(flowsheet, adjust)
+        options, given = with_arguments(flowsheet, "scenarios", {"adjust": adjust, "objective": objective or None})
+        adjusted, objective = SCENARIOS.read(options, StudyContext(flowsheet), given, ("adjust", "objective")).values()
         if not_decisions := [path for path in adjusted if path not in decisions]:
             raise unknown("decision", not_decisions[0], decisions, "adjust")
         if both := [path for path in table.paths if path in decisions]:
@@ -72,8 +66,8 @@ def optimize_scenarios(
             result = _describe(task, point, units)
         except NoSolution as failure:
             result = Result(failure.status, failure.message, flowsheet.case)
-    for row in result.extra.get("design", {}).get("decisions", ()):
-        flowsheet.input_variable(row["path"]).set_value(row["value"])
+    for row in result.design.decisions if result.design else ():
+        flowsheet.input_variable(row.path).set_value(row.value)
     result.warnings += table.warnings
     result.seconds = seconds | {"solve": seconds["solve"] + time.perf_counter() - began}
     return result
@@ -128,17 +122,22 @@ def _describe(task: ScenarioProblem, point: np.ndarray, units: dict[str, str]) -
         for p, paths in zip(points, active, strict=True)
     ]
     shared = [
-        {"path": path, "units": units[path], "value": results[0][path], "min": decision.lower, "max": decision.upper}
+        SharedDecision(path=path, units=units[path], value=results[0][path], min=decision.lower, max=decision.upper)
         for decision in problem.decisions
         if (path := decision.quantity.path) not in task.adjusted
     ]
     inputs = {path: variable(task.flowsheet, path, problem).marked_units for path in table.paths}
-    design = {"path": problem.objective.path, "sense": problem.sense, "over": "worst" if task.worst else "mean"}
     held = [f"{path} in '{name}'" for name, paths in zip(table.names, active, strict=True) for path in paths]
     message = f"a local optimum over {len(rows)} scenarios, held by {', '.join(held) or 'no limit'}"
     result = Result("optimal", message, task.flowsheet.case)
-    result.extra = {"objective": value, "design": {**design, "decisions": shared, "units": inputs | units}}
-    result.extra["points"] = points
+    result.objective, result.points = value, points
+    result.design = Design(
+        path=problem.objective.path,
+        sense=problem.sense,
+        over="worst" if task.worst else "mean",
+        decisions=shared,
+        units=inputs | units,
+    )
     result.study_tables = {"decisions": pd.DataFrame(shared), "scenarios": pd.DataFrame(rows)}
     result.warnings = [
         f"in '{name}': {text}" for name, r in zip(table.names, results, strict=True) for text in r.warnings

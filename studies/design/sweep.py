@@ -4,13 +4,14 @@ from __future__ import annotations
 
 import math
 import os
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Mapping
 from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
 from solidsheet.data.errors import InputError, located
+from solidsheet.flowsheets.findings import Sweep
 from solidsheet.flowsheets.flowsheet import Flowsheet
 from solidsheet.flowsheets.paths import Quantity
 from solidsheet.flowsheets.result import Result
@@ -42,7 +43,7 @@ def sweep(
     workers: int | None = None,
     scheduler: str | None = None,
 ) -> Result:
-    """Solve at many points. The table `points` has a row for each, and `extra["points"]` its whole result.
+    """Solve at many points. The table `points` has a row for each, and `result.points` its whole result.
 
     In `vary` each path has a tuple (low, high, points), or (low, high, points, "log"), or a list of values;
     together they make a grid. With `samples` each has (low, high), and they make a Latin hypercube. With
@@ -71,8 +72,8 @@ def sweep(
         outputs = chosen_outputs(flowsheet, of, problem)
     task = Task(tuple(paths), tuple(outputs), problem_keys(problem) if problem else None)
     batch = Batch(flowsheet, task, points, names, out, workers, scheduler)
-    about = {"vary": list(vary or {}), "shape": shape, "outputs": list(outputs), "units": units | outputs}
-    result = batch.result({"sweep": about}, {"points": batch.table()})
+    result = batch.result({"points": batch.table()})
+    result.sweep = Sweep(vary=list(vary or {}), shape=shape, outputs=list(outputs), units=units | outputs)
     result.warnings += warnings
     return result
 
@@ -110,14 +111,14 @@ def _design(
     return np.column_stack([mesh.ravel() for mesh in np.meshgrid(*axes, indexing="ij")]), shape
 
 
-def _axis(quantity: Quantity, raw: Any, shares: np.ndarray | None) -> np.ndarray:
+def _axis(quantity: Quantity, raw: object, shares: np.ndarray | None) -> np.ndarray:
     """An input's values: those listed, or a range divided evenly, or at the given shares of it."""
     if isinstance(raw, str | Mapping) or not isinstance(raw, Iterable) or not len(items := list(raw)):
         raise InputError(f"expected (low, high, points) or a list of values, not {raw!r}")
     if shares is None and not isinstance(raw, tuple):
         return np.array([quantity.convert(item, bare=True) for item in items])
     logarithmic = isinstance(items[-1], str) and items[-1] == "log"
-    parts: Sequence[Any] = items[:-1] if logarithmic else items
+    parts = items[:-1] if logarithmic else items
     if len(parts) != (3 if shares is None else 2):
         grid = "a grid needs low, high and the number of points; with only low and high, give the number of samples"
         raise InputError(grid if shares is None else "a Latin hypercube needs low and high, and nothing else")

@@ -7,19 +7,18 @@ Within its range this is the usual PI law. At an end of it the reset stops there
 
 from __future__ import annotations
 
-from collections.abc import Mapping
 from dataclasses import dataclass
-from typing import Any
 
 from solidsheet.data.documents import checked_table
 from solidsheet.data.errors import InputError, located
 from solidsheet.data.quantities import parse_units, to_si
-from solidsheet.flowsheets.flowsheet import Flowsheet
 from solidsheet.flowsheets.formulas import si_units
 from solidsheet.flowsheets.paths import Quantity
-from solidsheet.studies.dynamics.schedules import duration, input_quantity
+from solidsheet.studies.core.keys import PATH, Key, Kind, StudyContext, StudyTable, value_of, value_range
+from solidsheet.studies.dynamics.schedules import input_quantity
+from solidsheet.unit_models.core.parameters import Input
 
-__all__ = ["Controller", "read_controllers"]
+__all__ = ["CONTROLLER", "Controller", "read_controllers"]
 
 
 @dataclass(frozen=True)
@@ -48,46 +47,53 @@ class Controller:
         return f"controllers.{self.name}.setpoint"
 
 
-def _controller(flowsheet: Flowsheet, name: str, raw: object, bare: bool) -> Controller:
-    table = checked_table(raw, ("setpoint", "range"), required=("measure", "move", "gain", "integral_time"))
-    with located("measure"):
-        measured = flowsheet.paths[table["measure"]]
-    with located("move"):
-        paths = table["move"] if isinstance(table["move"], list | tuple) and table["move"] else [table["move"]]
-        moved, *followers = (input_quantity(flowsheet, path) for path in paths)
-        if followers and not (moved.component.fixed or moved.path in flowsheet.specification.starts):
-            raise InputError(f"{moved.path} is not given, so nothing can keep its ratio to it")
-        if followers and not moved.value:
-            raise InputError(f"{moved.path} is zero, so nothing can keep its ratio to it")
-    with located("gain"):
-        units = si_units(parse_units(moved.units) / parse_units(measured.units))
-        gain = to_si(table["gain"], units, bare=bare, difference=True)
-        if not gain:
-            raise InputError("cannot be zero")
-    with located("integral_time"):
-        integral_time = duration(table["integral_time"], bare)
-    with located("setpoint"):
-        setpoint = measured.convert(table["setpoint"], bare) if "setpoint" in table else None
-    with located("range"):
-        ends = table.get("range")
-        if ends is not None and (not isinstance(ends, list | tuple) or len(ends) != 2):
-            raise InputError(f"expected the lowest and highest value of {moved.path}, not {ends!r}")
-        assert moved.declared is not None
-        lower, upper = moved.declared.bounds if ends is None else (moved.convert(end, bare) for end in ends)
-        if not lower < upper:
-            raise InputError("the lowest value must be below the highest")
-    return Controller(name, measured, moved, tuple(followers), gain, integral_time, setpoint, lower, upper)
+def _moved(raw: object, context: StudyContext) -> list[Quantity]:
+    flowsheet, paths = context.flowsheet, raw if isinstance(raw, list | tuple) and raw else [raw]
+    moved, *followers = (input_quantity(flowsheet, path) for path in paths)
+    if followers and not (moved.component.fixed or moved.path in flowsheet.specification.starts):
+        raise InputError(f"{moved.path} is not given, so nothing can keep its ratio to it")
+    if followers and not moved.value:
+        raise InputError(f"{moved.path} is zero, so nothing can keep its ratio to it")
+    return [moved, *followers]
 
 
-def read_controllers(flowsheet: Flowsheet, tables: Mapping[str, Any], bare: bool) -> list[Controller]:
-    """The controllers, by name. `bare` allows plain numbers in SI units."""
+def _gain(raw: object, context: StudyContext) -> float:
+    units = si_units(parse_units(context.earlier["move"][0].units) / parse_units(context.earlier["measure"].units))
+    if not (gain := to_si(raw, units, bare=context.bare, difference=True)):
+        raise InputError("cannot be zero")
+    return gain
+
+
+def _range(raw: object, context: StudyContext) -> tuple[float, float]:
+    return value_range(raw, context.earlier["move"][0], context.bare)
+
+
+CONTROLLER = StudyTable(
+    "[transient.controllers.NAME]",
+    Key("measure", PATH, "What it measures"),
+    Key("move", Kind("a path, or a list", _moved), "The input that it moves. Further ones keep their ratio to it"),
+    Key(
+        "gain",
+        Kind("units of move per measure", _gain),
+        "Times (setpoint - measured). Negative if more input lowers it",
+    ),
+    Input("integral_time", "s", "Time in which the integral repeats the proportional action", above=0),
+    Key("setpoint", value_of("measure"), "What it holds; by default the steady value", None),
+    Key("range", Kind("[lowest, highest]", _range), "Of the input; by default all that the input allows", None),
+)
+
+
+def read_controllers(raw: object, context: StudyContext) -> list[Controller]:
+    """The controllers of a table that has each under its name."""
     controllers: list[Controller] = []
-    for name, raw in checked_table(tables).items():
+    for name, table in checked_table(raw).items():
         with located(name):
-            controller = _controller(flowsheet, name, raw, bare)
-            controllers.append(controller)
-            moved = [path for other in controllers for path in other.inputs]
-            for path in controller.inputs:
-                if moved.count(path) > 1:
+            keys = CONTROLLER.read(table, context)
+            moved, *followers = keys["move"]
+            law = keys["gain"], keys["integral_time"], keys["setpoint"], *(keys["range"] or moved.bounds)
+            controllers.append(Controller(name, keys["measure"], moved, tuple(followers), *law))
+            taken = [path for controller in controllers for path in controller.inputs]
+            for path in controllers[-1].inputs:
+                if taken.count(path) > 1:
                     raise InputError(f"{path} is already moved by a controller", "move")
     return controllers

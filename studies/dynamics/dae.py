@@ -9,10 +9,11 @@ modelled here: at steady state each inventory's rate of change is a fixed zero, 
 from __future__ import annotations
 
 from collections.abc import Iterable, Sequence
-from typing import Any
 
 import casadi as ca
 import numpy as np
+from pyomo.core.base.constraint import ConstraintData
+from pyomo.core.base.var import VarData
 from scipy import sparse
 from scipy.sparse.csgraph import min_weight_full_bipartite_matching
 
@@ -33,12 +34,12 @@ __all__ = ["Dae"]
 _TYPICAL_TIME = 1e3  # s. Gives a scale to rates of change, which are zero where the scales are taken
 
 
-def _pick(vector: ca.SX, places: Any) -> ca.SX:
+def _pick(vector: ca.SX, places: Iterable[int]) -> ca.SX:
     places = [int(place) for place in places]
     return ca.vec(vector[places]) if places else ca.SX(0, 1)
 
 
-def _left_side(constraint: Any) -> Any:
+def _left_side(constraint: ConstraintData) -> VarData | None:
     """The variable, with or without its units, that is all of a constraint's left side; or None."""
     left = constraint.expr.args[0]
     if not hasattr(left, "is_variable_type"):

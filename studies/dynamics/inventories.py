@@ -4,9 +4,10 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
+from pyomo.core.base.var import VarData
+from pyomo.core.expr.numeric_expr import NumericValue
 
 from solidsheet.data.errors import InputError
 from solidsheet.flowsheets.flowsheet import Flowsheet
@@ -23,7 +24,7 @@ def has_inventories(flowsheet: Flowsheet) -> bool:
     return any(entry.rates for node in flowsheet.network.nodes for entry in node.block.symbols[0].entries.values())
 
 
-def position(model: CompiledModel, component: Any) -> int:
+def position(model: CompiledModel, component: NumericValue) -> int:
     """Where a variable or parameter is in the compiled model's x followed by its p."""
     try:
         return model.column(component)
@@ -58,7 +59,7 @@ class Inventory:
 def _inventory(node: Node, name: str, first: int) -> Inventory:
     entry = node.block.symbols[0].entries[name]
     is_mass = str(entry.variables[0].get_units()) == "kg"
-    indices: list[tuple[Any, ...]] = [variable.index()[1:] if entry.shape else () for variable in entry.variables]
+    indices: list[tuple[int | str, ...]] = [variable.index()[1:] if entry.shape else () for variable in entry.variables]
     labels = tuple(dict.fromkeys(index[-1] for index in indices if index and isinstance(index[-1], str)))
     grids = [c.grid for state in node.block.outlet_states.values() if (c := state[0].params.contents).solids]
     by_size = is_mass and entry.shape and not isinstance(indices[0][0], str)
@@ -108,7 +109,7 @@ class Roles:
         self.rows = np.array([k for k, row in enumerate(model.constraints) if id(row) not in lifted], dtype=int)
 
 
-def _alternatives(flowsheet: Flowsheet, path: str) -> list[Any]:
+def _alternatives(flowsheet: Flowsheet, path: str) -> list[VarData]:
     for node in flowsheet.network.nodes:
         for name in node.settings.alternatives:
             if path == f"{node.path}.{name}":

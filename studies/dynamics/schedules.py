@@ -2,36 +2,23 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
 from itertools import pairwise
-from typing import Any
 
 import numpy as np
 
 from solidsheet.data.documents import checked_table
-from solidsheet.data.errors import InputError, located
-from solidsheet.data.quantities import to_si
+from solidsheet.data.errors import InputError
 from solidsheet.flowsheets.flowsheet import Flowsheet
 from solidsheet.flowsheets.paths import Quantity
+from solidsheet.studies.core.keys import Key, Kind, StudyContext, StudyTable, list_of, number, value_of
+from solidsheet.unit_models.core.parameters import Input
 
-__all__ = ["Move", "Schedule", "duration", "input_quantity", "moment", "read_changes"]
+__all__ = ["CHANGE", "TIME", "Move", "Schedule", "input_quantity", "read_changes"]
 
-
-def moment(raw: object, bare: bool) -> float:
-    """A time from the start, in s."""
-    seconds = to_si(raw, "s", bare=bare)
-    if seconds < 0:
-        raise InputError(f"cannot be negative, but is {raw}")
-    return seconds
-
-
-def duration(raw: object, bare: bool) -> float:
-    """A length of time above zero, in s."""
-    seconds = moment(raw, bare)
-    if not seconds:
-        raise InputError("must be above zero")
-    return seconds
+#: A time from the start.
+TIME = number("s", at_least=0)
 
 
 def input_quantity(flowsheet: Flowsheet, path: object) -> Quantity:
@@ -68,42 +55,60 @@ class Schedule:
         return first, last
 
 
-def _moves(table: dict[str, Any], convert: Callable[[object], float], bare: bool) -> list[Move]:
-    if "table" not in table:
-        checked_table(table, ("path", "at", "over"), required=("to",))
-        times = []
-        for key in ("at", "over"):
-            with located(key):
-                times.append(moment(table.get(key, "0 s"), bare))
-        with located("to"):
-            return [Move(times[0], sum(times), convert(table["to"]))]
-    rows = checked_table(table, ("path", "table"))["table"]
-    with located("table"):
-        pairs = isinstance(rows, list | tuple) and all(isinstance(r, list | tuple) and len(r) == 2 for r in rows)
-        if not pairs or not rows:
-            raise InputError('expected pairs of time and value, as in [["0 h", "1 mm"], ["2 h", "1.5 mm"]]')
-        times = [moment(row[0], bare) for row in rows]
-        if times != sorted(times):
-            raise InputError("the times must not fall")
-        return [Move(a, b, convert(row[1])) for a, b, row in zip([times[0], *times], times, rows, strict=False)]
+def _changed(raw: object, context: StudyContext) -> Quantity:
+    for controller in context.earlier["controllers"]:
+        if raw == controller.path:
+            return replace(controller.measured, path=controller.path)
+    return input_quantity(context.flowsheet, raw)
 
 
-def read_changes(
-    flowsheet: Flowsheet, tables: object, setpoints: Mapping[str, Quantity], bare: bool
-) -> dict[str, list[Move]]:
-    """The list [[transient.changes]] as each path's moves in order. `setpoints` are the controllers'."""
-    if not isinstance(tables, list | tuple):
-        raise InputError("expected a list of tables, each headed [[transient.changes]]")
+def _rows(raw: object, context: StudyContext) -> list[Move]:
+    if (
+        not isinstance(raw, list | tuple)
+        or not raw
+        or not all(isinstance(r, list | tuple) and len(r) == 2 for r in raw)
+    ):
+        raise InputError('expected pairs of time and value, as in [["0 h", "1 mm"], ["2 h", "1.5 mm"]]')
+    times = [TIME.read(row[0], context) for row in raw]
+    if times != sorted(times):
+        raise InputError("the times must not fall")
+    values = [value_of("path").read(row[1], context) for row in raw]
+    return [Move(*move) for move in zip([times[0], *times], times, values, strict=False)]
+
+
+CHANGE = StudyTable(
+    "[[transient.changes]]",
+    Key("path", Kind("a path", _changed), "An input, or `controllers.NAME.setpoint`"),
+    Key("to", value_of("path"), "Its new value, unless `table` is given", None),
+    Input("at", "s", "When it starts to change", 0.0, at_least=0),
+    Input("over", "s", "How long its ramp takes; 0 is a step", 0.0, at_least=0),
+    Key(
+        "table",
+        Kind("a list of [time, value]", _rows),
+        "Its course, straight between rows. A time twice is a step",
+        None,
+    ),
+)
+
+
+def _change(raw: object, context: StudyContext) -> tuple[str, list[Move]]:
+    keys = CHANGE.read(raw, context)
+    if keys["table"]:
+        checked_table(raw, ("path", "table"))
+        return keys["path"].path, keys["table"]
+    checked_table(raw, required=("to",))
+    return keys["path"].path, [Move(keys["at"], keys["at"] + keys["over"], keys["to"])]
+
+
+def read_changes(raw: object, context: StudyContext) -> dict[str, list[Move]]:
+    """The list [[transient.changes]] as each path's moves in order. The controllers have to be read before."""
+    changes = list_of(Kind("", _change), "a list of tables, each headed [[transient.changes]]", 1_000_000)
     found: dict[str, list[Move]] = {}
-    for number, raw in enumerate(tables, 1):
-        with located(str(number)):
-            table = checked_table(raw, ("to", "at", "over", "table"), required=("path",))
-            with located("path"):
-                path = table["path"]
-                is_setpoint = isinstance(path, str) and path in setpoints
-                quantity = setpoints[path] if is_setpoint else input_quantity(flowsheet, path)
-            moves = _moves(table, lambda value, q=quantity: q.convert(value, bare), bare)  # type: ignore[misc]
-            ordered = found[path] = sorted(found.get(path, []) + moves, key=lambda move: (move.start, move.end))
-            if any(later.start < earlier.end for earlier, later in pairwise(ordered)):
-                raise InputError(f"overlaps another change of {path}")
+    for position, (path, moves) in enumerate(changes.read(raw, context), 1):
+        ordered = found[path] = sorted(found.get(path, []) + moves, key=lambda move: (move.start, move.end))
+        if any(later.start < earlier.end for earlier, later in pairwise(ordered)):
+            raise InputError(f"overlaps another change of {path}", str(position))
+    for controller in context.earlier["controllers"]:
+        for path in set(controller.inputs) & set(found):
+            raise InputError(f"the controller '{controller.name}' moves {path}; change {controller.path}")
     return found

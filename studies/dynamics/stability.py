@@ -9,20 +9,25 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from solidsheet.data.documents import checked_table
 from solidsheet.data.errors import InputError, located
 from solidsheet.data.quantities import show
 from solidsheet.flowsheets.convergence import NoSolution
+from solidsheet.flowsheets.findings import LeadingMode, Stability
 from solidsheet.flowsheets.flowsheet import Flowsheet
 from solidsheet.flowsheets.progress import listening, report
 from solidsheet.flowsheets.result import Result
 from solidsheet.population.grid import MAX_CLASSES
+from solidsheet.studies.core.keys import Key, Kind, StudyContext, StudyTable, with_arguments
 from solidsheet.studies.dynamics.inventories import has_inventories
 from solidsheet.studies.dynamics.spectrum import LinearSystem, is_stable
 from solidsheet.studies.dynamics.stability_map import read_axes, stability_map
 
-__all__ = ["add_verdict", "finer", "stability", "warn_if_unstable"]
+__all__ = ["STABILITY", "add_verdict", "finer", "stability", "warn_if_unstable"]
 
+STABILITY = StudyTable(
+    "[stability]",
+    Key("vary", Kind("[low, high, points] by path", read_axes), "One or two inputs to map the verdict over", {}),
+)
 _LISTED = 12
 _REFINEMENTS = 3
 _SETTLED = 0.02  # the share of a disturbance that is left after the settling time
@@ -41,7 +46,7 @@ def _behaviour(leading: complex) -> str:
 
 def warn_if_unstable(flowsheet: Flowsheet, result: Result) -> Result:
     """Add a warning to the flowsheet's latest result if that is unstable. It looks at the case's own grid only."""
-    if result.ok and "stability" not in result.extra and has_inventories(flowsheet):
+    if result.ok and result.stability is None and has_inventories(flowsheet):
         try:
             values = LinearSystem(flowsheet).eigenvalues(dense_up_to=200)
         except NoSolution as failure:
@@ -94,8 +99,8 @@ def _refined(flowsheet: Flowsheet, result: Result) -> tuple[Flowsheet, dict[int,
     return flowsheet, found
 
 
-def add_verdict(flowsheet: Flowsheet, result: Result) -> Flowsheet:
-    """Put `stability` into the flowsheet's latest result. Returns the twin on the grid that gave the verdict."""
+def add_verdict(flowsheet: Flowsheet, result: Result) -> tuple[Stability, Flowsheet]:
+    """Put `stability` into the flowsheet's latest result. Returns it, and the twin on the grid that gave it."""
     with flowsheet.timed("solve"):
         finest, found = _refined(flowsheet, result)
     for stage, seconds in flowsheet.take_seconds().items():
@@ -107,36 +112,35 @@ def add_verdict(flowsheet: Flowsheet, result: Result) -> Flowsheet:
     if len(own) and is_stable(own[0]) != stable:
         looks = "unstable" if stable else "stable"
         result.warnings.append(f"on the case's own {min(found)} classes it looks {looks}; use {max(found)} or more")
-    result.extra["stability"] = {
-        "stable": stable,
-        "eigenvalues": [[value.real, value.imag] for value in values.tolist()],
-        "settling_time": math.log(_SETTLED) / leading.real if stable else None,
-        "period": 2 * math.pi / leading.imag if leading.imag else None,
-        "classes": max(found),
-        "grids": [{"classes": n, "leading": [e[0].real, e[0].imag]} for n, e in found.items() if len(e)],
-        "verdict": f"{'stable' if stable else 'unstable'}: "
-        + (_behaviour(leading) if len(values) else "no unit holds anything, so all follows the inputs at once"),
-    }
+    behaviour = _behaviour(leading) if len(values) else "no unit holds anything, so all follows the inputs at once"
+    result.stability = verdict = Stability(
+        stable=stable,
+        eigenvalues=[[value.real, value.imag] for value in values.tolist()],
+        settling_time=math.log(_SETTLED) / leading.real if stable else None,
+        period=2 * math.pi / leading.imag if leading.imag else None,
+        classes=max(found),
+        grids=[LeadingMode(classes=n, leading=[e[0].real, e[0].imag]) for n, e in found.items() if len(e)],
+        verdict=f"{'stable' if stable else 'unstable'}: {behaviour}",
+    )
     result.study_tables["eigenvalues"] = pd.DataFrame({"real [1/s]": values.real, "imaginary [1/s]": values.imag})
     if not stable:
         result.warnings.append(_unstable(leading))
-    return finest
+    return verdict, finest
 
 
 def stability(flowsheet: Flowsheet, vary: Mapping[str, Any] | None = None) -> Result:
     """Solve, and judge the steady state. `vary`, as {path: (low, high, points)}, maps the verdict over inputs."""
+    table, given = with_arguments(flowsheet, "stability", {"vary": vary})
     with located("stability", flowsheet.case.file):
-        table = checked_table(flowsheet.case.section("stability"), ("vary",))
-        with located("vary"):
-            axes = read_axes(flowsheet, table.get("vary", {}) if vary is None else vary, bare=vary is not None)
+        axes = STABILITY.read(table, StudyContext(flowsheet), given)["vary"]
     result = flowsheet.solve()
     if not result.ok:
         return result
     try:
-        finest = add_verdict(flowsheet, result)
+        verdict, finest = add_verdict(flowsheet, result)
     except NoSolution as failure:
         return Result(failure.status, failure.message, flowsheet.case, seconds=result.seconds)
-    result.message = result.extra["stability"]["verdict"]
+    result.message = verdict.verdict
     if axes:
-        stability_map(finest, axes, result)
+        verdict.map = stability_map(finest, axes, result)
     return result

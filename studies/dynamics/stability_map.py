@@ -13,9 +13,11 @@ import pandas as pd
 from solidsheet.data.documents import checked_table
 from solidsheet.data.errors import InputError, located
 from solidsheet.flowsheets.convergence import NoSolution
+from solidsheet.flowsheets.findings import StabilityMap
 from solidsheet.flowsheets.flowsheet import Flowsheet
 from solidsheet.flowsheets.progress import listening, report
 from solidsheet.flowsheets.result import Result
+from solidsheet.studies.core.keys import StudyContext
 from solidsheet.studies.dynamics.spectrum import LinearSystem, is_stable
 
 __all__ = ["read_axes", "stability_map"]
@@ -23,9 +25,9 @@ __all__ = ["read_axes", "stability_map"]
 _MOST_POINTS = 100
 
 
-def read_axes(flowsheet: Flowsheet, table: object, bare: bool) -> dict[str, np.ndarray]:
+def read_axes(table: object, context: StudyContext) -> dict[str, np.ndarray]:
     """The values of each input, from {path: (low, high, points)}."""
-    axes = {}
+    flowsheet, axes = context.flowsheet, {}
     for path, raw in checked_table(table).items():
         with located(path):
             flowsheet.input_variable(path)
@@ -33,7 +35,7 @@ def read_axes(flowsheet: Flowsheet, table: object, bare: bool) -> dict[str, np.n
                 raise InputError(f'expected low, high and the number of points, as in ["1 mm", "2 mm", 9], not {raw!r}')
             if type(raw[2]) is not int or not 2 <= raw[2] <= _MOST_POINTS:
                 raise InputError(f"the number of points is from 2 to {_MOST_POINTS}, not {raw[2]!r}")
-            low, high = (flowsheet.paths[path].convert(end, bare) for end in raw[:2])
+            low, high = (flowsheet.paths[path].convert(end, context.bare) for end in raw[:2])
             if low == high:
                 raise InputError("low and high are the same")
             axes[path] = np.linspace(low, high, raw[2])
@@ -56,8 +58,8 @@ def _point(flowsheet: Flowsheet) -> dict[str, object]:
     return {"status": status, "stable": None, "real": np.nan, "imaginary": np.nan}
 
 
-def stability_map(flowsheet: Flowsheet, axes: Mapping[str, np.ndarray], result: Result) -> None:
-    """Add the map to a result that has its verdict. The last input varies fastest."""
+def stability_map(flowsheet: Flowsheet, axes: Mapping[str, np.ndarray], result: Result) -> StabilityMap:
+    """The map, whose table is added to `result`. The last input varies fastest."""
     before, began = {path: flowsheet.get(path) for path in axes}, time.perf_counter()
     indices = list(itertools.product(*(range(len(values)) for values in axes.values())))
     found: dict[tuple[int, ...], dict[str, object]] = {}
@@ -73,7 +75,7 @@ def stability_map(flowsheet: Flowsheet, axes: Mapping[str, np.ndarray], result: 
         for path, number in before.items():
             flowsheet.set(path, number)
     points, units = [found[index] for index in indices], {path: flowsheet.paths[path].units for path in axes}
-    result.extra["stability"]["map"] = {"axes": dict(axes), "units": units, "points": points}
     headings = {key: f"{key} [{si}]" for key, si in (units | {"real": "1/s", "imaginary": "1/s"}).items() if si}
     result.study_tables["stability_map"] = pd.DataFrame(points).rename(columns=headings)
     result.seconds["solve"] += time.perf_counter() - began
+    return StabilityMap(axes=dict(axes), units=units, points=points)

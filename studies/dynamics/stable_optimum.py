@@ -9,19 +9,19 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
-from typing import Any
 
 import numpy as np
 from scipy.optimize import minimize, nnls
 
-from solidsheet.data.errors import InputError, located
-from solidsheet.data.quantities import to_si
+from solidsheet.data.errors import located
 from solidsheet.flowsheets.convergence import NoSolution
+from solidsheet.flowsheets.findings import Optimum, Stability, Unconstrained
 from solidsheet.flowsheets.flowsheet import Flowsheet
 from solidsheet.flowsheets.paths import Quantity
 from solidsheet.flowsheets.progress import report
 from solidsheet.flowsheets.result import Result
-from solidsheet.studies.core.problem import Limit, read_problem
+from solidsheet.studies.core.keys import StudyContext, with_arguments
+from solidsheet.studies.core.problem import OPTIMIZE, Limit, read_problem
 from solidsheet.studies.dynamics.spectrum import LinearSystem
 from solidsheet.studies.dynamics.stability import add_verdict, warn_if_unstable
 from solidsheet.studies.optimization.optimize import Optimizer
@@ -37,22 +37,20 @@ _SAMPLES = 12
 _DECAY_RATE = Quantity("stability.decay_rate", "1/s", None)
 
 
-def stable_optimum(flowsheet: Flowsheet, margin: object = None, **changes: Any) -> Result:
+def stable_optimum(flowsheet: Flowsheet, margin: object = None, **changes: object) -> Result:
     """Optimise so that every disturbance decays at least at the rate `margin`, by default the case's.
 
     With False, there is no margin.
     """
-    raw = flowsheet.case.section("optimize").get("stability_margin", False) if margin is None else margin
-    with located("optimize.stability_margin", flowsheet.case.file):
-        rate = 0.0 if raw is False else to_si(raw, "1/s", bare=margin is not None)
-        if rate < 0:
-            raise InputError(f"is the least rate at which disturbances decay, so it cannot be negative, but is {raw}")
+    table, given = with_arguments(flowsheet, "optimize", {"stability_margin": margin})
+    with located("optimize", flowsheet.case.file):
+        (rate,) = OPTIMIZE.read(table, StudyContext(flowsheet), given, only=["stability_margin"]).values()
     optimizer = Optimizer(flowsheet, read_problem(flowsheet, changes))
     before, free = optimizer.point(), optimizer.run()
-    if raw is False or not free.ok:
+    if rate is None or free.optimum is None:
         return warn_if_unstable(flowsheet, free)
     try:
-        return _Search(optimizer, rate, free).run(before)
+        return _Search(optimizer, rate, free, free.optimum).run(before)
     except NoSolution as failure:
         optimizer.move(before)
         return Result(failure.status, failure.message, flowsheet.case, seconds=free.seconds)
@@ -70,8 +68,8 @@ class _Trial:
 class _Search:
     """Decisions are measured from 0 to 1 across their ranges."""
 
-    def __init__(self, optimizer: Optimizer, margin: float, free: Result) -> None:
-        self.optimizer, self.margin, self.free = optimizer, margin, free
+    def __init__(self, optimizer: Optimizer, margin: float, free: Result, optimum: Optimum) -> None:
+        self.optimizer, self.margin, self.free, self.free_optimum = optimizer, margin, free, optimum
         self.flowsheet, self.problem = optimizer.flowsheet, optimizer.problem
         self.span = np.where(optimizer.upper > optimizer.lower, optimizer.upper - optimizer.lower, 1.0)
         self.top = (optimizer.upper - optimizer.lower) / self.span
@@ -80,17 +78,17 @@ class _Search:
         scales = np.abs(np.where(self.origin == 0, [free[path] for path in self.paths], self.origin))
         signs = [1 if self.problem.sense == "minimize" else -1, *(limit.sign for limit in self.problem.limits)]
         self.factors = signs / np.where(scales > 1e-12, scales, 1.0)
-        self.iterations, self.seconds = free.extra["optimum"]["iterations"], dict(free.seconds)
+        self.iterations, self.seconds = optimum.iterations, dict(free.seconds)
         self._trials: dict[bytes, _Trial | None] = {}
         #: What eigenvalues are measured against, and the decay rate asked of the case's own grid.
         self.rate_scale, self.required = 1.0, margin
 
     def run(self, written: np.ndarray) -> Result:
         best, free = self._scaled(self.optimizer.point()), self.free
-        add_verdict(self.flowsheet, free)
+        without = add_verdict(self.flowsheet, free)[0]
         self.seconds = dict(free.seconds)
-        real, imaginary = next(iter(free.extra["stability"]["eigenvalues"]), (-np.inf, 0.0))
-        if free.extra["stability"]["stable"] and -real >= self.margin:
+        real, imaginary = next(iter(without.eigenvalues), (-np.inf, 0.0))
+        if without.stable and -real >= self.margin:
             free.message += "; it meets the stability margin as it is"
             return free
         self.rate_scale = max(abs(complex(real, imaginary)), self.margin, 1e-9)
@@ -99,10 +97,9 @@ class _Search:
         for _ in range(4):
             result = self._move(trial.at)
             result.seconds = self.seconds
-            add_verdict(self.flowsheet, result)
-            decay = -result.extra["stability"]["eigenvalues"][0][0]
+            decay = -add_verdict(self.flowsheet, result)[0].eigenvalues[0][0]
             if decay > self.margin:
-                return self._described(result, trial, decay)
+                return self._described(result, trial, decay, without)
             # The case's grid damps more than the finer one does, so ask that much more of it.
             self.required = self.margin + 2 * _BACK_OFF * self.rate_scale - trial.modes[0].real - decay
             trial = self._best_of(iter([trial.at]))
@@ -215,7 +212,7 @@ class _Search:
             multipliers[active], left = nnls(normals[active].T, slopes[0])
         return multipliers, left / max(float(np.linalg.norm(slopes[0])), 0.1)
 
-    def _described(self, result: Result, trial: _Trial, decay: float) -> Result:
+    def _described(self, result: Result, trial: _Trial, decay: float, without: Stability) -> Result:
         assert result.solution is not None
         problem, count = self.problem, len(self.problem.limits)
         limits, modes, lower, upper = np.split(
@@ -231,12 +228,12 @@ class _Search:
             (lower - upper) / self.span,
             self.iterations,
         )
-        result.extra["optimum"]["limits"][-1]["bound"] = result.study_tables["limits"].loc[count, "bound"] = self.margin
-        free = self.free.extra
-        result.extra["unconstrained"] = {
-            "objective": free["objective"],
-            "decisions": {row["path"]: row["value"] for row in free["optimum"]["decisions"]},
-            "stable": free["stability"]["stable"],
-            "leading": free["stability"]["eigenvalues"][0],
-        }
+        assert result.optimum is not None
+        result.optimum.limits[-1].bound = result.study_tables["limits"].loc[count, "bound"] = self.margin
+        result.unconstrained = Unconstrained(
+            objective=self.free_optimum.value,
+            decisions={row.path: row.value for row in self.free_optimum.decisions},
+            stable=without.stable,
+            leading=without.eigenvalues[0],
+        )
         return result

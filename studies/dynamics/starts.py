@@ -9,14 +9,22 @@ import numpy as np
 
 from solidsheet.data.documents import checked_table
 from solidsheet.data.errors import InputError, located, unknown
+from solidsheet.studies.core.keys import Key, StudyContext, StudyTable, as_written
 from solidsheet.studies.dynamics.inventories import Inventory
 from solidsheet.unit_models.core.parameters import Input, Settings, read_settings
 from solidsheet.unit_models.laws.size_laws import check_inside, mass_fractions, size_law
 
-__all__ = ["disturbed", "given_start"]
+__all__ = ["START", "disturbed", "given_start"]
 
-_HOLDUP = Input("holdup", "kg", "Mass of the particles", above=0)
-_TEMPERATURE = Input("temperature", "K", "Temperature", at_least=100, at_most=4000)
+_OF_A_BED = ("size", "holdup", "composition")
+START = StudyTable(
+    "[transient.start.UNIT]",
+    Key("size", as_written("a size law, as a feed's"), "Of the particles", None),
+    Input("holdup", "kg", "Mass of the particles", None, above=0),
+    Key("composition", as_written("shares by component"), "Of the particles", None),
+    Input("temperature", "K", "Of a vessel in which heat accumulates", None, at_least=100, at_most=4000),
+    others=Key("liquor", as_written("kg by component"), "What a crystallizer holds", None),
+)
 _AMOUNT = Input("amount", "kg", "Mass of a component of the liquor", at_least=0)
 _SHARE = Input("composition", "", "Share of a component in the particles", at_least=0)
 
@@ -66,7 +74,7 @@ def _shares(raw: object, names: list[str]) -> np.ndarray:
     return shares / shares.sum()
 
 
-def _fill(beds: list[Inventory], states: np.ndarray, table: dict[str, Any], bare: bool) -> None:
+def _fill(beds: list[Inventory], states: np.ndarray, table: dict[str, Any]) -> None:
     """Set a unit's particles. What the table leaves out stays as it is."""
     mass = np.maximum(np.hstack([bed.by_class(states) for bed in beds]), 1e-300)
     holdup, by_class, shares = mass.sum(), mass.sum(axis=1) / mass.sum(), mass.sum(axis=0) / mass.sum()
@@ -76,15 +84,14 @@ def _fill(beds: list[Inventory], states: np.ndarray, table: dict[str, Any], bare
         with located("composition"):
             shares = _shares(table["composition"], [name for bed in beds for name in bed.components])
     if "holdup" in table:
-        with located("holdup"):
-            holdup = _HOLDUP.convert(table["holdup"], bare) / beds[0].wet_ratio
+        holdup = table["holdup"] / beds[0].wet_ratio
     mass = holdup * (np.outer(by_class, shares) if {"size", "composition"} & set(table) else mass / mass.sum())
     for bed, part in zip(beds, np.hsplit(mass, np.cumsum([len(bed.components) for bed in beds])), strict=False):
         bed.by_class(states)[:] = part
 
 
 def given_start(
-    inventories: Sequence[Inventory], states: np.ndarray, tables: Mapping[str, Any], bare: bool, steady: bool
+    inventories: Sequence[Inventory], states: np.ndarray, tables: Mapping[str, Any], context: StudyContext, steady: bool
 ) -> np.ndarray:
     """The states with the tables [transient.start.UNIT] put in. Without a `steady` state, no bed may be left out."""
     states, names = states.copy(), {inventory.node.name for inventory in inventories}
@@ -95,18 +102,21 @@ def given_start(
         beds = [inventory for inventory in own if inventory.grid is not None and inventory.name.startswith("mass")]
         liquors = {item.name: item for item in own if item.is_mass and item.grid is None}
         with located(name):
-            table = checked_table(raw, ("temperature", *liquors, *(("size", "holdup", "composition") if beds else ())))
+            table = checked_table(raw, ("temperature", *liquors, *(_OF_A_BED if beds else ())))
+            table |= {key: item for key, item in START.read(table, context).items() if item is not None}
             if beds:
-                _fill(beds, states, table, bare)
+                _fill(beds, states, table)
             for key in liquors.keys() & table.keys():
                 with located(key):
-                    states[liquors[key].place] = _by_component(table[key], liquors[key].components, _AMOUNT, bare)
+                    states[liquors[key].place] = _by_component(
+                        table[key], liquors[key].components, _AMOUNT, context.bare
+                    )
             if "temperature" in table:
                 with located("temperature"):
                     places = [inventory.place for inventory in own if inventory.name.endswith("temperature")]
                     if not places:
                         raise InputError("this unit's temperature is set or follows its inlet, so it has no start")
-                    states[places[0]] = _TEMPERATURE.convert(table["temperature"], bare)
+                    states[places[0]] = table["temperature"]
     for bed in () if steady else inventories:
         if (
             bed.grid is not None

@@ -3,14 +3,15 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Mapping, Sequence
-from typing import Any
 
 import numpy as np
 import pandas as pd
+from numpy.typing import ArrayLike
 
 from solidsheet.data.quantities import show
 from solidsheet.flowsheets.audit import closure, throughput
 from solidsheet.flowsheets.convergence import NoSolution, owner
+from solidsheet.flowsheets.findings import Holdup, Transient
 from solidsheet.flowsheets.flowsheet import Flowsheet
 from solidsheet.flowsheets.readout import Solution
 from solidsheet.flowsheets.result import Result
@@ -132,10 +133,10 @@ class Trajectory:
         drift = np.abs(self.dae.rates(end.s, end.z, end.u) / self.dae.s_scales).max(initial=0.0) * end.time
         return (closure(self.flowsheet.network, self.solutions[-1]) if drift < _AT_REST else {}) | {"mass": mass}
 
-    def _series(self) -> dict[str, tuple[str, Any]]:
+    def _series(self) -> dict[str, tuple[str, ArrayLike]]:
         """Units and values by path: inputs that change, paths asked for, products, recycles and vessels."""
         network, first = self.flowsheet.network, self.solutions[0]
-        found: dict[str, tuple[str, Any]] = {
+        found: dict[str, tuple[str, ArrayLike]] = {
             path: (units, [point.u[k] for point in self.points]) for k, (path, units) in enumerate(self.inputs.items())
         }
         for path in self.record:
@@ -159,30 +160,28 @@ class Trajectory:
                     found[f"{node.path}.{name}"] = "delta K" if item.difference else item.units, values
         return found
 
-    def _holdups(self) -> dict[str, dict[str, np.ndarray]]:
-        """The particles in each vessel: its grid's edges, and the mass by time and class."""
-        found: dict[str, dict[str, Any]] = {}
+    def _holdups(self) -> dict[str, Holdup]:
+        found: dict[str, Holdup] = {}
         for inventory in self.dae.roles.inventories:
             if inventory.grid is not None:
-                entry = found.setdefault(inventory.node.name, {"size_edges": inventory.grid.edges, "mass": 0.0})
-                entry["mass"] += inventory.wet_ratio * np.array(
-                    [inventory.by_class(p.s).sum(axis=1) for p in self.points]
-                )
+                mass = inventory.wet_ratio * np.array([inventory.by_class(p.s).sum(axis=1) for p in self.points])
+                empty = Holdup(size_edges=inventory.grid.edges, mass=np.zeros_like(mass))
+                found.setdefault(inventory.node.name, empty).mass += mass
         return found
 
     def _describe(self, result: Result) -> None:
         times, series, holdups = np.array([point.time for point in self.points]), self._series(), self._holdups()
-        result.extra["transient"] = {
-            "time": times,
-            "series": {path: np.array(values) for path, (_, values) in series.items()},
-            "units": {path: units for path, (units, _) in series.items()},
-            "holdups": holdups,
-        }
+        result.transient = Transient(
+            time=times,
+            series={path: np.array(values) for path, (_, values) in series.items()},
+            units={path: units for path, (units, _) in series.items()},
+            holdups=holdups,
+        )
         columns = {f"{path} [{units}]" if units else path: values for path, (units, values) in series.items()}
         result.study_tables["time_series"] = pd.DataFrame({"time [s]": times, **columns})
         for name, entry in holdups.items():
-            edges = entry["size_edges"]
-            table = pd.DataFrame(entry["mass"], columns=[f"mass below {edge:.6g} m [kg]" for edge in edges[1:]])
+            edges = entry.size_edges
+            table = pd.DataFrame(entry.mass, columns=[f"mass below {edge:.6g} m [kg]" for edge in edges[1:]])
             result.study_tables[f"{name}.sizes_in_time"] = (
                 table.cumsum(axis=1).set_index(times).reset_index(names="time [s]")
             )

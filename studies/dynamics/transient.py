@@ -11,29 +11,66 @@ import numpy as np
 
 from solidsheet.data.documents import checked_table
 from solidsheet.data.errors import InputError, located
-from solidsheet.data.quantities import to_si
 from solidsheet.flowsheets.convergence import NoSolution
 from solidsheet.flowsheets.flowsheet import Flowsheet
 from solidsheet.flowsheets.progress import report
 from solidsheet.flowsheets.result import Result
 from solidsheet.flowsheets.startup import Startup
+from solidsheet.studies.core.keys import PATH, Key, Kind, StudyContext, StudyTable, list_of, with_arguments
 from solidsheet.studies.dynamics.controllers import Controller, read_controllers
 from solidsheet.studies.dynamics.dae import Dae
 from solidsheet.studies.dynamics.integration import Integrator, Point
-from solidsheet.studies.dynamics.schedules import Move, Schedule, duration, moment, read_changes
+from solidsheet.studies.dynamics.schedules import TIME, Move, Schedule, read_changes
 from solidsheet.studies.dynamics.spectrum import LinearSystem, is_stable
 from solidsheet.studies.dynamics.starts import disturbed, given_start
 from solidsheet.studies.dynamics.trajectory import Trajectory
+from solidsheet.unit_models.core.parameters import Input
 
-__all__ = ["KEYS", "Simulation", "transient"]
+__all__ = ["TRANSIENT", "Simulation", "transient"]
 
-#: The keys of [transient].
-KEYS = ("until", "times", "points", "start", "disturbance", "changes", "controllers", "record", "tolerance")
-_MOST_POINTS = 20000
+TRANSIENT = StudyTable(
+    "[transient]",
+    Input(
+        "until", "s", "When to stop; by default ten of the slowest time constants after the last change", None, above=0
+    ),
+    Key("times", list_of(TIME, "a list of times"), "Further times to report", None),
+    Input(
+        "points",
+        "",
+        "How many even times to report: by default 201, or none between the ends if there are `times`",
+        None,
+        at_least=2,
+        at_most=20_000,
+    ),
+    Key(
+        "start",
+        Kind("a table by unit", lambda raw, _: checked_table(raw)),
+        "Vessels' contents; by default the steady ones",
+        {},
+    ),
+    Input(
+        "disturbance",
+        "",
+        "Share that a class one standard deviation above the mean size gains at the start, at the same holdup. "
+        "Temperatures and liquors gain a twentieth of it. By default 5 % if nothing else happens, else 0",
+        None,
+        at_least=-0.9,
+        at_most=1,
+    ),
+    Key("controllers", Kind("a table by name", read_controllers), "PI loops", {}),
+    Key("changes", Kind("a list of tables", read_changes), "Steps, ramps and tables", []),
+    Key(
+        "record",
+        list_of(PATH, "a list of paths or formulas"),
+        "To report beside the inputs that change, products, recycles and vessels",
+        [],
+    ),
+    Input("tolerance", "", "The integrator's relative error", 1e-6, at_least=1e-10, at_most=1e-2),
+)
 _DEFAULT_DISTURBANCE = 0.05
 
 
-def transient(flowsheet: Flowsheet, **changes: Any) -> Result:
+def transient(flowsheet: Flowsheet, **changes: object) -> Result:
     """Run the case's [transient]. A keyword replaces that key, and there a plain number is in SI units."""
     simulation = Simulation(flowsheet, changes)
     try:
@@ -58,43 +95,19 @@ class _Plan:
     tolerance: float
 
 
-def _listed(raw: object) -> list[Any]:
-    if not isinstance(raw, list | tuple | np.ndarray) or len(raw) > _MOST_POINTS:
-        raise InputError(f"expected a list of at most {_MOST_POINTS:,} items")
-    return list(raw)
-
-
-def _number(raw: object, low: float, high: float) -> float:
-    if not low <= (number := to_si(raw, "")) <= high:
-        raise InputError(f"must be from {low:g} to {high:g}, but is {raw}")
-    return number
-
-
-def _read_plan(flowsheet: Flowsheet, given: Mapping[str, Any]) -> _Plan:
-    table = checked_table(flowsheet.case.section("transient") | dict(given), KEYS)
-
-    def read(key: str, default: Any, reader: Any) -> Any:
-        with located(key):
-            return reader(table[key], key in given) if key in table else default
-
-    controllers = read("controllers", [], lambda raw, bare: read_controllers(flowsheet, raw, bare))
-    setpoints = {controller.path: controller.measured for controller in controllers}
-    moves = read("changes", {}, lambda raw, bare: read_changes(flowsheet, raw, setpoints, bare))
-    for controller in controllers:
-        for path in set(controller.inputs) & set(moves):
-            raise InputError(f"the controller '{controller.name}' moves {path}; change {controller.path}", "changes")
-    start = read("start", {}, lambda raw, _: checked_table(raw))
-    idle = not (start or moves or any(controller.setpoint is not None for controller in controllers))
+def _plan(keys: Mapping[str, Any]) -> _Plan:
+    """With the defaults that depend on other keys."""
+    idle = not (keys["start"] or keys["changes"] or any(loop.setpoint is not None for loop in keys["controllers"]))
     return _Plan(
-        read("until", None, duration),
-        read("times", [], lambda raw, bare: [moment(item, bare) for item in _listed(raw)]),
-        read("points", None, lambda raw, _: int(_number(raw, 2, _MOST_POINTS))) or (2 if "times" in table else 201),
-        start,
-        read("disturbance", _DEFAULT_DISTURBANCE * idle, lambda raw, _: _number(raw, -0.9, 1)),
-        controllers,
-        moves,
-        read("record", [], lambda raw, _: [flowsheet.paths[path].path for path in _listed(raw)]),
-        read("tolerance", 1e-6, lambda raw, _: _number(raw, 1e-10, 1e-2)),
+        keys["until"],
+        keys["times"] or [],
+        int(keys["points"] or (201 if keys["times"] is None else 2)),
+        keys["start"],
+        _DEFAULT_DISTURBANCE * idle if keys["disturbance"] is None else keys["disturbance"],
+        keys["controllers"],
+        keys["changes"],
+        [quantity.path for quantity in keys["record"]],
+        keys["tolerance"],
     )
 
 
@@ -103,9 +116,9 @@ class Simulation:
 
     def __init__(self, flowsheet: Flowsheet, changes: Mapping[str, Any] | None = None) -> None:
         self.flowsheet = flowsheet
-        self._given = {key: item for key, item in (changes or {}).items() if item is not None}
+        table, self._given = with_arguments(flowsheet, "transient", changes or {})
         with located("transient", flowsheet.case.file):
-            self.plan = _read_plan(flowsheet, self._given)
+            self.plan = _plan(TRANSIENT.read(table, StudyContext(flowsheet), self._given))
         self._spent: dict[str, float] = {}
 
     def seconds(self) -> dict[str, float]:
@@ -152,7 +165,9 @@ class Simulation:
     def _start(self, steady: bool) -> Point:
         dae, plan, inventories = self.dae, self.plan, self.dae.roles.inventories
         with located("start"):
-            s = given_start(inventories, dae.s0, plan.start, "start" in self._given, steady)
+            s = given_start(
+                inventories, dae.s0, plan.start, StudyContext(self.flowsheet, "start" in self._given), steady
+            )
         s, u = disturbed(inventories, s, plan.disturbance), dae.u0.copy()
         for k, loop in enumerate(plan.controllers, len(u) - len(plan.controllers)):
             u[k] = u[k] if loop.setpoint is None else loop.setpoint

@@ -9,21 +9,20 @@ from __future__ import annotations
 
 import math
 from collections.abc import Mapping
-from dataclasses import dataclass
 from typing import Any
 
 import casadi as ca
 import numpy as np
 import pandas as pd
 
-from solidsheet.data.documents import checked_table
 from solidsheet.data.errors import InputError, located
 from solidsheet.data.quantities import show
 from solidsheet.flowsheets.convergence import NoSolution
+from solidsheet.flowsheets.findings import Transition
 from solidsheet.flowsheets.flowsheet import Flowsheet
-from solidsheet.flowsheets.paths import Quantity
 from solidsheet.flowsheets.result import Result
-from solidsheet.studies.core.problem import Limit, Problem, by_path, read_problem
+from solidsheet.studies.core.keys import StudyContext, with_arguments
+from solidsheet.studies.core.problem import OPTIMIZE, Limit, Problem, Target, read_problem
 from solidsheet.studies.dynamics.collocation import Collocation
 from solidsheet.studies.dynamics.dae import Dae
 from solidsheet.studies.dynamics.integration import Integrator, Point
@@ -38,44 +37,14 @@ _INSIDE = 0.97  # collocation aims this far inside the tolerance, since it looks
 _LIMIT_TOLERANCE = 5e-3  # the share by which a limit may be passed between those points
 
 
-@dataclass(frozen=True)
-class _Target:
-    quantity: Quantity
-    value: float
-    tolerance: float
-
-    def limits(self, share: float) -> tuple[Limit, Limit]:
-        width = share * self.tolerance
-        return Limit(self.quantity, "min", self.value - width), Limit(self.quantity, "max", self.value + width)
-
-
-def _target(flowsheet: Flowsheet, path: str, raw: object, bare: bool) -> _Target:
-    quantity, table = flowsheet.paths[path], checked_table(raw, (), required=("to", "within"))
-    with located("to"):
-        value = quantity.convert(table["to"], bare)
-    with located("within"):
-        tolerance = Quantity(path, quantity.units, None, difference=True).convert(table["within"], bare)
-        if not tolerance > 0:
-            raise InputError("must be above zero")
-    return _Target(quantity, value, tolerance)
-
-
-def quickest_transition(flowsheet: Flowsheet, transition: Mapping[str, Any] | None = None, **changes: Any) -> Result:
+def quickest_transition(flowsheet: Flowsheet, transition: Mapping[str, Any] | None = None, **changes: object) -> Result:
     """The course of the change, with its length as the objective. The inputs are left as they were before it."""
-    section, bare = flowsheet.case.section("optimize"), transition is not None
+    table, given = with_arguments(flowsheet, "optimize", {"transition": transition})
     with located("optimize", flowsheet.case.file):
-        for key in () if bare else sorted({"minimize", "maximize", "stability_margin"} & set(section)):
+        for key in () if given else sorted({"minimize", "maximize", "stability_margin"} & set(table)):
             raise InputError("cannot stand beside transition, which minimises the time", key)
-        with located("transition"):
-            table = checked_table(transition if bare else section["transition"], ("intervals",), ("targets",))
-            intervals, targets = table.get("intervals", 8), []
-            if type(intervals) is not int or not 1 <= intervals <= 50:
-                raise InputError(f"expected a whole number from 1 to 50, not {intervals!r}", "intervals")
-            for path, raw in by_path(checked_table(table["targets"], key="targets")).items():
-                with located(f"targets.{path}"):
-                    targets.append(_target(flowsheet, path, raw, bare))
-            if not targets:
-                raise InputError('needs a path, as in "streams.product.d50" = { to = "2 mm", within = "0.05 mm" }')
+        (keys,) = OPTIMIZE.read(table, StudyContext(flowsheet), given, only=["transition"]).values()
+    targets = keys["targets"]
     problem = read_problem(flowsheet, changes | {"minimize": targets[0].quantity.path})
     for decision in problem.decisions:
         if decision.quantity.path in flowsheet.specification.targets:
@@ -83,7 +52,7 @@ def quickest_transition(flowsheet: Flowsheet, transition: Mapping[str, Any] | No
             raise InputError(cause, f"optimize.vary.{decision.quantity.path}", flowsheet.case.file)
     study = _Transition(flowsheet, problem, targets)
     try:
-        result = study.run(intervals)
+        result = study.run(keys["intervals"])
     except NoSolution as failure:
         result = Result(failure.status, failure.message, flowsheet.case)
     result.seconds = {
@@ -93,9 +62,10 @@ def quickest_transition(flowsheet: Flowsheet, transition: Mapping[str, Any] | No
 
 
 class _Transition:
-    def __init__(self, flowsheet: Flowsheet, problem: Problem, targets: list[_Target]) -> None:
+    def __init__(self, flowsheet: Flowsheet, problem: Problem, targets: list[Target]) -> None:
         self.flowsheet, self.problem, self.targets = flowsheet, problem, targets
         self.inputs = {d.quantity.path: d.quantity for d in problem.decisions}
+        self.units = {path: quantity.marked_units for path, quantity in self.inputs.items()}
         self.ranges = np.array([(d.lower, d.upper) for d in problem.decisions]).T
         self.watched = list(
             dict.fromkeys([t.quantity.path for t in targets] + [x.quantity.path for x in problem.limits])
@@ -160,15 +130,14 @@ class _Transition:
         schedules = self._schedules(length, inputs)
         moving = np.linspace(0, length, 10 * len(inputs) + 1)
         times = np.unique(np.append(moving, length + np.linspace(0, (1.5 if length else 3) * self.hold, 301)))
-        units = {path: q.marked_units for path, q in self.inputs.items()}
-        trajectory = Trajectory(self.flowsheet, self.dae, units, self.watched)
+        trajectory = Trajectory(self.flowsheet, self.dae, self.units, self.watched)
         return trajectory.follow(self.integrator.run(self.start, schedules, times))
 
     def _arrival(self, run: Result) -> float:
         """From when the targets stay within their tolerance; infinite if they do not."""
-        if not run.ok:
+        if not run.ok or run.transient is None:
             return math.inf
-        times, series = run.extra["transient"]["time"], run.extra["transient"]["series"]
+        times, series = run.transient.time, run.transient.series
         off = np.nan_to_num(
             np.max([abs(series[t.quantity.path] - t.value) / t.tolerance for t in self.targets], 0), nan=2
         )
@@ -179,7 +148,8 @@ class _Transition:
 
     def _passed(self, run: Result) -> list[Limit]:
         """The limits that a run passes, once the change has begun."""
-        series = run.extra["transient"]["series"]
+        assert run.transient is not None
+        series = run.transient.series
         return [
             limit
             for limit in self.problem.limits
@@ -224,18 +194,12 @@ class _Transition:
 
     def _described(self, run: Result, time: float, inputs: np.ndarray, step_time: float, length: float = 0.0) -> Result:
         switches, values = np.linspace(0, length, len(inputs) + 1), np.vstack([self.start.u, inputs, self.final])
-        units = {path: run.extra["transient"]["units"][path] for path in self.inputs}
+        units = self.units
         run.status, run.message = "optimal", f"the change takes {show(time, 's')}"
         if time and step_time < math.inf:
             run.message += f"; a plain step to the new inputs takes {show(step_time, 's')}"
-        run.extra["objective"] = time
-        run.extra["transition"] = {
-            "time": time,
-            "step_time": step_time,
-            "switches": switches,
-            "inputs": dict(zip(self.inputs, values.T, strict=True)),
-            "units": units,
-        }
+        run.objective, courses = time, dict(zip(self.inputs, values.T, strict=True))
+        run.transition = Transition(time=time, step_time=step_time, switches=switches, inputs=courses, units=units)
         columns = ["from [s]", *(f"{path} [{si}]" if si else path for path, si in units.items())]
         run.study_tables["schedule"] = pd.DataFrame(np.column_stack([switches, values[1:]]), columns=columns)
         return run

@@ -190,16 +190,16 @@ class Batch(Sequence[dict[str, Any]]):
             found.append(f"warnings at {len(warned)} of {len(self)} points; the first: {warned[0]}")
         return found
 
-    def result(self, extra: dict[str, Any], tables: dict[str, pd.DataFrame]) -> Result:
+    def result(self, tables: dict[str, pd.DataFrame]) -> Result:
         """The study's result. It has `points` if they are kept whole."""
         kind, points = (BatchResult, {"points": self}) if self.task.whole else (Result, {})
         status, message = self.verdict()
-        return kind(status, message, self.case, None, {}, self.warnings(), self.seconds, extra | points, tables)
+        return kind(status, message, self.case, None, {}, self.warnings(), self.seconds, points, tables)
 
 
 @dataclass(repr=False)
 class BatchResult(Result):
-    """A result whose `extra["points"]` is a Batch, and so stays on disk until it is asked for."""
+    """A result whose `points` are a Batch, and so stay on disk until they are asked for."""
 
     def to_dict(self) -> dict[str, Any]:
         return super().to_dict() | {"points": list(self.extra["points"])}

@@ -9,7 +9,7 @@ from collections import deque
 from collections.abc import Iterator, Sequence
 from contextlib import ExitStack, contextmanager, suppress
 from importlib.util import find_spec
-from typing import Any
+from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -18,6 +18,9 @@ from solidsheet.flowsheets.progress import report
 from solidsheet.solver.deadline import check_time
 from solidsheet.studies.execution.runner import Runner, Task
 from solidsheet.studies.execution.snapshot import Snapshot
+
+if TYPE_CHECKING:
+    from distributed import Client, Future
 
 __all__ = ["has_dask", "run_on_cluster"]
 
@@ -44,7 +47,7 @@ def _work(study: str, snapshot: Snapshot, task: Task, spans: np.ndarray, points:
 
 
 @contextmanager
-def _client(workers: int | None, scheduler: str | None) -> Iterator[Any]:
+def _client(workers: int | None, scheduler: str | None) -> Iterator[Client]:
     from distributed import Client, LocalCluster
 
     with ExitStack() as stack:
@@ -87,7 +90,7 @@ def run_on_cluster(
     size = _CHUNK if task.problem is None else 1
     waiting = deque(points[k : k + size] for k in range(0, len(points), size))
     study = uuid.uuid4().hex
-    running: dict[Any, Sequence[Point]] = {}
+    running: dict[Future, Sequence[Point]] = {}
     with _client(workers, scheduler) as client:
         try:
             while waiting or running:

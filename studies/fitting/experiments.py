@@ -15,20 +15,56 @@ from solidsheet.data.quantities import show, to_si
 from solidsheet.flowsheets.flowsheet import Flowsheet
 from solidsheet.flowsheets.paths import Quantity
 from solidsheet.solver.square import Root
-from solidsheet.unit_models.core.parameters import Settings, read_settings
+from solidsheet.studies.core.keys import TEXT, Key, Kind, StudyTable, as_written
+from solidsheet.unit_models.core.parameters import Input, Option
 from solidsheet.unit_models.laws.size_laws import sieve_keys, sieves
 
 __all__ = [
+    "ANALYSIS",
+    "FILE_KEYS",
+    "MEASUREMENTS",
+    "SIEVE",
+    "STD",
     "Experiment",
     "Reading",
     "column",
+    "data_table",
     "measurements",
     "settings",
     "sieve_analysis",
     "sieved",
-    "spread",
     "table_of",
 ]
+
+STD = Input("std", "", "Standard deviation of a reading", None, above=0)
+FILE_KEYS = (
+    Key("sheet", TEXT, "Of a workbook with several", None),
+    Key("decimal", TEXT, "The decimal mark, where the file leaves it open", None),
+)
+
+
+def data_table(kind: str, *keys: Key | Input | Option) -> StudyTable:
+    """The keys of one kind of data, with those that all kinds have."""
+    return StudyTable(
+        f"[[fit.data]], {kind}",
+        Key("kind", as_written(f"`{kind}`"), "The kind of data"),
+        Key("name", TEXT, "For tables and plots", None),
+        Key("set", as_written("values by path"), "Inputs that held during the experiment", {}),
+        *keys,
+    )
+
+
+ANALYSIS = StudyTable("[fit.growth.bed] and [fit.growth.seeds]", *sieve_keys())
+SIEVE = data_table("sieve", Key("stream", TEXT, "The stream that was sieved"), *sieve_keys(), STD)
+_TABLE = Kind("a table by path", lambda raw, _: checked_table(raw))
+MEASUREMENTS = data_table(
+    "measurements",
+    Key("measured", _TABLE, "Readings of results or formulas. A list means replicates", None),
+    Key("file", TEXT, "A table with a run in each row and a path over each column, in place of `measured`", None),
+    *FILE_KEYS,
+    Key("columns", Kind("a table by header", _TABLE.read), "The path of each column that has another header", {}),
+    Key("std", _TABLE, "Standard deviations. For a quantity with units, a percentage is of the reading", {}),
+)
 
 
 @dataclass(frozen=True)
@@ -59,7 +95,7 @@ class Experiment:
 def settings(flowsheet: Flowsheet, table: Mapping[str, Any]) -> dict[str, float]:
     """The `set` of a data table, in SI units."""
     found = {}
-    for key, raw in checked_table(table.get("set", {}), key="set").items():
+    for key, raw in checked_table(table["set"], key="set").items():
         with located(f"set.{key}"):
             for path in flowsheet.paths.expand(key):
                 flowsheet.input_variable(path)
@@ -67,7 +103,7 @@ def settings(flowsheet: Flowsheet, table: Mapping[str, Any]) -> dict[str, float]
     return found
 
 
-def spread(raw: object, units: str, number: float = 1.0) -> float | None:
+def _spread(raw: object, units: str, number: float) -> float | None:
     """A standard deviation. For a quantity with units, a percentage is of the reading `number`."""
     if raw is None:
         return None
@@ -81,8 +117,8 @@ def spread(raw: object, units: str, number: float = 1.0) -> float | None:
 
 def table_of(flowsheet: Flowsheet, table: Mapping[str, Any]) -> Table:
     """The `file` of a data table."""
-    options = {key: str(table[key]) for key in ("sheet", "decimal") if key in table}
-    return read_table(flowsheet.case.folder / str(table["file"]), **options)
+    options = {key.name: table[key.name] for key in FILE_KEYS}
+    return read_table(flowsheet.case.folder / table["file"], **options)
 
 
 def column(data: Table, name: str, units: str, gaps: bool = False) -> np.ndarray:
@@ -95,19 +131,16 @@ def column(data: Table, name: str, units: str, gaps: bool = False) -> np.ndarray
     return zero + (one - zero) * data.numbers(name, gaps=gaps)
 
 
-def sieve_analysis(flowsheet: Flowsheet, table: Mapping[str, Any]) -> tuple[np.ndarray, np.ndarray, list[str]]:
-    """The edges, mass fractions and warnings of a table that has a `file`, or `edges` and `shares`."""
-    given = {key: table[key] for key in ("file", "edges", "shares") if key in table}
-    law = read_settings(sieve_keys(), given, Settings(flowsheet.context, (), ())).options
+def sieve_analysis(law: Mapping[str, Any]) -> tuple[np.ndarray, np.ndarray, list[str]]:
+    """The edges, mass fractions and warnings of a checked table that has a `file`, or `edges` and `shares`."""
     edges, shares = sieves(law)
     return edges, shares / shares.sum(), list(getattr(law["file"], "warnings", ()))
 
 
-def sieved(flowsheet: Flowsheet, name: str, raw: Mapping[str, Any]) -> list[Experiment]:
+def sieved(flowsheet: Flowsheet, name: str, table: Mapping[str, Any]) -> list[Experiment]:
     """kind = "sieve": the mass passing each sieve of an analysis of a stream."""
-    table = checked_table(raw, ("file", "edges", "shares", "set", "std"), required=("stream",))
-    edges, shares, warnings = sieve_analysis(flowsheet, table)
-    stream, std = str(table["stream"]), spread(table.get("std"), "")
+    edges, shares, warnings = sieve_analysis(table)
+    stream, std = table["stream"], table["std"]
     with located("stream"):
         readings = [
             Reading(flowsheet.paths.between(stream, 0.0, edge), passing, std, f"{name}: passing", edge, "m", True)
@@ -118,20 +151,19 @@ def sieved(flowsheet: Flowsheet, name: str, raw: Mapping[str, Any]) -> list[Expe
     return [Experiment(name, flowsheet, settings(flowsheet, table), readings, warnings)]
 
 
-def measurements(flowsheet: Flowsheet, name: str, raw: Mapping[str, Any]) -> list[Experiment]:
+def measurements(flowsheet: Flowsheet, name: str, table: Mapping[str, Any]) -> list[Experiment]:
     """kind = "measurements": values by path, or a file with one run a row and one path a column."""
-    table = checked_table(raw, ("measured", "file", "sheet", "decimal", "columns", "set", "std"))
-    if ("measured" in table) == ("file" in table):
+    if (table["measured"] is None) == (table["file"] is None):
         raise InputError("needs either measured or file")
-    common, stds = settings(flowsheet, table), checked_table(table.get("std", {}), key="std")
+    common, stds = settings(flowsheet, table), table["std"]
 
     def reading(path: str, number: float, at: float, at_units: str = "") -> Reading:
         quantity = flowsheet.paths[path]
-        return Reading(quantity, number, spread(stds.get(path), quantity.units, number), path, at, at_units)
+        return Reading(quantity, number, _spread(stds.get(path), quantity.units, number), path, at, at_units)
 
-    if "measured" in table:
+    if table["measured"] is not None:
         readings = []
-        for path, values in checked_table(table["measured"], key="measured").items():
+        for path, values in table["measured"].items():
             with located(f"measured.{path}"):
                 listed = values if isinstance(values, list) else [values]
                 readings += [reading(path, flowsheet.paths[path].convert(item), np.nan) for item in listed]
@@ -142,9 +174,7 @@ def measurements(flowsheet: Flowsheet, name: str, raw: Mapping[str, Any]) -> lis
     headed = {
         header: header for header in data.units if header.startswith(("units.", "feeds.", "streams.", "quantities."))
     }
-    mapped = {
-        data.find(header): path for header, path in checked_table(table.get("columns", {}), key="columns").items()
-    }
+    mapped = {data.find(header): path for header, path in table["columns"].items()}
     inputs: dict[str, np.ndarray] = {}
     results: dict[str, np.ndarray] = {}
     for header, path in (headed | mapped).items():

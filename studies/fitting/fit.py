@@ -12,96 +12,109 @@ import pandas as pd
 
 from solidsheet.data.documents import checked_table
 from solidsheet.data.errors import InputError, located, unknown
-from solidsheet.data.quantities import to_si
 from solidsheet.flowsheets.convergence import NoSolution
+from solidsheet.flowsheets.findings import AdequacyTest, Fit, FittedInput, Growth, Residual
 from solidsheet.flowsheets.flowsheet import Flowsheet
 from solidsheet.flowsheets.result import Result
-from solidsheet.studies.core.problem import Decision, by_path
+from solidsheet.studies.core.keys import (
+    Key,
+    Kind,
+    StudyContext,
+    StudyTable,
+    as_written,
+    by_path,
+    value_range,
+    with_arguments,
+)
+from solidsheet.studies.core.problem import Decision
 from solidsheet.studies.fitting import adequacy, experiments, laboratory, statistics
 from solidsheet.studies.fitting.estimation import Estimate, Estimator
 from solidsheet.studies.fitting.inversion import read_inversion
+from solidsheet.unit_models.core.parameters import Input, Option
 
-__all__ = ["KEYS", "fit"]
+__all__ = ["DATA", "FIT", "fit"]
 
-#: The keys of [fit].
-KEYS = ("estimate", "data", "growth", "confidence", "jackknife", "replicates")
-_KINDS = {
-    "sieve": experiments.sieved,
-    "measurements": experiments.measurements,
-    "batch": laboratory.batch,
-    "tracer": laboratory.tracer,
+#: Each kind of data: its keys, and what makes experiments of them.
+DATA = {
+    "sieve": (experiments.SIEVE, experiments.sieved),
+    "measurements": (experiments.MEASUREMENTS, experiments.measurements),
+    "batch": (laboratory.BATCH, laboratory.batch),
+    "tracer": (laboratory.TRACER, laboratory.tracer),
 }
 
 
-def fit(flowsheet: Flowsheet, **changes: Any) -> Result:
-    """Run [fit]; a keyword replaces that key. The flowsheet is left with the fitted values."""
-    table = flowsheet.case.section("fit") | {key: item for key, item in changes.items() if item is not None}
-    with located("fit", flowsheet.case.file):
-        if not table:
-            raise InputError("is missing: say what to estimate, and from which data")
-        only_growth = set(table) == {"growth"}
-        checked_table(table, KEYS, required=() if only_growth else ("estimate", "data"))
-        with located("growth"):
-            growth = read_inversion(flowsheet, table["growth"]) if "growth" in table else None
-        if only_growth:
-            result = Result("solved", "growth rates found by inversion", flowsheet.case)
-        else:
-            result = _estimate(flowsheet, table)
-    if growth is not None:
-        result.study_tables["growth"] = growth[0]
-        result.extra["growth"] = {name.split()[0]: values for name, values in growth[0].to_dict("list").items()}
-        result.warnings += growth[1]
-    return result
-
-
-def _parameters(flowsheet: Flowsheet, raw: object) -> list[Decision]:
-    """A list of paths, or a table that gives each a range."""
-    ranges = dict.fromkeys(map(str, raw), ()) if isinstance(raw, list) else by_path(checked_table(raw))
-    parameters = {}
-    for key, ends in ranges.items():
+def _parameters(raw: object, context: StudyContext) -> list[Decision]:
+    flowsheet, parameters = context.flowsheet, {}
+    for key, ends in (dict.fromkeys(map(str, raw), ()) if isinstance(raw, list) else by_path(raw)).items():
         with located(key):
-            if not isinstance(ends, list | tuple) or len(ends) not in (0, 2):
-                raise InputError(f"expected the lowest and highest value, or [] for no limits, not {ends!r}")
             for path in flowsheet.paths.expand(key):
                 flowsheet.input_variable(path)
                 quantity = flowsheet.paths[path]
-                widest = quantity.declared.bounds if quantity.declared else (-np.inf, np.inf)
-                lower, upper = (quantity.convert(end) for end in ends) if ends else widest
-                if lower >= upper:
-                    raise InputError("the lowest value must be below the highest")
+                lower, upper = quantity.bounds if ends in ((), []) else value_range(ends, quantity, context.bare)
                 parameters[path] = Decision(quantity, lower, upper)
     if not parameters:
         raise InputError("needs at least one input")
     return list(parameters.values())
 
 
-def _experiments(flowsheet: Flowsheet, raw: object) -> list[experiments.Experiment]:
+def _experiments(raw: object, context: StudyContext) -> list[experiments.Experiment]:
     if not isinstance(raw, list):
         raise InputError("expected a list of tables, each headed [[fit.data]]")
     found = []
     for number, item in enumerate(raw, 1):
         with located(str(number)):
-            table = checked_table(item, required=("kind",))
-            kind, name = str(table.pop("kind")), str(table.pop("name", f"data {number}"))
-            if kind not in _KINDS:
-                raise unknown("kind", kind, _KINDS, "kind")
-            found += _KINDS[kind](flowsheet, name, table)
+            kind = str(checked_table(item, required=("kind",))["kind"])
+            if kind not in DATA:
+                raise unknown("kind", kind, DATA, "kind")
+            keys = DATA[kind][0].read(item, context)
+            found += DATA[kind][1](context.flowsheet, keys["name"] or f"data {number}", keys)
     if not any(experiment.readings for experiment in found):
         raise InputError("holds no reading")
     return [experiment for experiment in found if experiment.readings]
 
 
+FIT = StudyTable(
+    "[fit]",
+    Key(
+        "estimate",
+        Kind("a list of paths, or [lowest, highest] by path", _parameters),
+        "The inputs to fit, from the case's values. A range of [] has no limits",
+    ),
+    Key("data", Kind("a list of tables", _experiments), "One table for each set of data"),
+    Input("confidence", "", "Of the intervals and tests", 0.95, above=0, below=1),
+    Option("jackknife", bool, "Whether to refit without each reading in turn", False),
+    Key(
+        "replicates", as_written("a list of readings"), "A separate series of repeats, to test the model against", None
+    ),
+    Key("growth", Kind("a table", read_inversion), "Growth rates by inversion. It may stand alone", None),
+)
+
+
+def fit(flowsheet: Flowsheet, **changes: object) -> Result:
+    """Run [fit]; a keyword replaces that key. The flowsheet is left with the fitted values."""
+    table = with_arguments(flowsheet, "fit", changes)[0]
+    with located("fit", flowsheet.case.file):
+        if not table:
+            raise InputError("is missing: say what to estimate, and from which data")
+        only_growth = set(table) == {"growth"}
+        keys = FIT.read(table, StudyContext(flowsheet), only=["growth"] * only_growth)
+        result = (
+            Result("solved", "growth rates found by inversion", flowsheet.case)
+            if only_growth
+            else _estimate(flowsheet, keys)
+        )
+    if keys["growth"] is not None:
+        rates, warnings = keys["growth"]
+        result.study_tables["growth"] = rates
+        result.growth = Growth(diameter=rates.iloc[:, 0].tolist(), growth_rate=rates.iloc[:, 1].tolist())
+        result.warnings += warnings
+    return result
+
+
 def _estimate(flowsheet: Flowsheet, table: Mapping[str, Any]) -> Result:
-    with located("confidence"):
-        confidence = to_si(table.get("confidence", 0.95), "")
-        if not 0 < confidence < 1:
-            raise InputError("must lie between 0 and 1")
-    if not isinstance(table.get("jackknife", False), bool):
-        raise InputError("expected true or false", "jackknife")
-    with located("estimate"):
-        parameters = _parameters(flowsheet, table["estimate"])
+    parameters, confidence = table["estimate"], table["confidence"]
     with located("data"):
-        estimator = Estimator(flowsheet, parameters, _experiments(flowsheet, table["data"]))
+        estimator = Estimator(flowsheet, parameters, table["data"])
     values = None
     try:
         with flowsheet.timed("solve"):
@@ -118,7 +131,7 @@ def _estimate(flowsheet: Flowsheet, table: Mapping[str, Any]) -> Result:
     result.status = "solved"
     result.message = f"{len(parameters)} input(s) fitted to {len(estimator.readings)} readings"
     result.warnings += warnings
-    result.extra["fit"] = summary
+    result.fit = summary
     result.study_tables |= tables
     fitted = {p.quantity.path: p.quantity.written(number) for p, number in zip(parameters, values, strict=True)}
     result.files["fitted.toml"] = flowsheet.case.changed(fitted).to_toml()
@@ -127,8 +140,8 @@ def _estimate(flowsheet: Flowsheet, table: Mapping[str, Any]) -> Result:
 
 def _judged(
     estimator: Estimator, estimate: Estimate, parameters: list[Decision], table: Mapping[str, Any], confidence: float
-) -> tuple[dict[str, Any], dict[str, pd.DataFrame], list[str]]:
-    """The JSON, the tables and the warnings of an estimate."""
+) -> tuple[Fit, dict[str, pd.DataFrame], list[str]]:
+    """The findings, the tables and the warnings of an estimate."""
     paths, readings = estimator.paths, estimator.readings
     scales = np.maximum(np.abs(estimate.values), 1e-3 * estimator.scales)
     known = all(reading.std for reading in readings)
@@ -152,7 +165,7 @@ def _judged(
     warnings += [
         f"{paths[k]} is at an end of its range, so its interval does not hold" for k in np.flatnonzero(room < 1e-5)
     ]
-    if table.get("jackknife"):
+    if table["jackknife"]:
         try:
             resampled = statistics.jackknife(
                 estimate.values, lambda keep: estimator.fit(estimate.values, keep).values, len(readings), paths
@@ -177,15 +190,15 @@ def _judged(
     warnings += [text for verdict in verdicts for text in verdict.warnings]
     warnings += [f"the model fails a test: {verdict}" for verdict in verdicts if not verdict.passed]
     correlation = pd.DataFrame(linear.correlation, estimates.index, paths)
-    summary = {
-        "confidence": confidence,
-        "sum_of_squares": float(estimate.residuals @ estimate.residuals),
-        "parameters": estimates.to_dict("index"),
-        "correlation": correlation.to_dict("index"),
-        "tests": [asdict(verdict) for verdict in verdicts],
-        "worst_miss": residuals.residual.abs().groupby(residuals.series, sort=False).max().to_dict(),
-        "residuals": residuals.to_dict("records"),
-    }
+    summary = Fit(
+        confidence=confidence,
+        sum_of_squares=float(estimate.residuals @ estimate.residuals),
+        parameters={path: FittedInput(**row) for path, row in estimates.to_dict("index").items()},
+        correlation=correlation.to_dict("index"),
+        tests=[AdequacyTest(**asdict(verdict)) for verdict in verdicts],
+        worst_miss=residuals.residual.abs().groupby(residuals.series, sort=False).max().to_dict(),
+        residuals=[Residual(**row) for row in residuals.to_dict("records")],
+    )
     return summary, {"parameters": estimates, "correlation": correlation, "residuals": residuals}, warnings
 
 
@@ -206,7 +219,7 @@ def _verdicts(
     if alike:
         with suppress(InputError):  # it needs readings to spare
             verdicts.append(adequacy.usefulness(estimator.measured, misses, rank, alpha))
-    if "replicates" in table:
+    if table["replicates"] is not None:
         with located("replicates"):
             if not alike or not isinstance(table["replicates"], list):
                 raise InputError("expected a list of repeated readings, for data that are all of one kind and weight")

@@ -9,21 +9,24 @@ with no particle made or lost in the bed.
 
 from __future__ import annotations
 
-from collections.abc import Mapping
-from typing import Any
-
 import numpy as np
 import pandas as pd
 from scipy.interpolate import PchipInterpolator
 
-from solidsheet.data.documents import checked_table
-from solidsheet.data.errors import InputError, located
-from solidsheet.data.quantities import to_si
-from solidsheet.flowsheets.flowsheet import Flowsheet
-from solidsheet.studies.fitting.experiments import sieve_analysis
+from solidsheet.data.errors import InputError
+from solidsheet.studies.core.keys import Key, Kind, StudyContext, StudyTable
+from solidsheet.studies.fitting.experiments import ANALYSIS, sieve_analysis
+from solidsheet.unit_models.core.parameters import Input
 
-__all__ = ["growth_by_inversion", "read_inversion"]
+__all__ = ["GROWTH", "growth_by_inversion", "read_inversion"]
 
+_SIEVED = Kind("a sieve analysis", lambda raw, context: sieve_analysis(ANALYSIS.read(raw, context)))
+GROWTH = StudyTable(
+    "[fit.growth]",
+    Key("bed", _SIEVED, "The steady, mixed bed"),
+    Key("seeds", _SIEVED, "The particles that enter it"),
+    Input("residence_time", "s", "Mass of the bed per discharge", above=0),
+)
 _TAIL = 1e-3  # of the particles. Beyond it, the rate is a ratio of two numbers too small to measure
 
 
@@ -44,20 +47,10 @@ def growth_by_inversion(
     return pd.DataFrame({"diameter [m]": sizes[known], "growth_rate [m/s]": rates})
 
 
-def read_inversion(flowsheet: Flowsheet, raw: object) -> tuple[pd.DataFrame, list[str]]:
+def read_inversion(raw: object, context: StudyContext) -> tuple[pd.DataFrame, list[str]]:
     """The table of [fit.growth], and its warnings."""
-    table: Mapping[str, Any] = checked_table(raw, (), required=("bed", "seeds", "residence_time"))
-    analyses, warnings = [], []
-    for key in ("bed", "seeds"):
-        with located(key):
-            edges, fractions, notes = sieve_analysis(flowsheet, checked_table(table[key], ("file", "edges", "shares")))
-        analyses.append((edges, fractions))
-        warnings += notes
-    with located("residence_time"):
-        residence_time = to_si(table["residence_time"], "s")
-        if residence_time <= 0:
-            raise InputError("must be above zero")
-    rates = growth_by_inversion(analyses[0], analyses[1], residence_time)
+    bed, seeds, residence_time = GROWTH.read(raw, context).values()
+    rates, warnings = growth_by_inversion(bed[:2], seeds[:2], residence_time), bed[2] + seeds[2]
     if rates.empty:
         raise InputError("has no sieve with particles on both sides of it", "bed")
     if (rates.iloc[:, 1] < 0).any():

@@ -8,26 +8,54 @@ from typing import Any
 
 import numpy as np
 
-from solidsheet.data.documents import checked_table
 from solidsheet.data.errors import InputError, located, unknown
 from solidsheet.data.quantities import in_writing, to_si
 from solidsheet.flowsheets.case import Case
 from solidsheet.flowsheets.flowsheet import Flowsheet
 from solidsheet.flowsheets.network import Node
-from solidsheet.studies.fitting.experiments import Experiment, Reading, column, settings, spread, table_of
+from solidsheet.studies.core.keys import TEXT, Key, Kind, StudyContext, as_written
+from solidsheet.studies.fitting.experiments import (
+    FILE_KEYS,
+    STD,
+    Experiment,
+    Reading,
+    column,
+    data_table,
+    settings,
+    table_of,
+)
 from solidsheet.studies.fitting.tracer import pulse_moments
 from solidsheet.unit_models.residence.mixing import PlugFlow, distribution
 
-__all__ = ["batch", "tracer"]
-
-_FILE = ("sheet", "decimal", "std")
+__all__ = ["BATCH", "TRACER", "batch", "tracer"]
 
 
-def _unit(flowsheet: Flowsheet, name: object) -> Node:
-    units = {node.name: node for node in flowsheet.network.nodes if node.path.startswith("units.")}
+def _unit(name: object, context: StudyContext) -> Node:
+    units = {node.name: node for node in context.flowsheet.network.nodes if node.path.startswith("units.")}
     if not isinstance(name, str) or name not in units:
-        raise unknown("unit", name, units, "unit")
+        raise unknown("unit", name, units)
     return units[name]
+
+
+_UNIT = Kind("a unit's name", _unit)
+BATCH = data_table(
+    "batch",
+    Key("unit", _UNIT, "A `well_mixed` crusher or a granulator with `breakage`, whose breakage is run as a batch"),
+    Key("file", TEXT, "Times in the first column, then a column for each sieve class. The first row is the charge"),
+    *FILE_KEYS,
+    Key("edges", as_written("a list of sizes"), "The sieves, in the order of the file's columns"),
+    STD,
+)
+TRACER = data_table(
+    "tracer",
+    Key("unit", _UNIT, "The unit that the pulse went through"),
+    Key("file", TEXT, "Times, and readings less their baseline, to the end of the tail"),
+    *FILE_KEYS,
+    Key("signal", TEXT, "The column of readings, if the file has several", None),
+    Key("table", TEXT, "The unit's table of the flow pattern", "mixing"),
+    Key("residence_time", as_written("a path"), "The mean; by default the unit's `residence_time`", None),
+    STD,
+)
 
 
 def _test_rig(flowsheet: Flowsheet, node: Node, edges: list[str], shares: list[float]) -> tuple[Flowsheet, str]:
@@ -60,9 +88,8 @@ def _test_rig(flowsheet: Flowsheet, node: Node, edges: list[str], shares: list[f
     return Flowsheet(Case(rig, flowsheet.case.file, flowsheet.case.folder)), f"{node.path}.{key}"
 
 
-def batch(flowsheet: Flowsheet, name: str, raw: Mapping[str, Any]) -> list[Experiment]:
+def batch(flowsheet: Flowsheet, name: str, table: Mapping[str, Any]) -> list[Experiment]:
     """kind = "batch": a file of times, each with the amount in each sieve class. Its first row is the charge."""
-    table = checked_table(raw, (*_FILE, "set"), required=("unit", "file", "edges"))
     data = table_of(flowsheet, table)
     time_column, *classes = data.units
     with located("edges"):
@@ -75,11 +102,11 @@ def batch(flowsheet: Flowsheet, name: str, raw: Mapping[str, Any]) -> list[Exper
             "needs a first row for the charge and later rows after it, with no negative amount", "", data.file
         )
     shares = amounts / amounts.sum(axis=1, keepdims=True)
-    rig, duration = _test_rig(flowsheet, _unit(flowsheet, table["unit"]), table["edges"], shares[0].tolist())
+    rig, duration = _test_rig(flowsheet, table["unit"], table["edges"], shares[0].tolist())
     # The shares add up to one, so the finest says nothing new. The coarsest class is open upward.
     ends = [(min(pair), 1e3 if max(pair) == max(edges) else max(pair)) for pair in pairwise(edges)]
     compared = {k: rig.paths.between("sample", *pair) for k, pair in enumerate(ends) if pair[0] > min(edges)}
-    std, given = spread(table.get("std"), ""), settings(rig, table)
+    std, given = table["std"], settings(rig, table)
     experiments = [
         Experiment(
             f"{name}, line {line}",
@@ -96,29 +123,28 @@ def batch(flowsheet: Flowsheet, name: str, raw: Mapping[str, Any]) -> list[Exper
     return experiments
 
 
-def tracer(flowsheet: Flowsheet, name: str, raw: Mapping[str, Any]) -> list[Experiment]:
+def tracer(flowsheet: Flowsheet, name: str, table: Mapping[str, Any]) -> list[Experiment]:
     """kind = "tracer": the response to a pulse at time zero, against the density of a unit's residence times."""
-    table = checked_table(raw, (*_FILE, "set", "signal", "table", "residence_time"), required=("unit", "file"))
-    node, data = _unit(flowsheet, table["unit"]), table_of(flowsheet, table)
-    if len(data.units) < 2 or (len(data.units) > 2 and "signal" not in table):
+    node, data = table["unit"], table_of(flowsheet, table)
+    if len(data.units) < 2 or (len(data.units) > 2 and table["signal"] is None):
         raise InputError(
             "needs a column of times and one of readings; with more, name the readings under signal", "file"
         )
     times = column(data, next(iter(data.units)), "s")
-    signal = data.numbers(str(table.get("signal", list(data.units)[1])))
+    signal = data.numbers(table["signal"] or list(data.units)[1])
     with located(file=data.file):
         moments = pulse_moments(times, signal)
-    key = str(table.get("table", "mixing"))
+    key = table["table"]
     mixing = distribution(node.block.symbols[0].table(key))
     if f"{key}.model" not in node.settings.options or isinstance(mixing, PlugFlow):
         raise InputError(f"needs a table '{key}' with a model other than plug flow", "unit")
     with located("residence_time"):
-        mean = flowsheet.paths[table.get("residence_time", f"{node.path}.residence_time")]
+        mean = flowsheet.paths[table["residence_time"] or f"{node.path}.residence_time"]
         if mean.units != "s":
             raise InputError("must be the path of a time")
     # The curve is scaled to an area of one, so the amount of tracer and the signal's units do not matter.
     area = float(np.sum(np.diff(times) * (signal[1:] + signal[:-1]) / 2))
-    std, readings = spread(table.get("std"), ""), []
+    std, readings = table["std"], []
     for time, height in zip(times.tolist(), signal.tolist(), strict=True):
         if time > 0:
             label = f"{node.path}.{key} at {time!r} s"

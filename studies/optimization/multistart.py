@@ -3,10 +3,10 @@
 from __future__ import annotations
 
 import os
-from typing import Any
 
 import numpy as np
 
+from solidsheet.flowsheets.findings import Multistart
 from solidsheet.flowsheets.flowsheet import Flowsheet
 from solidsheet.flowsheets.result import Result
 from solidsheet.studies.core.variables import chosen_outputs, problem_keys, steady_problem, whole_number
@@ -30,7 +30,7 @@ def multistart(
     out: str | os.PathLike[str] | None = None,
     workers: int | None = None,
     scheduler: str | None = None,
-    **changes: Any,
+    **changes: object,
 ) -> Result:
     """The best optimum from the current inputs and a Latin hypercube of other starts; the inputs stay at it.
 
@@ -60,15 +60,15 @@ def multistart(
         table.loc[row, "optimum"] = [*same, True].index(True) + 1
     groups = table[batch.solved].sort_values(objective, ascending=problem.sense == "minimize").groupby("optimum")
     optima = groups[list(units)].first().assign(starts=groups.size()).reset_index()
-    extra = {"multistart": {"starts": table.to_dict("records"), "optima": optima.to_dict("records"), "units": units}}
-    summary = batch.result(extra, {"starts": table, "optima": optima})
+    summary = batch.result({"starts": table, "optima": optima})
+    summary.multistart = Multistart(starts=table.to_dict("records"), optima=optima.to_dict("records"), units=units)
     if not summary.ok:
         return summary
     result = warn_if_unstable(flowsheet, Optimizer(flowsheet, problem).run(found[0][1]))
     if result.ok:
         kind = "the only one found" if len(found) == 1 else f"the best of {len(found)} found"
         result.message += f"; {kind}, reached from {optima['starts'][0]} of {len(table)} starts"
-    result.extra |= extra
+    result.extra |= summary.extra
     result.study_tables |= summary.study_tables
     result.warnings += [text for text in summary.warnings if not text.startswith("warnings at")]
     result.seconds = {stage: time + summary.seconds[stage] for stage, time in result.seconds.items()}

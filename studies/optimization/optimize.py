@@ -7,7 +7,6 @@ which limits conflict.
 from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
-from typing import Any
 
 import numpy as np
 
@@ -28,7 +27,7 @@ _OTHER_STARTS = 8
 _SHORT_RUNS = 25
 
 
-def optimize(flowsheet: Flowsheet, **changes: Any) -> Result:
+def optimize(flowsheet: Flowsheet, **changes: object) -> Result:
     """Optimise as the case says, or as `minimize`, `maximize`, `vary` and `limits` say instead."""
     return Optimizer(flowsheet, read_problem(flowsheet, changes)).run()
 

@@ -2,23 +2,16 @@
 
 from __future__ import annotations
 
-from typing import Any
-
 import numpy as np
 import pandas as pd
 
-from solidsheet.flowsheets.paths import Quantity
+from solidsheet.flowsheets.findings import OptimalDecision, OptimalLimit, Optimum, Side
 from solidsheet.flowsheets.result import Result
 from solidsheet.studies.core.problem import Problem
 
 __all__ = ["describe_optimum"]
 
 _NEAR = 1e-5
-
-
-def _row(quantity: Quantity, result: Result, **rest: Any) -> dict[str, Any]:
-    units = quantity.marked_units
-    return {"path": quantity.path, "units": units, "value": result[quantity.path], **rest}
 
 
 def describe_optimum(
@@ -39,25 +32,45 @@ def describe_optimum(
     for limit, (bound, scale, marginal) in zip(
         problem.limits, np.c_[bounds, scales, limit_marginals].tolist(), strict=True
     ):
-        active = abs(result[limit.quantity.path] - bound) <= _NEAR * scale
+        path, units = limit.quantity.path, limit.quantity.marked_units
+        active = abs(result[path] - bound) <= _NEAR * scale
+        marginal = marginal if active else 0.0
         limits.append(
-            _row(limit.quantity, result, side=limit.side, bound=bound, active=active, marginal=marginal * active + 0.0)
+            OptimalLimit(
+                path=path,
+                units=units,
+                value=result[path],
+                side=limit.side,
+                bound=bound,
+                active=active,
+                marginal=marginal,
+            )
         )
     for decision, marginal in zip(problem.decisions, decision_marginals.tolist(), strict=True):
-        ends, number = {"min": decision.lower, "max": decision.upper}, result[decision.quantity.path]
-        held = [side for side, end in ends.items() if abs(number - end) <= _NEAR * (ends["max"] - ends["min"])]
-        at = held[0] if held else None
-        decisions.append(_row(decision.quantity, result, **ends, at=at, marginal=marginal if held else 0.0))
-    active_paths = [row["path"] for row in limits if row["active"]] + [r["path"] for r in decisions if r["at"]]
+        path, units, lower, upper = (
+            decision.quantity.path,
+            decision.quantity.marked_units,
+            decision.lower,
+            decision.upper,
+        )
+        near = _NEAR * (upper - lower)
+        at: Side | None = "min" if result[path] - lower <= near else "max" if upper - result[path] <= near else None
+        marginal = marginal if at else 0.0
+        decisions.append(
+            OptimalDecision(path=path, units=units, value=result[path], min=lower, max=upper, at=at, marginal=marginal)
+        )
+    active_paths = [row.path for row in limits if row.active] + [row.path for row in decisions if row.at]
     result.status = "optimal"
     result.message = f"a local optimum, held by {', '.join(active_paths) or 'no limit'}"
-    result.extra |= {
-        "objective": objective,
-        "optimum": {
-            **_row(problem.objective, result, sense=problem.sense, iterations=iterations),
-            "decisions": decisions,
-            "limits": limits,
-        },
-    }
+    result.objective = objective
+    result.optimum = Optimum(
+        path=problem.objective.path,
+        units=problem.objective.marked_units,
+        value=objective,
+        sense=problem.sense,
+        iterations=iterations,
+        decisions=decisions,
+        limits=limits,
+    )
     result.study_tables |= {"decisions": pd.DataFrame(decisions), "limits": pd.DataFrame(limits)}
     return result

@@ -11,7 +11,6 @@ This holds as long as the same limits stay active.
 from __future__ import annotations
 
 from collections.abc import Iterable
-from typing import Any
 
 import numpy as np
 
@@ -19,10 +18,10 @@ from solidsheet.data.errors import InputError, located
 from solidsheet.flowsheets.convergence import NoSolution
 from solidsheet.flowsheets.flowsheet import Flowsheet
 from solidsheet.flowsheets.result import Result
-from solidsheet.studies.analysis.sensitivity import add_sensitivities, expanded
+from solidsheet.studies.analysis.sensitivity import add_sensitivities
 from solidsheet.studies.core.derivatives import Linearization
 from solidsheet.studies.core.problem import Problem
-from solidsheet.studies.core.variables import chosen_outputs, limit_path, listed, steady_problem, variable
+from solidsheet.studies.core.variables import chosen_outputs, expanded, limit_path, listed, steady_problem, variable
 from solidsheet.studies.dynamics.stability import warn_if_unstable
 from solidsheet.studies.optimization.optimize import Optimizer
 
@@ -33,7 +32,10 @@ _WEAK = 1e-5
 
 
 def optimum_sensitivity(
-    flowsheet: Flowsheet, of: str | Iterable[str] | None = None, wrt: str | Iterable[str] | None = None, **changes: Any
+    flowsheet: Flowsheet,
+    of: str | Iterable[str] | None = None,
+    wrt: str | Iterable[str] | None = None,
+    **changes: object,
 ) -> Result:
     """Optimise, and give the derivatives of the results `of` when the decisions follow a change of `wrt`.
 
@@ -63,9 +65,10 @@ def optimum_sensitivity(
 
 
 def _slopes(flowsheet: Flowsheet, problem: Problem, result: Result, of: list[str], wrt: list[str]) -> np.ndarray:
-    optimum = result.extra["optimum"]
-    free = [d for d, row in zip(problem.decisions, optimum["decisions"], strict=True) if row["at"] is None]
-    active = [limit for limit, row in zip(problem.limits, optimum["limits"], strict=True) if row["active"]]
+    optimum = result.optimum
+    assert optimum is not None
+    free = [d for d, row in zip(problem.decisions, optimum.decisions, strict=True) if row.at is None]
+    active = [limit for limit, row in zip(problem.limits, optimum.limits, strict=True) if row.active]
     bounds = {limit_path(limit) for limit in problem.limits}
     parameters = [path for path in wrt if path not in bounds]
     n, m = len(free), len(active)

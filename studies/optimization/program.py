@@ -5,10 +5,9 @@ Each limit has a slack, which is normally held at zero.
 
 from __future__ import annotations
 
-from typing import Any
-
 import numpy as np
 from pyomo.common.gc_manager import PauseGC
+from pyomo.core.base.var import VarData
 from pyomo.environ import Block, Constraint, ConstraintList, Objective, Param, Var, VarList
 
 from solidsheet.flowsheets.flowsheet import Flowsheet
@@ -16,6 +15,7 @@ from solidsheet.flowsheets.paths import Quantity
 from solidsheet.flowsheets.progress import report
 from solidsheet.flowsheets.result import Result
 from solidsheet.solver.compiled import CompiledModel
+from solidsheet.solver.functions import Value
 from solidsheet.solver.ipopt import Scaling, balanced_rows, run_ipopt
 from solidsheet.solver.nlp import IpoptResult
 from solidsheet.studies.core.problem import Problem
@@ -47,7 +47,7 @@ class Program:
         self.bounds = np.array([limit.bound for limit in problem.limits])
         self.lower = np.array([decision.lower for decision in problem.decisions])
         self.upper = np.array([decision.upper for decision in problem.decisions])
-        self._ceilings: dict[str, Any] = {}
+        self._ceilings: dict[str, VarData] = {}
         self._scales = np.ones(len(self.bounds))
         report("compiling the optimisation")
         with flowsheet.timed("compile"), PauseGC():
@@ -99,7 +99,7 @@ class Program:
                 constraint.activate()
             block.deactivate()
 
-    def _smooth(self, quantity: Quantity, pressed_down: bool) -> Any:
+    def _smooth(self, quantity: Quantity, pressed_down: bool) -> Value:
         """The largest of many values has corners. Where it is pressed down, a ceiling over them all stands in."""
         if not (pressed_down and quantity.parts):
             return quantity.in_si

@@ -1,5 +1,6 @@
 """What every unit has to pass, and short ways to write a case."""
 
+import io
 from pathlib import Path
 
 import numpy as np
@@ -36,7 +37,7 @@ def solved(document, changes=None, classes=None):
 
 
 def check_unit(document, name="unit"):
-    """The unit starts unaided, conserves, is square, has units, and builds in a dynamic flowsheet.
+    """The unit starts unaided, conserves, is square, has units, prints, and builds in a dynamic flowsheet.
 
     Keep the case small: Pyomo's own checks are slow. Returns the result.
     """
@@ -51,6 +52,11 @@ def check_unit(document, name="unit"):
     unit = plant.fs.units.component(name)
     for variable in unit.component_objects(Var, descend_into=False):
         assert variable.is_reference() or (variable.doc and variable.get_units() is not None), variable.name
+
+    printed = io.StringIO()
+    unit.report(ostream=printed)
+    unit.pprint(ostream=printed)
+    assert len(printed.getvalue()) < 60_000 and " object at " not in printed.getvalue()
 
     # Pyomo's own evaluation of the constraints is a second opinion on the compiled ones.
     system = plant.compiled()[0]

@@ -8,7 +8,7 @@ from pyomo.environ import value
 
 import solidsheet
 from solidsheet.flowsheets.convergence import NoSolution
-from solidsheet.studies.core.problem import by_path
+from solidsheet.studies.core.keys import by_path
 
 #: The SI units of inputs that grow with the plant.
 EXTENSIVE = ("kg/s", "kg", "m3", "m2", "W", "W/K", "m3/s")

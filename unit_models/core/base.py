@@ -4,12 +4,13 @@ from __future__ import annotations
 
 from collections.abc import Mapping
 from dataclasses import dataclass
-from typing import Any, ClassVar
+from typing import TYPE_CHECKING, Any, ClassVar, TextIO
 
 import numpy as np
-from idaes.core import UnitModelBlockData
+from idaes.core import StateBlock, UnitModelBlockData
 from idaes.core.util.config import is_physical_parameter_block
 from pyomo.common.config import ConfigValue, ListOf
+from pyomo.core.base.block import BlockData
 from pyomo.environ import Block, value
 
 from solidsheet.data.errors import InputError, located, unknown
@@ -17,10 +18,14 @@ from solidsheet.properties.measures import describe
 from solidsheet.properties.stream import Stream
 from solidsheet.properties.variables import assign, numbers_of
 from solidsheet.unit_models.core.initializer import UnitInitializer, UnitScaler
+from solidsheet.unit_models.core.listing import listing
 from solidsheet.unit_models.core.numbers import Numbers
 from solidsheet.unit_models.core.parameters import Context, Declaration, Result, Settings, members, read_settings
 from solidsheet.unit_models.core.scope import Scope
 from solidsheet.unit_models.core.symbols import Symbols
+
+if TYPE_CHECKING:
+    import pandas as pd
 
 __all__ = ["ParticleUnit", "Ports"]
 
@@ -43,7 +48,7 @@ class Ports:
         return self.required + tuple(role for role in self.optional if role in (given or ()))
 
 
-def _unchanged(given: Any) -> Any:
+def _unchanged(given: object) -> object:
     return given
 
 
@@ -153,7 +158,7 @@ class ParticleUnit(UnitModelBlockData):
         """The name of the port with this role."""
         return role if role.startswith(side) else f"{role}_{side}"
 
-    def _add_ports(self, side: str, roles: tuple[str, ...]) -> dict[str, Any]:
+    def _add_ports(self, side: str, roles: tuple[str, ...]) -> dict[str, StateBlock]:
         states = {}
         for role in roles:
             name = self.port_name(side, role)
@@ -163,7 +168,7 @@ class ParticleUnit(UnitModelBlockData):
             self.add_port(name, states[role])
         return states
 
-    def _build_at(self, block: Any, time: float) -> None:
+    def _build_at(self, block: BlockData, time: float) -> None:
         self.symbols[time] = Symbols(self, block, time)
         self.equations(self.symbols[time])
 
@@ -211,22 +216,33 @@ class ParticleUnit(UnitModelBlockData):
         for state in self.inlet_states.values():
             state.fix_initialization_states()
 
-    def initialize_build(self, **_: Any) -> None:
+    def initialize_build(self, **_: object) -> None:
         self.default_initializer().initialize(self)
+
+    def pprint(self, ostream: TextIO | None = None, verbose: bool = False, prefix: str = "", **keywords: Any) -> None:
+        """Print a row for each variable and each equation. `verbose` gives Pyomo's own listing, class by class."""
+        if verbose:
+            super().pprint(ostream, verbose, prefix, **keywords)
+        else:
+            print(*(prefix + line for line in listing(self, self.settings.written)), sep="\n", file=ostream)
 
     def _get_performance_contents(self, time_point: float = 0) -> dict[str, Any]:
         symbols, reported = self.symbols[time_point], {*self.settings.inputs, *(r.name for r in self.RESULTS)}
         variables = {name: entry.variables[0] for name, entry in symbols.entries.items() if name in reported}
-        return {"vars": variables, "exprs": symbols.results}
+        results = {name: result for name, result in symbols.results.items() if name != "energy_input"}
+        return {"vars": variables, "exprs": results}
 
-    def _get_stream_table_contents(self, time_point: float = 0) -> Any:
+    def _get_stream_table_contents(self, time_point: float = 0) -> pd.DataFrame:
+        """A column for each port, and a row for each component and each size that any port has."""
         import pandas as pd
 
-        rows = {"solids_flow": "kg/s", "liquid_flow": "kg/s", "gas_flow": "kg/s", "temperature": "K"}
-        rows |= {"pressure": "Pa", "d10": "m", "d50": "m", "d90": "m"}
-        table: dict[str, Any] = {"Units": rows}
+        units = {"temperature": "K", "pressure": "Pa", "d10": "m", "d50": "m", "d90": "m"}
+        flows, measures = {}, {}
         for side, states in (("inlet", self.inlet_states), ("outlet", self.outlet_states)):
             for role, state in states.items():
-                found = describe(state[time_point].numbers())
-                table[self.port_name(side, role)] = {n: "-" if found[n] is None else found[n] for n in rows}
-        return pd.DataFrame(table)
+                stream, port = state[time_point].numbers(), self.port_name(side, role)
+                flows[port] = {f"{phase} {name}": flow for phase, name, flow in stream.parts()}
+                measures[port] = {name: x for name, x in describe(stream).items() if name in units and x is not None}
+        table = pd.concat([pd.DataFrame(flows), pd.DataFrame(measures)]).astype(object).fillna("-")
+        table.insert(0, "Units", [units.get(name, "kg/s") for name in table.index])
+        return table

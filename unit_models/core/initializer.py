@@ -2,8 +2,7 @@
 
 from __future__ import annotations
 
-from typing import Any
-
+from idaes.core import UnitModelBlockData
 from idaes.core.initialization.initializer_base import InitializerBase
 from idaes.core.scaling import CustomScalerBase
 from idaes.core.util.exceptions import InitializationError
@@ -12,11 +11,12 @@ from pyomo.opt import SolverResults, SolverStatus, TerminationCondition
 from solidsheet.solver.compiled import CompiledModel
 from solidsheet.solver.ipopt import balanced_rows
 from solidsheet.solver.square import SquareSystem
+from solidsheet.unit_models.core.numbers import Numbers
 
 __all__ = ["UnitInitializer", "UnitScaler"]
 
 
-def _start(unit: Any) -> Any:
+def _start(unit: UnitModelBlockData) -> Numbers:
     for time in unit.symbols:
         v = unit.numbers(time)
         unit.validate(v)
@@ -28,7 +28,7 @@ def _start(unit: Any) -> Any:
 class UnitInitializer(InitializerBase):
     """Starts and scales a unit from its inlets, and then solves its equations."""
 
-    def initialization_routine(self, model: Any) -> SolverResults:
+    def initialization_routine(self, model: UnitModelBlockData) -> SolverResults:
         v = _start(model)
         compiled = CompiledModel(model)
         system, x, p = SquareSystem(compiled), compiled.read_x(), compiled.read_p()
@@ -47,11 +47,15 @@ class UnitInitializer(InitializerBase):
 class UnitScaler(CustomScalerBase):
     """Scales variables by the unit's own start from its inlets, and each constraint by its largest term."""
 
-    def variable_scaling_routine(self, model: Any, overwrite: bool = False, submodel_scalers: Any = None) -> None:
+    def variable_scaling_routine(
+        self, model: UnitModelBlockData, overwrite: bool = False, submodel_scalers: object = None
+    ) -> None:
         if overwrite or model.component("scaling_factor") is None:
             _start(model)
 
-    def constraint_scaling_routine(self, model: Any, overwrite: bool = False, submodel_scalers: Any = None) -> None:
+    def constraint_scaling_routine(
+        self, model: UnitModelBlockData, overwrite: bool = False, submodel_scalers: object = None
+    ) -> None:
         compiled = CompiledModel(model, merge_aliases=False)
         scales = 1.0 / compiled.read_scaling()[0]
         factors = balanced_rows(compiled, compiled.read_x(), compiled.read_p(), scales)

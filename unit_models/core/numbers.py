@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Mapping
-from typing import Any
 
 import numpy as np
 from scipy.optimize import brentq
@@ -72,7 +71,7 @@ class Numbers(Scope):
         self.rejection = self.rejection or (status, text)
 
     def unknown(
-        self, name: str, units: str = "", doc: str = "", shape: Shape = (), *, start: Value = 1.0, **_: Any
+        self, name: str, units: str = "", doc: str = "", shape: Shape = (), *, start: Value = 1.0, **_: object
     ) -> Value:
         if name not in self.values:
             self[name] = np.broadcast_to(start, dimensions(shape)).copy()

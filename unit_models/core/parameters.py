@@ -31,6 +31,7 @@ __all__ = [
     "Settings",
     "When",
     "members",
+    "missing",
     "named_grid",
     "read_settings",
 ]
@@ -68,13 +69,13 @@ class Settings:
 class When:
     """A parameter applies only if `name` is set, or has one of `values`. Ports count: "inlets.gas"."""
 
-    def __init__(self, name: str, *values: Any) -> None:
+    def __init__(self, name: str, *values: object) -> None:
         self.name, self.values = name, values
 
     def holds(self, settings: Settings, prefix: str = "") -> bool:
         side, _, port = self.name.partition(".")
         if side in ("inlets", "outlets"):
-            found: Any = port in getattr(settings, side)
+            found: object = port in getattr(settings, side)
         else:
             key = prefix + self.name
             found = settings.options.get(key, key in settings.inputs)
@@ -143,7 +144,7 @@ class Input(Parameter):
             return
         if given is REQUIRED:
             if not settings.context.python:
-                raise InputError(f"is missing: {self.doc[0].lower()}{self.doc[1:]}", self.name)
+                raise missing(self.name, self.doc)
             settings.inputs[key], settings.values[key] = self, None
             return
         listed = self.vector and isinstance(given, list | tuple) and len(given) > 0
@@ -169,7 +170,7 @@ class Option(Parameter):
     mesh: bool = False  # a count of cells, steps or nodes, which a grid check raises
     when: When | None = None
 
-    def convert(self, raw: Any, context: Context) -> Any:
+    def convert(self, raw: object, context: Context) -> Any:
         if isinstance(self.kind, tuple):
             if not isinstance(raw, str) or raw not in self.kind:
                 raise unknown("choice", raw, self.kind)
@@ -186,8 +187,7 @@ class Option(Parameter):
     def read(self, raw: Mapping[str, Any], settings: Settings, prefix: str) -> None:
         given = raw.get(self.name, self.default)
         if given is REQUIRED:
-            choices = f"; choose from {', '.join(self.kind)}" if isinstance(self.kind, tuple) else ""
-            raise InputError(f"is missing: {self.doc[0].lower()}{self.doc[1:]}{choices}", self.name)
+            raise missing(self.name, self.doc, self.kind)
         with located(self.name):
             checked = None if given is None else self.convert(given, settings.context)
         settings.options[prefix + self.name] = checked
@@ -267,7 +267,13 @@ class Result:
     difference: bool = False  # of temperatures
 
 
-def named_grid(raw: Any, context: Context) -> SizeGrid:
+def missing(name: str, doc: str, kind: object = None) -> InputError:
+    """The error for a required key that is not there."""
+    choices = f"; choose from {', '.join(kind)}" if isinstance(kind, tuple) else ""
+    return InputError(f"is missing: {doc[0].lower()}{doc[1:]}{choices}", name)
+
+
+def named_grid(raw: object, context: Context) -> SizeGrid:
     """One of a case's grids by name, "main" being [grid]; in Python, a SizeGrid."""
     if isinstance(raw, SizeGrid):
         return raw

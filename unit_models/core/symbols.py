@@ -5,12 +5,15 @@ from __future__ import annotations
 import itertools
 from collections.abc import Callable
 from dataclasses import dataclass, field
-from typing import Any
 
 import numpy as np
+from idaes.core import UnitModelBlockData
+from pyomo.core.base.block import BlockData
+from pyomo.core.base.expression import ExpressionData
+from pyomo.core.base.var import VarData
 from pyomo.core.expr import EqualityExpression
 from pyomo.dae import DerivativeVar
-from pyomo.environ import Constraint, Expression, Var
+from pyomo.environ import Constraint, Expression, Set, Var
 
 from solidsheet.data.quantities import pyomo_units
 from solidsheet.population import statistics
@@ -32,12 +35,12 @@ def component_name(name: str) -> str:
 class Entry:
     """One of a unit's variables at one time."""
 
-    variables: list[Any]
+    variables: list[VarData]
     shape: tuple[int, ...] = ()
     #: The least value that it is scaled by.
     nominal: float = 0.0
     #: For an inventory, its rates of change: fixed at zero, or derivatives in a dynamic flowsheet.
-    rates: list[Any] = field(default_factory=list)
+    rates: list[VarData] = field(default_factory=list)
 
     def shaped(self, flat: np.ndarray) -> Value:
         return flat.reshape(self.shape) if self.shape else flat[0]
@@ -46,14 +49,14 @@ class Entry:
 class Symbols(Scope):
     """Variables go on the unit, with time as their first index. Constraints go on `block`."""
 
-    def __init__(self, unit: Any, block: Any, time: float) -> None:
+    def __init__(self, unit: UnitModelBlockData, block: BlockData, time: float) -> None:
         states = {role: unit.inlet_states[role][time].symbols() for role in unit.settings.inlets}
         super().__init__(unit.settings, states)
         self._unit, self._block, self._time = unit, block, time
         self._times = unit.flowsheet().time
         self._declared = {result.name: result for result in unit.RESULTS} | self.settings.inputs
         self.entries: dict[str, Entry] = {}
-        self.results: dict[str, Any] = {}
+        self.results: dict[str, ExpressionData] = {}
         for name, declared in self.settings.inputs.items():
             lower, upper = declared.bounds
             self.unknown(name, lower=lower, upper=upper)
@@ -62,7 +65,7 @@ class Symbols(Scope):
             variable.set_value(self.settings.values[name] if variable is first else first.value)
             variable.fixed = variable.value is not None if variable is first else first.fixed
 
-    def _indexed(self, name: str, shape: Shape, make: Callable[..., Any]) -> list[Any]:
+    def _indexed(self, name: str, shape: Shape, make: Callable[..., Var]) -> list[VarData]:
         axes = [range(axis) if isinstance(axis, int) else list(axis) for axis in shape]
         if self._unit.component(name) is None:
             self._unit.add_component(name, make(self._times, *axes))
@@ -135,7 +138,7 @@ class Symbols(Scope):
         component = entry.variables[0].parent_component()
         kinds = {"units": component.get_units() / pyomo_units("s"), "initialize": 0.0}
 
-        def make(*sets: Any) -> Any:
+        def make(*sets: Set) -> Var:
             if dynamic:
                 return DerivativeVar(component, wrt=self._times, **kinds)
             return Var(*sets, doc=f"Rate of change of {name}", **kinds)

@@ -92,7 +92,7 @@ def test_indices_are_not_made_up_where_runs_have_no_value():
         ([2, 1], "below the highest"),
         ({"law": "gauss"}, "unknown law"),
         ({"law": "normal"}, "needs either std"),
-        ({"law": "normal", "std": -1}, "std: must be above 0"),
+        ({"law": "normal", "std": -1}, "std: cannot be negative"),
         ({"law": "lognormal", "geometric_std": 0.2}, "must be above 1"),
         ({"law": "triangular", "min": 2, "max": 3}, "outside its min and max"),
         ({"law": "uniform", "min": 2}, "max: is missing"),

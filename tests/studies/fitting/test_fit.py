@@ -266,7 +266,7 @@ def test_growth_by_inversion(compare):
             {"data": [{"kind": "sieve", "stream": "water", "edges": ["0 mm", "1 mm", "2 mm"], "shares": [1, 1]}]},
             "no solids",
         ),
-        ({"confidence": 95}, "between 0 and 1"),
+        ({"confidence": 95}, "confidence: must be below 1"),
     ],
 )
 def test_bad_fits(changes, words):
