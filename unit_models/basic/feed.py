@@ -1,7 +1,29 @@
 """A stream that enters the flowsheet.
 
-Give the flows of any of `solids`, `liquid` and `gas` by component. Solids need a `size`, which holds for all
-their components. Moisture is the solid component `water`.
+Give the flows of any of `solids`, `liquid` and `gas` by component, as mass flows or in mol/s or Nm3/h. Moisture is
+the solid component `water`. Solids need a `size`, which holds for all their components. By its `law`:
+
+    normal          F(d) = Phi((d - mu)/sigma)
+    log_normal      F(d) = Phi(ln(d/d_50)/ln(sigma_g))
+    rosin_rammler   F(d) = 1 - exp(-((d - d_0)/d_s)^n), and 0 below d_0
+    sieve           F is the running sum of the shares at the sieves, and straight between them
+    one_size        all particles have the diameter d_1
+
+| Symbol | Meaning | Key or result |
+|---|---|---|
+| F(d) | Share of the particles below the diameter d, by mass or by number | `size.basis` |
+| Phi | Cumulative normal distribution | a function |
+| mu, sigma | Mean and standard deviation | `size.mean`, `size.std` |
+| d_50, sigma_g | Median and geometric standard deviation | `size.median`, `size.geometric_std` |
+| d_0, d_s, n | Smallest diameter, scale and uniformity | `size.shift`, `size.scale`, `size.exponent` |
+| sieves, shares | As lists or in a [file](../tables.md#sieve-analyses) | `size.edges`, `size.shares`, `size.file` |
+| d_1 | The one diameter | `size.diameter` |
+
+A class gets the rise of F between its edges. Shares by number become mass at the middle of each class. Particles of
+`one_size` are divided between the two nearest classes so that both their mass and their number hold.
+
+The end classes take what lies outside the grid. Over 0.1 % of that gives a warning, and over 2 % is refused. There
+is also a warning if one of the first three laws puts over 70 % into one class.
 """
 
 from __future__ import annotations

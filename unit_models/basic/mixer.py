@@ -1,9 +1,17 @@
 """Joins two or more streams, adiabatically and without any change of phase.
 
     outlet flows = sum of inlet flows, by phase, component and size class
-    sum over inlets of (H(T_in) - H(T_out)) = 0
+    sum over k of (H_k(T_k) - H_k(T)) = 0
+    p = sum of G_k p_k/sum of G_k, or 1 atm without gas
 
-Pressure belongs to the gas: the outlet has the mean pressure of the gas that enters, or 1 atm without gas.
+| Symbol | Meaning | Key or result |
+|---|---|---|
+| H_k | Enthalpy flow of inlet k, as a function of temperature | from the materials |
+| T_k, p_k, G_k | Temperature, pressure and mass flow of gas | of inlet k |
+| T, p | Temperature and pressure | of the outlet |
+
+Pressure belongs to the gas, so that of an inlet without gas has no effect. The solids of all inlets must be on one
+grid; a [regrid](regrid.md) moves them.
 """
 
 from __future__ import annotations

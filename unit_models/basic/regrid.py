@@ -4,6 +4,18 @@ Each class is divided among the classes that it overlaps. The mass of every comp
 `keep_number`, each class is first shifted just enough to keep its number of particles too, which widens the
 distribution by up to one class. Without it, the cumulative mass is kept at every edge that the grids share.
 
+    outlet_j = sum over i of w_ji inlet_i
+    n = (sum of outlet_j/d_j^3)/(sum of inlet_i/d_i^3)
+
+| Symbol | Meaning | Key or result |
+|---|---|---|
+| inlet_i, d_i | Mass flow and middle diameter of class i | on the inlet's grid |
+| outlet_j, d_j | The same of the new class j | `grid` |
+| w_ji | Share of the width of class i, after any shift, that lies in class j | `keep_number` |
+| n | Particles that leave over those that enter | `number_ratio` |
+
+Liquid and gas pass through.
+
 Mass outside the new grid goes to its end classes, and over 0.1 % of it gives a warning. Number cannot be kept
 for sizes beyond the middles of those classes; `number_ratio` shows what became of it.
 

@@ -1,7 +1,18 @@
-"""Divides a stream into two or more of the same composition and sizes.
+"""Divides a stream into two or more of the same composition, sizes, temperature and pressure.
 
 Give a `fraction` or a `flow` for each outlet but the last, which takes the rest. With two outlets that is
 one value; with more, a list.
+
+    outlet_k = x_k inlet,     F_k = x_k F,     x_last = 1 - sum of the other x_k
+
+| Symbol | Meaning | Key or result |
+|---|---|---|
+| x_k | Share of the inlet that outlet k takes | `fraction` |
+| F_k | Mass flow of outlet k, all phases together | `flow` |
+| F | Mass flow, all phases together | of the inlet |
+| x_last | Share that the last outlet takes | `rest` |
+
+Fractions that add up to more than 1 are refused. Flows that add up to more than enters make the case infeasible.
 """
 
 from __future__ import annotations

@@ -1,51 +1,109 @@
 """A fluidized bed spray granulator: granule sizes, water, heat and fluidization in one system.
 
-The bed is ideally mixed and has one temperature, at which the gas leaves. The water of the `spray` evaporates
-and its solute coats the granules, as do any solids that come with the spray or the gas. Every inlet is optional:
-a bed without `solids` makes its own nuclei, and one without `spray` is a later chamber that dries or cools.
+The bed is ideally mixed and has one temperature. The water of the `spray` evaporates and its solute coats the
+granules, as do any solids that come with the spray or the gas. Every inlet is optional: a bed without `solids` makes
+its own nuclei, and one without `spray` is a later chamber that dries or cools.
 
-Sizes. With m_i the bed's mass in class i, f_i the particles fed and K the withdrawal rate:
+**Sizes.** Give the `holdup` or the `withdrawal_rate`; with a `gas` inlet, the `bed_height` or the
+`bed_pressure_drop` will do too. For each size class i:
 
     dm_i/dt = f_i + nuclei_i + growth_i(G) + breakage_i + agglomeration_i - (K T_i + E_i) m_i
-    sum of growth_i = solute (1 - dust.share - nuclei.share)      fixes G
-    sum of m_i = holdup                                           fixes K, or the holdup if K is given
+    sum of growth_i = F (1 - x_dust - x_nuclei)      fixes G
+    sum of m_i = M                                   fixes K, or M if K is given
 
-Each of these tables is optional, and they combine freely:
+Each of these tables is optional, and all but `inert` combine freely:
 
     growth         dd/dt = G (constant), G (1 + b d) (linear) or G (d/d_ref)^p (power)
-    dust, nuclei   overspray that leaves with the gas, or stays as new particles
-    classifier     T, a partition curve in the discharge; without it T = 1
-    elutriation    E = rate/(1 + (d/cut_size)^sharpness) (cut), or 23.7 rho u exp(-5.4 u_t/u) A/holdup with
-                   the freeboard's u and A (geldart)
-    breakage       binary: two fragments, uniform in volume. chipping: each breakage takes off one small chip.
-                   Both at the rate S0 s, where s = 1/(1 + (d0/d)^n) (sigmoid), (d/d0)^n (power), 1 above d0
-                   (threshold) or (W/(15 + W))^n with W = (d/2 d0)^2 (thermal_stress; d0 is the depth that the
-                   swings of temperature reach). sieve_classes: a rate and fragment shares for each sieve class
-    agglomeration  granules join at beta_0 k N_i N_j/N, with the kernel k constant, sum, product or shear
-    inert          a bed of inert grains from which the film rubs off: all product is dust, and nothing grows
+    dust           overspray x_dust F that leaves with the gas, with the sizes of dust.size
+    nuclei         overspray x_nuclei F that stays as new particles, with the sizes of nuclei.size
+    classifier     T is a screen's partition curve, whose coarse side is discharged; without it T = 1
+    elutriation    E = E_0/(1 + (d/d_E)^a) (cut), or c 23.7 rho_f u_f exp(-5.4 u_t(d)/u_f) r A/M (geldart)
+    breakage       as in the breakage_test, at the bed's temperature
+    agglomeration  granules of classes i and j join at the rate beta_0 k N_i N_j/N, where k = 1 (constant),
+                   (x^3 + y^3)/2 (sum), x^3 y^3 (product) or (x + y)^3/8 (shear)
+    inert          a bed of inert grains from which the film rubs off. All product is dust and nothing grows,
+                   so it needs dust.size and particle_density, and has no solids ports
 
-Water and heat. Give `moisture` and all solids leave with it; otherwise particles keep the water they bring.
+The [screen](screen.md) has the partition curves, the [breakage_test](breakage_test.md) the laws of breakage, and the
+[feed](feed.md) the size laws.
+
+**Water and heat.** Give `moisture` and all solids leave with it; otherwise particles keep the water they bring.
 Give `temperature` and the `heat_duty` results; otherwise the temperature does, by default that of an adiabatic
-bed. To find the gas or spray that holds a temperature, free that flow in [specify]. The heat of separation is
-the difference between a material's solid and liquid, unless `separation_heat` is given. Off-gas that would be
-saturated makes the case infeasible.
+bed. To find the gas or spray that holds a temperature, free that flow in `[specify]`.
 
-Fluidization, with a `gas` inlet. Give `gas_velocity` or `fluidization_number` to design the grid, or
-`grid_area` to rate it. The velocity u is that of the heating gas alone, at the bed's temperature:
+    Q = H_out - H_in + Q_loss,     Q_loss = x_loss Q_gas + UA (T_bed - T_amb)
 
-    u grid_area = gas flow         u = fluidization_number u_mf(d43)
-    holdup = particle_density (1 - voidage) bed_height grid_area = bed_pressure_drop grid_area/g
+The solids leave at T_bed and the gas, with its dust, at T_bed - dT. The heat of separation is the difference between
+a material's solid and liquid, unless `separation_heat` is given, which counts per solid with its set `moisture`.
+Off-gas that would be saturated makes the case infeasible.
 
-The bed works while `fluidization_margin` and `entrainment_margin` are above 1: use them as limits. A warning
-says when one is not, or when the material's `window` is left.
+**Fluidization**, with a `gas` inlet. Give `gas_velocity` or `fluidization_number` to design the gas distributor, or
+`grid_area` to rate it.
 
-Limits. There is no drying rate, so bound moisture and hygroscopic feeds need a measured `moisture`. Granules keep
+    u A = V,     u = n_f u_mf(d43),     u_f r A = V_f,     u_t(d_e) = u_f
+    M = rho_p (1 - eps) h A = dp_bed A/g
+    dp_grid = (rho_in/2) (V_in/(0.8 phi A))^2,     P = V_amb (dp_grid + dp_bed)/eta
+    fluidization_margin = u/u_mf(d95),     entrainment_margin = u_t(d5)/u_f
+
+With Re = rho w d/mu for a velocity w, and Ar = g d^3 rho (rho_p - rho)/mu^2:
+
+    u_mf, in the heating gas   Re = Ar/(1400 + 5.22 sqrt(Ar)) (todes) or sqrt(33.7^2 + 0.0408 Ar) - 33.7 (wen_yu)
+    u_t, in the off-gas        Re = Ar/(18 + 0.61 sqrt(Ar)) (todes) or Ar/(18 + 0.591 sqrt(Ar)) (haider_levenspiel)
+
+The bed works while both margins are above 1: use them as limits. A warning says when one is not, or when the
+material's `window` is left.
+
+| Symbol | Meaning | Key or result |
+|---|---|---|
+| d, t | Diameter of a granule, and time | the size classes; in a transient |
+| m_i, M | Mass of class i in the bed, and of the whole bed | `holdup` |
+| f_i | Mass flow of class i | of the inlet for solids |
+| F | Solute sprayed, and solids that come with the spray or the gas | of those inlets |
+| x_dust, x_nuclei | Shares of F that do not coat granules | `dust.share`, `nuclei.share` |
+| G | Growth rate of the diameter | `growth_rate` |
+| b | Slope of linear growth | `growth.slope` |
+| p, d_ref | Exponent and reference size of growth | `growth.exponent`, `growth.reference_size` |
+| K | Share of the bed drawn off per time | `withdrawal_rate` |
+| T_i | Share of what is drawn off that leaves | `classifier` |
+| E_i | Share of class i that the gas carries out per time | `elutriation.law` |
+| E_0 | That share for the finest particles | `elutriation.rate` |
+| d_E, a | Size carried out half as fast, and sharpness | `elutriation.cut_size`, `elutriation.sharpness` |
+| c | Factor on Geldart's rate | `elutriation.factor` |
+| beta_0, k | Rate of agglomeration, and its kernel | `agglomeration.rate_constant`, `agglomeration.kernel` |
+| x, y | Diameters of the two granules over a reference size | `agglomeration.reference_size` |
+| N_i, N | Number of granules in class i, and in the bed | from m_i |
+| Q | Heat from immersed surfaces | `heat_duty` |
+| H_in, H_out | Enthalpy flows, with the heats of evaporation and separation | of all inlets and outlets |
+| Q_gas, Q_loss | Heat that the gas gives up, and heat lost | `gas_heat`, `heat_loss` |
+| x_loss, UA | Share of Q_gas that is lost, and conductance of the wall | `loss_share`, `loss_conductance` |
+| T_bed, T_amb | Temperatures of the bed and its surroundings | `temperature`, `ambient_temperature` |
+| dT | How much colder than the bed the gas leaves | `gas_cooling` |
+| A, phi | Area of the distributor, and its open share | `grid_area`, `open_area` |
+| r | Area of the freeboard over A | `freeboard_ratio` |
+| V, u | Volume flow and velocity of the heating gas alone, at the bed's temperature and pressure | `gas_velocity` |
+| V_f, rho_f, u_f | Volume flow, density and velocity of the off-gas, with its vapour | `freeboard_velocity` |
+| V_in, rho_in | Volume flow and density | of the gas inlet |
+| V_amb | V_in at the temperature of the surroundings | `ambient_temperature` |
+| n_f | Fluidization number | `fluidization_number` |
+| u_mf | Minimum fluidization velocity | `fluidization_law`, `minimum_fluidization_velocity` |
+| u_t, d_e | Terminal velocity, and the largest size that the off-gas carries | `settling_law`, `entrained_size` |
+| d5, d43, d95 | Sizes of the bed | `finest_size`, `mean_size`, `coarsest_size` |
+| rho_p | Density of a granule | `particle_density` |
+| eps, h | Voidage and height of the settled bed | `voidage`, `bed_height` |
+| dp_bed, dp_grid | Pressure drops of the bed and the distributor | `bed_pressure_drop`, `grid_pressure_drop` |
+| P, eta | Power and efficiency of the fan | `fan_power`, `fan_efficiency` |
+| Re, Ar | Reynolds and Archimedes numbers | defined above |
+| rho, mu, g | Density and viscosity of the gas, and gravity | from the materials; 9.81 m/s2 |
+
+**Limits.** There is no drying rate, so bound moisture and hygroscopic feeds need a measured `moisture`. Granules keep
 their size as they dry, and share one density. No law gives the dust share or the constants of breakage and
-agglomeration: fit them. The gas inlet's pressure is not checked against `pressure_drop`. Chipping wears parents down
-steadily, by the mean volume of their chips. A steady state may be unstable, above all with a crusher in the loop.
+agglomeration: fit them. Agglomeration works on at most 400 classes. The gas inlet's pressure is not checked against
+`pressure_drop`. A steady state may be unstable, above all with a crusher in the loop.
 
 Sources: Todes et al., Dehydration of solutions in a fluidized bed (1973), chapters 1 to 3 and 7; Geldart et al.,
-Trans. Inst. Chem. Eng. 57 (1979) 269.
+Trans. Inst. Chem. Eng. 57 (1979) 269; Wen and Yu, AIChE J. 12 (1966) 610; Haider and Levenspiel, Powder Technol. 58
+(1989) 63; for the orifice coefficient of 0.8, Karri and Werther, in Handbook of Fluidization and Fluid-Particle
+Systems (2003).
 """
 
 from __future__ import annotations

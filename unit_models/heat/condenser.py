@@ -3,15 +3,31 @@
 With a `gas` outlet it is a partial condenser. Give the `temperature` or the `cooling_duty`. The gas leaves
 saturated, if it had that much vapour, and the `condensate` takes all liquid and solids:
 
-    mole fraction of the vapour in the gas = p_sat(temperature)/pressure
-    cooling_duty = enthalpy in - enthalpy out
+    y = min(y_in, p_sat(T)/p)
 
-Without one it is a total condenser, for pure vapour. Give the `temperature`, the `subcooling` below the boiling
-point at the inlet's pressure, or the `cooling_duty`. All vapour condenses. It warns if the condensate would
-boil, or if other gases, which pass on with it, would keep more than 0.1 % of the vapour.
+Without one it is a total condenser, for pure vapour. Give the `temperature`, the `subcooling` or the
+`cooling_duty`. All vapour condenses:
+
+    T = T_b - dT,     p_sat(T_b) = p
+
+In both, Q = H_in - H_out and ln(p_sat/Pa) = A - B/(T/K + C).
+
+| Symbol | Meaning | Key or result |
+|---|---|---|
+| y_in, y | Mole fraction of the vapour in the gas that enters and that leaves | `vapour` |
+| T | Temperature of the outlets | `temperature` |
+| p | Pressure, which does not drop | of the inlet |
+| p_sat, T_b | Vapour pressure, and boiling point at p | from A, B and C |
+| A, B, C | Antoine constants | of the [material](../case-files.md#materials) |
+| dT | Boiling point less the temperature | `subcooling` |
+| Q | Heat taken out | `cooling_duty` |
+| H_in, H_out | Enthalpy flows, with the latent heat | of the inlet and the outlets |
+
+A total condenser warns if the condensate would boil, or if other gases, which pass on with it, would keep more than
+0.1 % of the vapour. Either kind warns if it heats the stream, or cools water below 0 degC.
 
 Dissolved matter does not lower the vapour pressure here, no gas dissolves, and no liquid evaporates. To size the
-surface, use a `heat_exchanger` with a condensing hot side.
+surface, use a [heat_exchanger](heat_exchanger.md) with a condensing hot side.
 """
 
 from __future__ import annotations

@@ -4,16 +4,27 @@ Name the `fuel`, and give the `outlet_temperature` or the `fuel_flow`. The fuel 
 and counts in the flowsheet's mass, element and energy balances. Besides `natural_gas` and `fuel_oil`, it may
 be any material with a formula of C, H, S, N and O and a formation enthalpy.
 
-    fuel_heat = fuel_flow LHV
-    S_flue(outlet_temperature) = S_air + S_dilution + efficiency fuel_heat
-    air_ratio = oxygen that enters/oxygen that the fuel needs
+    Q = B LHV,     Q_loss = (1 - eta) Q
+    S_flue(T) = S_air + S_dilution + eta Q
+    lambda = oxygen in both inlets/oxygen that the fuel needs
 
-S is the sensible heat above 25 degC. The lower heating value, LHV, follows from the formation enthalpies.
-The flue gas carries the water of combustion, and its air as N2, O2 and Ar. Whatever else the inlets carry
-is only heated.
+| Symbol | Meaning | Key or result |
+|---|---|---|
+| B | Flow of fuel | `fuel_flow` |
+| LHV | Lower heating value, from the formation enthalpies of the fuel and its products | `fuel` |
+| Q | Heat of combustion | `fuel_heat` |
+| eta | Share of that heat which the gas keeps | `efficiency` |
+| Q_loss | Heat lost | `heat_loss` |
+| S | Flow of sensible heat above 25 degC | of the outlet and of each inlet |
+| T | Temperature of the flue gas | `outlet_temperature` |
+| lambda | Air ratio | `air_ratio` |
 
-Too little oxygen is refused. There is no dissociation, and water vapour has a constant heat capacity, so an
-outlet above about 1500 degC comes out too hot; that gives a warning.
+The fuel burns to CO2, water vapour, SO2 and N2, and the flue gas carries its air as N2, O2 and Ar. Whatever else
+the inlets carry is only heated. A fuel with data for a liquid is fired as a liquid. No pressure is lost.
+
+Too little oxygen makes the case infeasible, and there is a warning if `air` alone has too little. There is no
+dissociation, and water vapour has a constant heat capacity, so an outlet above about 1500 degC comes out too hot;
+that gives a warning too.
 
 Source of the efficiency's definition and of the short-cut that checks this unit: Todes et al., Dehydration
 of solutions in a fluidized bed (1973), chapter 7, who take an efficiency of 0.97.

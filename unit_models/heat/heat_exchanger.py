@@ -1,24 +1,49 @@
 """Passes heat from a `hot` stream to a `cold` one through a wall. Each may carry any phases.
 
-Give one of the `conductance` UA (rating), or the `heat_duty`, `hot_temperature`, `cold_temperature` or
-`approach` (design). With C the heat capacity flows, each a mean over its stream's range, and W(q) the transfer
-function of the `mixing` (exp(-q) in plug flow), the duty Q is, by `arrangement`:
+Give one of the `conductance` (rating), or the `heat_duty`, `hot_temperature`, `cold_temperature` or `approach`
+(design). The duty Q is the enthalpy that the hot stream loses and the cold one gains. By `arrangement`:
 
     counter_current   (T_hot,in - T_cold,in)/Q = s/2 + (d/2) coth(N atanh(d/(s + 2 N/UA)))
     co_current        (T_hot,in - T_cold,in)/Q = s/(1 - W(UA s))
     mixed_hot         Q = C_cold (T_hot,out - T_cold,in) (1 - W(UA/C_cold))
     mixed_cold        Q = C_hot (T_hot,in - T_cold,out) (1 - W(UA/C_hot))
-    condensing        as mixed_hot, with the hot side's vapour condensing to equilibrium
+    condensing        as mixed_hot, with the hot side's vapour at equilibrium as in a partial condenser
 
 Here s = 1/C_hot + 1/C_cold and d = 1/C_hot - 1/C_cold. The `mixing` holds for both streams in the first two, and
-otherwise for the one that is not mixed. Counter-current flow takes it as N = 1/variance cells in series, which
-is exact for cells and plug flow, and an approximation for backflow and dispersion.
+otherwise for the one that is not mixed. By its `model`:
 
-The `approach` is hot less cold at the closer end in counter-current flow, and otherwise between the outlets.
+    plug         W(q) = exp(-q)           N is infinite, which makes the coth's argument UA d/2
+    mixed        W(q) = 1/(1 + q)         N = 1
+    cells        W(q) = (1 + q/n)^-n      N = n
+    dispersion   W(q) = 4 a exp(Pe (1 - a)/2)/((1 + a)^2 - (1 - a)^2 exp(-a Pe)),  a = sqrt(1 + 4 q/Pe)
+                 1/N = 2 (Pe - 1 + exp(-Pe))/Pe^2
+    backflow     W(q) follows from the balances of n cells, each of which sends f back to the one before. With
+                 stagnant zones, q (1 - z + z/(1 + q z/(n e))) takes the place of q
+                 1/N = (1 + 2 f)/n - 2 f (1 + f) (1 - (f/(1 + f))^n)/n^2 + 2 z^2/(n e)
 
-Only the arrangement `condensing` changes a phase. It is exact for a pure vapour that condenses in part, and it
-is cautious if the condensate is subcooled or other gases are present. The condensate leaves by the hot outlet.
-No heat is lost and no pressure. The wall and the fluids store no heat in a transient.
+| Symbol | Meaning | Key or result |
+|---|---|---|
+| Q | Heat that passes | `heat_duty` |
+| UA | Heat transfer coefficient times area | `conductance` |
+| T_hot,in, T_cold,in | Temperatures | of the inlets |
+| T_hot,out, T_cold,out | Temperatures of the outlets | `hot_temperature`, `cold_temperature` |
+| C_hot, C_cold | Heat capacity flows, each a mean over its stream's range | from the materials |
+| s, d | Sum and difference of their inverses | defined above |
+| W(q) | Share of a difference in temperature that is left after q transfer units | `mixing.model` |
+| N | Cells in series that have the same variance of residence times | `mixing.model` |
+| n | Number of cells | `mixing.cells` |
+| Pe, a | Peclet number, and a shorthand | `mixing.peclet` |
+| f | Backflow per net flow | `mixing.backflow` |
+| z, e | Stagnant share of a cell, and its exchange per net flow | `mixing.stagnant`, `mixing.exchange` |
+
+Counter-current flow is exact for cells and plug flow, and an approximation for backflow and dispersion.
+
+The `approach` is hot less cold at the closer end in counter-current flow, and otherwise between the outlets. A
+design that no surface reaches is infeasible.
+
+Only the arrangement `condensing` changes a phase; see the [condenser](condenser.md). It is exact for a pure vapour
+that condenses in part, and it is cautious if the condensate is subcooled or other gases are present. The condensate
+leaves by the hot outlet. No heat is lost and no pressure. The wall and the fluids store no heat in a transient.
 
 Source: Kafarov and Glebov (1991), chapter 3, for the mixing. Plug flow and cells in series are the usual
 effectiveness-NTU relations.

@@ -1,9 +1,18 @@
 """Heats or cools a stream, without any change of phase. Give the `outlet_temperature` or the `duty`.
 
-    duty = H(outlet_temperature) - H(T_in)
+    Q = H(T_out) - H(T_in),     p_out = p_in - dp
 
-The duty of a cooler is negative. There is a warning if the gas ends below its dew point, which is work for a
-`condenser`, if a liquid ends above its boiling point, or a solid above its melting point.
+| Symbol | Meaning | Key or result |
+|---|---|---|
+| Q | Heat given to the stream; negative for a cooler | `duty` |
+| H | Enthalpy flow of the stream, as a function of temperature | from the materials |
+| T_in, p_in | Temperature and pressure | of the inlet |
+| T_out | Temperature of the outlet | `outlet_temperature` |
+| p_out | Pressure | of the outlet |
+| dp | Loss of pressure | `pressure_drop` |
+
+There is a warning if the gas ends below its dew point, which is work for a [condenser](condenser.md), if a liquid
+ends above its boiling point, or a solid above its melting point.
 """
 
 from __future__ import annotations

@@ -49,7 +49,7 @@ def austin_selection(d: Value, level: Value, size: Value, exponent: Value, peak:
 
 
 def vogel_peukert_selection(d: Value, resistance: Value, impacts: Value, energy: Value, threshold: Value) -> Value:
-    """1 - exp(-f_mat d k (W - W_min)), and 0 below the threshold. Vogel and Peukert, KONA 21 (2003) 109."""
+    """1 - exp(-f_mat d z (E - E_min)), and 0 below the threshold. Vogel and Peukert, KONA 21 (2003) 109."""
     excess = smooth_max(energy - threshold, 0.0, 1e-4 * energy)
     return 1 - exp(d * (-resistance * impacts * excess))
 
@@ -60,17 +60,17 @@ def selection_law(when: When) -> tuple[Declaration, ...]:
     return (
         Option("selection.law", ("whiten_king", "austin", "vogel_peukert"), "Which sizes break", when=when),
         Input("selection.setting", "m", "Closed-side setting", above=0, when=cone),
-        Input("selection.lower_ratio", "", "d1/setting; usually 0.5 to 0.95", above=0, when=cone),
-        Input("selection.upper_ratio", "", "d2/setting; usually 1.7 to 3.5", above=0, when=cone),
+        Input("selection.lower_ratio", "", "a1 = d1/setting; usually 0.5 to 0.95", above=0, when=cone),
+        Input("selection.upper_ratio", "", "a2 = d2/setting; usually 1.7 to 3.5", above=0, when=cone),
         Input("selection.exponent", "", "n or alpha", when=When("selection.law", "whiten_king", "austin")),
-        Input("selection.share", "", "S0; in a well-mixed mill it multiplies `rate`", 1.0, at_least=0, when=austin),
+        Input("selection.share", "", "S0, the selection at d_ref", 1.0, at_least=0, when=austin),
         Input("selection.reference_size", "m", "d_ref", 1e-3, above=0, when=austin),
         Input("selection.peak_size", "m", "d_m, above which breakage falls off", None, above=0, when=austin),
-        Input("selection.fall", "", "Lambda", at_least=0, when=When("selection.peak_size")),
+        Input("selection.fall", "", "Lambda, how steeply it falls off", at_least=0, when=When("selection.peak_size")),
         Input("selection.resistance", "kg/(J m)", "The material's f_mat", above=0, when=impact),
-        Input("selection.impacts", "", "Number of impacts k", 1.0, above=0, when=impact),
-        Input("selection.energy", "J/kg", "Specific energy W of an impact", above=0, when=impact),
-        Input("selection.threshold", "J/kg", "W_min", 0.0, at_least=0, when=impact),
+        Input("selection.impacts", "", "Number of impacts z", 1.0, above=0, when=impact),
+        Input("selection.energy", "J/kg", "Specific energy E of an impact", above=0, when=impact),
+        Input("selection.threshold", "J/kg", "E_min, below which nothing breaks", 0.0, at_least=0, when=impact),
     )
 
 
@@ -95,7 +95,7 @@ def breakage_law(key: str, when: When) -> tuple[Declaration, ...]:
         Input(f"{key}.phi", "", "Weight of the fine term", at_least=0, at_most=1, when=austin),
         Input(f"{key}.gamma", "", "Exponent of the fine term", above=0, when=austin),
         Input(f"{key}.beta", "", "Exponent of the coarse term", above=0, when=austin),
-        Input(f"{key}.exponent", "", "q", above=0, when=impact),
+        Input(f"{key}.exponent", "", "q, the exponent of the fragments' sizes", above=0, when=impact),
         Input(f"{key}.smallest", "m", "d', below which fragments fade out", above=0, when=impact),
     )
 

@@ -1,14 +1,25 @@
 """A gravity air classifier: rising gas carries off the particles that fall more slowly than it rises.
 
-Give one of the `cut_size`, the `gas_velocity` and the `area`; the other two follow from the flow of gas Q.
+Give one of the `cut_size`, the `gas_velocity` and the `area`; the other two follow from the flow of gas.
 
-    gas_velocity area = Q
-    u_t(cut_size) = gas_velocity
-    coarse_i = T(d_i) feed_i
+    u A = Q,     u_t(d_c) = u,     coarse_i = T(d_i) feed_i
+    rho u_t d/mu = Ar/(18 + k sqrt(Ar)),     Ar = g d^3 rho (rho_p - rho)/mu^2
 
-u_t is the `terminal_velocity` of a sphere, and T any partition curve of the `screen`. Solids and gas reach one
-temperature, at which the gas's properties are taken. All gas and liquid leave with the fines. The curve does
-not depend on the load, so keep an eye on `loading`.
+| Symbol | Meaning | Key or result |
+|---|---|---|
+| u | Velocity of the rising gas | `gas_velocity` |
+| A | Cross-section of the channel | `area` |
+| Q, rho, mu | Volume flow, density and viscosity of the gas | of the inlets, mixed |
+| d_c | Cut size | `cut_size` |
+| u_t, Ar | Terminal velocity and Archimedes number of a sphere of diameter d | defined above |
+| k | 0.591 (haider_levenspiel) or 0.61 (todes) | `terminal_velocity` |
+| rho_p | Density of the particles | `particle_density`, or the materials' |
+| g | Gravity | 9.81 m/s2 |
+| feed_i, coarse_i, d_i | Mass flows and diameter of size class i | of the inlets and the coarse outlet |
+| T | Any partition curve of the [screen](screen.md), with its keys | `curve` |
+
+Solids and gas reach one temperature, at which the gas's properties are taken. All gas and liquid leave with the
+fines. The curve does not depend on the load, so keep an eye on `loading`.
 
 Sources: Molerus and Hoffmann, Chem. Ing. Tech. 41 (1969) 340; Haider and Levenspiel, Powder Technol. 58
 (1989) 63; Todes et al., Dehydration of solutions in a fluidized bed (1973), chapter 7.

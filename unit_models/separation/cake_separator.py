@@ -1,14 +1,25 @@
 """A filter or a filtering centrifuge, which parts a slurry into a wet cake and its liquor.
 
-The cake takes the solids, but for a `solids_loss` of every size, and holds some liquor:
+The cake takes the solids, but for a loss of every size, and holds some liquor. A stream at the inlet `wash` takes
+the place of some of that liquor:
 
-    liquor in the cake/wet cake = retained_liquor
+    S = (1 - s) S_in,     L/(S + L) = w,     R = L/L_in
+    n = W/L,     the slurry's liquor left in the cake = L exp(-n)
 
-The liquor in the cake has the composition of the rest, so it carries dissolved impurities into the product.
-With a stream at the inlet `wash`, of n times the retained liquor, the share exp(-n) of that liquor stays and
-wash liquid takes the place of the rest; the spent wash joins the outlet `liquor`. That is washing as in one
-mixed volume, which is cautious: a good cake does better. Nothing dissolves or crystallizes, all outlets have
-the temperature of the mixed inlets, and gas leaves with the liquor.
+| Symbol | Meaning | Key or result |
+|---|---|---|
+| S_in, S | Mass flows of solids | of the inlets and the cake |
+| s | Share of the solids that passes with the liquor | `solids_loss` |
+| L_in, L | Mass flows of liquid | of the slurry and the cake |
+| w | Liquor per wet cake | `retained_liquor` |
+| R | Share of the slurry's liquor that the cake holds before washing | `liquid_split` |
+| W | Mass flow of liquid | of the wash |
+| n | Wash ratio | `wash_ratio` |
+
+The liquor in the cake has the composition of the rest, so it carries dissolved impurities into the product. The
+spent wash joins the outlet `liquor`. Washing is as in one mixed volume, which is cautious: a good cake does better.
+Nothing dissolves or crystallizes, all outlets have the temperature of the mixed inlets, and gas leaves with the
+liquor. If the slurry has less liquor than the cake would hold, none drains and there is a warning.
 
 `retained_liquor` is a measured or assumed figure. It does not depend on the size of the particles here.
 

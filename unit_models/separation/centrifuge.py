@@ -1,21 +1,40 @@
 """A sedimenting centrifuge, which parts a suspension into a thick underflow and a clear overflow.
 
-Give the bowl, `underflow_solids`, and the `speed` (rating) or the `cut_size` (design). With Q the volume flow
-fed, omega the speed, and r1 and r2 the inner and outer radius, the smallest size that settles wholly is
+Give the bowl, `underflow_solids`, and the `speed` (rating) or the `cut_size` (design).
 
-    cut_size^2 = 18 mu Q/((rho_p - rho) omega^2 S)
+    d_c^2 = 18 mu Q/((rho_p - rho) omega^2 E S),     Sigma = E S omega^2/g
+    eta(d) = R + (1 - R) e(d)
+    solids/(solids + liquid) in the underflow = X
+    P = F (omega r2)^2
 
-With x = min(1, (d/cut_size)^2), the share e that settles is, by `bowl`:
+With x = min(1, (d/d_c)^2), by `bowl`:
 
-    disc_stack   S = 2 pi gaps * integral from r1 to r2 of r^2 f'(r) dr     e = x
-    tubular      S = pi (r2^2 - r1^2) length/ln(r2/r1)                      e = (1 - k^(2x))/(1 - k^2),  k = r1/r2
+    disc_stack   S = 2 pi N * integral from r1 to r2 of r^2 f'(r) dr     e = x,  f(r) = H (r/r2)^n
+    tubular      S = pi (r2^2 - r1^2) L/ln(r2/r1)                        e = (1 - k^(2x))/(1 - k^2),  k = r1/r2
 
-The discs have the shape f(r) = disc_height (r/r2)^disc_exponent, a cone by default. The grade efficiency is
-R + (1 - R) e, where R is the share of the liquid in the underflow. `power`, the mass flow times (omega r2)^2,
-brings the feed up to speed; it leaves out friction and does not warm the streams.
+| Symbol | Meaning | Key or result |
+|---|---|---|
+| d_c, x | Smallest size that settles wholly, and a shorthand | `cut_size` |
+| Q, F | Volume and mass flow of the suspension | of the inlet |
+| rho | Density of the liquid | of the inlet |
+| rho_p | Density of the particles | `particle_density`, or the materials' |
+| mu | Viscosity of the liquid, which does not follow its temperature | `viscosity` |
+| omega | Angular velocity, in rpm or rad/s | `speed` |
+| S | The bowl's geometric factor, a volume | `bowl` |
+| E | Share of the theoretical S that is reached | `effectiveness` |
+| Sigma, g | Area of the settler that does the same under a gravity of 9.81 m/s2 | `sigma` |
+| e, eta | Shares of the size d that settle, and that leave in the underflow | over all sizes, `efficiency` |
+| R | Share of the liquid that leaves in the underflow | `liquid_split` |
+| X | Mass fraction of solids in the underflow | `underflow_solids` |
+| P | Power to bring the feed up to speed | `power` |
+| r1, r2, k | Inner and outer radius, and their ratio | `inner_radius`, `outer_radius` |
+| N | Number of gaps between discs | `gaps` |
+| f(r), H, n | Shape of a disc at the radius r; a cone by default | `disc_height`, `disc_exponent` |
+| L | Length of a tubular bowl | `length` |
 
-This is sigma theory: Stokes settling in a dilute liquid that turns with the bowl and flows evenly. Real
-machines do worse, which `effectiveness`, a factor on S, allows for. Write the speed in rpm or rad/s.
+This is sigma theory: Stokes settling in a dilute liquid that turns with the bowl and flows evenly. Real machines do
+worse, which E allows for, and a feed of over 5 % solids by volume gives a warning. The power leaves out friction and
+does not warm the streams. The corner at d_c is rounded within 2.5 % of that size. Any gas leaves with the overflow.
 
 Sources: Kafarov and Glebov (1991), eqs. 4.91 and 4.92; the disc shape is that of Ibyatov and Akhmadiev,
 Theor. Found. Chem. Technol. 57(4) (2023).

@@ -1,20 +1,35 @@
 """A direct-flow (axial) cyclone. Vanes on a hub swirl the gas, and dust that reaches the wall is collected.
 
 Give either `d100`, the smallest size that is always collected, or the geometry: the `length`, and the
-`diameter` (rating) or the `gas_velocity` (design). `count` alike cyclones share the gas.
+`diameter` (rating) or the `gas_velocity` (design). With `d100`, the `pressure_drop` is an input too.
 
-With the hub's radius R1, the wall's R2, their mean Rm, and a flow Q through each cyclone:
+    u = Q/(N pi (R2^2 - R1^2)),     w = u tan(alpha) (r/Rm)^n
+    d100^2 = 18 mu u/((rho_p - rho) L) * integral from R1 to R2 of r/w^2 dr
+    dp = zeta rho u^2/2,     P = Q dp
 
-    u = Q/(pi (R2^2 - R1^2)),     w = u tan(vane_angle) (r/Rm)^n
-    d100^2 = 18 mu u/((rho_p - rho) length) * integral from R1 to R2 of r/w^2 dr
-    pressure_drop = loss_coefficient rho u^2/2
-
-With x = min(1, (d/d100)^2) and k = R1/R2, the grade efficiency for each `swirl` is:
+With x = min(1, (d/d100)^2), the grade efficiency for each `swirl` is:
 
     uniform       n = 0    eta = x
     free_vortex   n = -1   eta = (1 - sqrt(1 - x (1 - k^4)))/(1 - k^2)
     solid_body    n = 1    eta = (1 - k^(2x))/(1 - k^2)
     mixed         n = 0    eta = 1 - exp(-(d/d100)^2), for dust that turbulence keeps spread
+
+| Symbol | Meaning | Key or result |
+|---|---|---|
+| Q, rho, mu | Volume flow, density and viscosity of the gas | of the inlet |
+| N | Number of alike cyclones that share the gas | `count` |
+| R2 | Radius of the wall | half the `diameter` |
+| R1, k | Radius of the hub, and R1/R2 | `hub_ratio` |
+| r, Rm | Distance from the axis, and the mean of R1 and R2 | the geometry |
+| L | Length of the swirling flow | `length` |
+| u | Axial velocity | `gas_velocity` |
+| w, n | Tangential velocity, and the exponent of its profile | `swirl` |
+| alpha | Angle of the vanes to the axis | `vane_angle` |
+| rho_p | Density of the particles | `particle_density`, or the materials' |
+| d100, x | Smallest size that is always collected, and a shorthand | `d100` |
+| eta | Share of the size d that is collected | over all sizes, `efficiency` |
+| zeta, dp | Loss coefficient and loss of pressure | `loss_coefficient`, `pressure_drop` |
+| P | Power of an ideal fan | `fan_power` |
 
 The corner at d100 is rounded within 2.5 % of that size. Liquid leaves with the gas.
 

@@ -1,9 +1,19 @@
 """A bag filter, an electrostatic precipitator or any dust collector whose `efficiency` is known.
 
-    dust_i = efficiency feed_i
+    dust_i = eta feed_i,     c = (1 - eta) (sum of feed_i)/V_n,     p_gas = p_in - dp
 
-It collects the same share of every size. Liquid leaves with the gas. Todes et al. (1973) report 81-82 % for a
-battery of cyclones and 99.0-99.7 % for a precipitator behind a granulator. For a slurry, see `cake_separator`.
+| Symbol | Meaning | Key or result |
+|---|---|---|
+| feed_i, dust_i | Mass flows of size class i | of the inlet and the dust outlet |
+| eta | Share of every size that is collected | `efficiency` |
+| V_n | Volume flow of the gas, with its vapour, at 0 degC and 1 atm | of the inlet |
+| c | Dust left in the gas | `emission` |
+| p_in, p_gas | Pressures | of the inlet and the gas outlet |
+| dp | Loss of pressure | `pressure_drop` |
+
+Liquid leaves with the gas, and a gas below its dew point gives a warning. Todes et al. (1973) report 81-82 % for a
+battery of cyclones and 99.0-99.7 % for a precipitator behind a granulator. For a slurry, see the
+[cake_separator](cake_separator.md).
 """
 
 from __future__ import annotations

@@ -1,11 +1,19 @@
-"""A stack of screens. List the `decks` from the top down, each with the keys of a `screen`.
+"""A stack of screens. List the `decks` from the top down, each with the keys of a [screen](screen.md).
 
 There is one outlet for what stays on each deck, and a last one for what passes them all, with any liquid
-and gas. With the partition curve T_k of deck k:
+and gas. For each size class:
 
     outlet_k = T_k (1 - T_1) ... (1 - T_(k-1)) feed
+    last outlet = (1 - T_1) ... (1 - T_n) feed
 
-The path of a deck's input has its number: `units.NAME.decks.2.cut_size`.
+| Symbol | Meaning | Key or result |
+|---|---|---|
+| feed, outlet_k | Mass flows of the class | of the inlet and of outlet k |
+| T_k | Partition curve of deck k, with its bypass | `decks.N.curve` |
+| n | Number of decks | `decks` |
+
+The path of a deck's input has its number: `units.NAME.decks.2.cut_size`. A deck that is coarser than the one above
+it gives a warning.
 """
 
 from __future__ import annotations

@@ -2,16 +2,29 @@
 
     coarse_i = T(d_i) feed_i,     fine_i = feed_i - coarse_i
 
-With r = d/cut_size, a the `sharpness` and b the `second_sharpness`:
+With r = d/d_c, by `curve`:
 
     plitt              T = 1 - exp(-0.693 r^a)
     molerus_hoffmann   T = 1/(1 + r^-2 exp(a (1 - r^2)))
     teipel_hennig      T = 1 - (1 + 3 r^((r + a) b))^(-1/2)
     whiten             T = (exp(a r) - 1)/(exp(a r) + exp(a) - 2)
-    probability        T = Phi((d - cut_size)/std)
-    ideal              T = 0 below cut_size and 1 above; not smooth, so not for optimising the cut
+    probability        T = Phi((d - d_c)/sigma)
+    ideal              T = 0 below d_c and 1 above; not smooth, so not for optimising the cut
 
-A `bypass` c turns any of them into c + (1 - c) T. Liquid and gas leave with the fines. The curve does not
+A bypass turns any of them into c + (1 - c) T.
+
+| Symbol | Meaning | Key or result |
+|---|---|---|
+| feed_i, coarse_i, fine_i | Mass flows of size class i | of the inlet and the outlets |
+| d_i | Diameter at the middle of that class | the grid |
+| T | Share of a size that leaves as coarse | `curve` |
+| d_c, r | Size of which half goes either way, and d over it | `cut_size` |
+| a, b | Sharpness of the cut | `sharpness`, `second_sharpness` |
+| sigma | Spread of the cut | `std` |
+| Phi | Cumulative normal distribution | a function |
+| c | Share of all sizes that goes to coarse | `bypass` |
+
+An ideal cut divides the class that it falls in by width. Liquid and gas leave with the fines. The curve does not
 depend on the load.
 
 Sources: Plitt, CIM Bull. 64 (1971) 42; Molerus and Hoffmann, Chem. Ing. Tech. 41 (1969) 340; Hennig and

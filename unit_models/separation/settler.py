@@ -3,24 +3,44 @@
 Give `underflow_solids`, and the `area` (rating) or the `cut_size` (design). The cut size is the smallest that
 settles wholly, since it sinks as fast as the overflow rises:
 
-    area w(cut_size) = volume flow of the overflow's liquid,     w(d) = w_0(d) h(phi)
-    eta(d) = R + (1 - R) min(1, w(d)/w(cut_size))                an ideal basin
+    A w(d_c) = (1 - R) Q,     w(d) = w_0(d) h(phi)
+    eta(d) = R + (1 - R) min(1, w(d)/w(d_c))      an ideal basin, whose underflow's liquid takes its fines along
+    solids/(solids + liquid) in the underflow = X
+    Re = rho w_0 d/mu = Ar/(18 + k sqrt(Ar)),     Ar = g d^3 rho (rho_p - rho)/mu^2
 
-R is the share of the liquid in the underflow, which takes its fines along. w_0 is the `terminal_velocity` of a
-lone sphere, and h the `hindered` settling law at the volume fraction phi of solids in the feed:
+By the law `hindered`, h is:
 
-    richardson_zaki   (1 - phi)^m, with Rowe's m from 4.7 to 2.35; any Reynolds number
+    richardson_zaki   (1 - phi)^m, with Rowe's m = 2.35 + 2.35/(1 + 0.175 Re^0.75); any Reynolds number
     local_voidage     (1 - 1.14 phi)^2; Re above 500
     dilute            1/(1 + 1.3 phi^(1/3)); creeping flow
     cell_model        (3 - 4.5 phi^(1/3) + 4.5 phi^(5/3) - 3 phi^2)/(3 + 2 phi^(5/3)); creeping flow
     porous_medium     (2 - 3 phi)^2/(4 + 3 phi + 3 sqrt(8 phi - 3 phi^2)); creeping flow
     none              1
 
-The laws differ by a factor of two at phi = 0.1. All particles settle with their mean density. The area is that
-for clarification: flocculation and the area needed to compress the sludge are not modelled.
+| Symbol | Meaning | Key or result |
+|---|---|---|
+| A | Surface of the basin | `area` |
+| d_c | Smallest size that settles wholly | `cut_size` |
+| Q, rho | Volume flow and density of the liquid | of the inlet |
+| R | Share of the liquid that leaves in the underflow | `liquid_split` |
+| X | Mass fraction of solids in the underflow | `underflow_solids` |
+| eta | Share of the size d that leaves in the underflow | over all sizes, `efficiency` |
+| w | Settling velocity in the suspension | at the cut size, `rise_velocity` |
+| w_0, Re, Ar | Terminal velocity of a lone sphere, and its Reynolds and Archimedes numbers | defined above |
+| k | 0.591 (haider_levenspiel) or 0.61 (todes) | `terminal_velocity` |
+| h, m | Hindrance, and its exponent | `hindered` |
+| phi | Volume fraction of solids in the feed | `feed_fraction` |
+| rho_p | Density of the particles | `particle_density`, or the materials' |
+| mu | Viscosity of the liquid, which does not follow its temperature | `viscosity` |
+| g | Gravity | 9.81 m/s2 |
+
+The laws differ by a factor of two at phi = 0.1, and none holds above 0.56. There is a warning if the law does not
+suit the cut size's Re. The corner of min(1, x) is rounded from x = 0.95 to 1.05. All particles settle with their mean
+density, and any gas leaves with the overflow. The area is that for clarification: flocculation and the area needed
+to compress the sludge are not modelled.
 
 Sources: Kafarov and Glebov (1991), eqs. 4.60-4.66 and 4.81-4.86; Trushin et al., Theor. Found. Chem. Technol.
-57(4) (2023).
+57(4) (2023); Rowe, Chem. Eng. Sci. 42 (1987) 2795.
 """
 
 from __future__ import annotations

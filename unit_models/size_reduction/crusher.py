@@ -1,16 +1,52 @@
 """A crusher or mill. Choose a `model`:
 
-    bond          W = 10 Wi (P80^-1/2 - F80^-1/2) with sizes in micrometres, and power = W flow.
-                  The product is normal with mean P80 - 0.83 product_std, as in Dyssol.
-    fixed         The product has the distribution `product`, whatever the feed.
+    bond          W = 10 Wi (P80^-1/2 - F80^-1/2) with sizes in micrometres, and P = W F. Give P or P80.
+                  The product is normal, with the mean P80 - 0.83 sigma as in Dyssol.
+    fixed         The product has the size law of the table product, whatever the feed.
     one_pass      p = (I - S + b S) f
     reclassified  p = (I - S) (I - b S)^-1 f: fragments meet the selection again (Whiten)
-    well_mixed    p_i (1 + tau k S_i) = f_i + tau k sum_j b_ij S_j p_j, with k the `rate`
-    batch         dm_i/dt = k (sum_j b_ij S_j m_j - S_i m_i) for the time tau; also a mill in plug flow
+    well_mixed    p_i (1 + tau k S_i) = f_i + tau k sum_j b_ij S_j p_j
+    batch         dm_i/dt = k (sum_j b_ij S_j m_j - S_i m_i) from f to p in the time tau; also a mill in plug flow
 
-S is the table `selection` and b the table `breakage`; f and p are the feed and product by size class. Every
-component breaks alike. Liquid and gas pass through. The power is lost to the surroundings, so the product
-is no warmer than the feed.
+The last four need the tables `selection` and `breakage`. By the `law` of the first:
+
+    whiten_king     S = 0 below d1, 1 above d2, and 1 - ((d2 - d)/(d2 - d1))^n between, with d1 = a1 s and d2 = a2 s
+    austin          S = S0 (d/d_ref)^alpha/(1 + (d/d_m)^Lambda); without d_m, the numerator alone
+    vogel_peukert   S = 1 - exp(-f_mat d z (E - E_min)), and 0 if E is below E_min
+
+By the `law` of the second:
+
+    austin          B = phi (x/y)^gamma + (1 - phi) (x/y)^beta
+    binary          B = (x/y)^6: two fragments, uniform in volume
+    vogel_peukert   B = (x/y)^q (1 + tanh(x/d' - 1))/(1 + tanh(y/d' - 1))
+
+b_ij is the rise of B between the edges of class i, for a parent at the middle of class j. The finest class also
+takes what is finer than the grid.
+
+| Symbol | Meaning | Key or result |
+|---|---|---|
+| W, Wi | Energy per mass, and Bond's work index | `specific_energy`, `work_index` |
+| F80, P80 | Sizes that 80 % of the feed and the product pass | `feed_d80`, `product_d80` |
+| P, F | Power, and flow of solids | `power`, `throughput` |
+| sigma | Standard deviation of the product's sizes | `product_std` |
+| f, p, m | Mass flows by size class: in, out, and at the age t | of the inlet and the outlet |
+| I | Identity matrix | a constant |
+| k, tau | Breakage rate where S = 1, and residence time | `rate`, `residence_time` |
+| S | Share of the size d that is selected; above 1 only where it multiplies k | `selection.law` |
+| s | Closed-side setting | `selection.setting` |
+| a1, a2 | d1 and d2, where breakage begins and is complete, over s | `selection.lower_ratio`, `selection.upper_ratio` |
+| n, alpha | Exponents of the selection | `selection.exponent` |
+| S0, d_ref | Selection at a reference size, and that size | `selection.share`, `selection.reference_size` |
+| d_m, Lambda | Size above which breakage falls off, and how steeply | `selection.peak_size`, `selection.fall` |
+| f_mat, z | Constant of the material, and number of impacts | `selection.resistance`, `selection.impacts` |
+| E, E_min | Energy per mass of an impact, and its threshold | `selection.energy`, `selection.threshold` |
+| B, b | Share of the fragments of a parent y that is finer than x, and its matrix | `breakage.law` |
+| phi, gamma, beta | Weight of the fine term, and both exponents | `breakage.phi`, `breakage.gamma`, `breakage.beta` |
+| q, d' | Exponent, and size below which fragments fade out | `breakage.exponent`, `breakage.smallest` |
+
+The [feed](feed.md) has the size laws. Every component breaks alike. Liquid and gas pass through. The power is lost to
+the surroundings, so the product is no warmer than the feed. The corners of `whiten_king` are rounded over 0.2 % of
+d2 - d1, so that the setting can be optimised.
 
 The first two models impose a shape, so they can make small particles larger. Dyssol puts millimetres into
 Bond's law: to match it, multiply its work index by sqrt(1000).
