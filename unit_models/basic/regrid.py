@@ -14,10 +14,9 @@ distribution by up to one class. Without it, the cumulative mass is kept at ever
 | w_ji | Share of the width of class i, after any shift, that lies in class j | `keep_number` |
 | n | Particles that leave over those that enter | `number_ratio` |
 
-Liquid and gas pass through.
-
 Mass outside the new grid goes to its end classes, and over 0.1 % of it gives a warning. Number cannot be kept
-for sizes beyond the middles of those classes; `number_ratio` shows what became of it.
+for sizes beyond the middles of those classes; `number_ratio` shows what became of it. Liquid and gas
+pass through.
 
 In Python, give the outlet its own property package: `port_packages={"outlet": package}`.
 """

@@ -57,9 +57,9 @@ class SplitterData(ParticleUnit):
     @classmethod
     def guess(cls, v: Numbers) -> None:
         if v.has("flow"):
-            wanted, there = v.vector("flow"), v.inlet.total_flow
-            v["shares"] = wanted / (max(there, wanted.sum()) + TRACE)
-            cls._check_supply(v, wanted.sum(), there)
+            wanted, available = v.vector("flow"), v.inlet.total_flow
+            v["shares"] = wanted / (max(available, wanted.sum()) + TRACE)
+            cls._check_supply(v, wanted.sum(), available)
 
     @classmethod
     def validate(cls, v: Numbers) -> None:
@@ -71,6 +71,7 @@ class SplitterData(ParticleUnit):
         cls._check_supply(v, v.inlet.total_flow * (1 - v.rest), v.inlet.total_flow)
 
     @staticmethod
-    def _check_supply(v: Numbers, wanted: float, there: float) -> None:
-        if wanted > there * (1 + 1e-7):
-            v.reject(f"its outlets ask for {show(wanted, 'kg/s')}, but only {show(there, 'kg/s')} enters", "infeasible")
+    def _check_supply(v: Numbers, wanted: float, available: float) -> None:
+        if wanted > available * (1 + 1e-7):
+            text = f"its outlets ask for {show(wanted, 'kg/s')}, but only {show(available, 'kg/s')} enters"
+            v.reject(text, "infeasible")

@@ -6,7 +6,6 @@ Source: Todes et al., Dehydration of solutions in a fluidized bed (1973), eqs. (
 from __future__ import annotations
 
 from collections.abc import Callable, Mapping
-from typing import Any
 
 import numpy as np
 
@@ -28,7 +27,7 @@ __all__ = ["PARAMETERS", "Breakage", "breakage", "check", "validate"]
 Breakage = Callable[[str, np.ndarray], np.ndarray]
 
 
-def _sieves(raw: Any, context: Context) -> np.ndarray:
+def _sieves(raw: object, context: Context) -> np.ndarray:
     if not isinstance(raw, list | tuple) or len(raw) < 2:
         raise InputError(f"expected a list of two or more sizes, not {raw!r}")
     sizes = np.array([to_si(item, "m", bare=context.python) for item in raw])
@@ -75,16 +74,18 @@ PARAMETERS = (
 def breakage(v: Scope, grid: SizeGrid) -> Breakage:
     """The term of the table `breakage` in the population balance."""
     law = v.table("breakage")
-    warmer = exp(np.log(2) * (v.temperature - law["temperature"]) / law["doubling"]) if "doubling" in law else 1.0
+    temperature_factor = (
+        exp(np.log(2) * (v.temperature - law["temperature"]) / law["doubling"]) if "doubling" in law else 1.0
+    )
     if law["form"] == "sieve_classes":
-        return _by_sieve_class(v, grid, warmer)
+        return _by_sieve_class(v, grid, temperature_factor)
     rates = _selection(law, grid) * v.define(
-        "breakage_level", law["rate"] * warmer, "1/s", "S0 at the bed's temperature"
+        "breakage_level", law["rate"] * temperature_factor, "1/s", "S0 at the bed's temperature"
     )
     return _chipping(v, grid, rates) if law["form"] == "chipping" else _binary(v, grid, rates)
 
 
-def _selection(law: Mapping[str, Any], grid: SizeGrid) -> np.ndarray:
+def _selection(law: Mapping[str, Value], grid: SizeGrid) -> np.ndarray:
     ratio = grid.diameters / law["size"]
     match law["selection"]:
         case "sigmoid":
@@ -112,14 +113,14 @@ def _chipping(v: Scope, grid: SizeGrid, rates: np.ndarray) -> Breakage:
     volumes, chips = grid.volumes, mass_fractions(v.table("breakage.chips"), grid)
     chip = v.define("chip_volume", 1 / total(chips / volumes), "m3", "Mean volume of a chip")
     # A granule of less than two chips cannot lose one.
-    able = stack(0.0, logistic(4 * log(volumes[1:] / (2 * chip))))
-    wear = rates * able * (chip / volumes)
-    kept = np.append(0.0, volumes[:-1] / np.diff(volumes))
+    can_chip = stack(0.0, logistic(4 * log(volumes[1:] / (2 * chip))))
+    wear = rates * can_chip * (chip / volumes)
+    shrunk_per_worn = np.append(0.0, volumes[:-1] / np.diff(volumes))
 
     def change(name: str, mass: np.ndarray) -> np.ndarray:
         worn = wear * mass
         chipped = v.define(f"chipped_{name}", total(worn), "kg/s", f"Flow of {name} into chips")
-        shrunk = worn * kept
+        shrunk = worn * shrunk_per_worn
         return chips * chipped + stack(shrunk[1:], 0.0) - shrunk - worn
 
     return change
@@ -131,7 +132,7 @@ def _overlaps(sieves: np.ndarray, grid: SizeGrid) -> np.ndarray:
     return np.maximum(np.minimum(upper, grid.edges[1:]) - np.maximum(lower, grid.edges[:-1]), 0.0)
 
 
-def _by_sieve_class(v: Scope, grid: SizeGrid, warmer: Value) -> Breakage:
+def _by_sieve_class(v: Scope, grid: SizeGrid, temperature_factor: Value) -> Breakage:
     overlaps, rows = _overlaps(v["breakage.sieves"], grid), []
     if not overlaps.any(axis=1).all():
         raise InputError(f"a sieve class lies outside the grid, {grid}", "breakage.sieves")
@@ -140,7 +141,7 @@ def _by_sieve_class(v: Scope, grid: SizeGrid, warmer: Value) -> Breakage:
         if len(shares) != len(finer):
             raise InputError(f"needs {len(finer)} shares, one for each finer class", f"breakage.classes.{k}.shares")
         spread = (finer / finer.sum(axis=1, keepdims=True)).T @ shares / total(shares)
-        rows.append((overlaps[k - 1] / grid.widths * (given["rate"] * warmer), spread))
+        rows.append((overlaps[k - 1] / grid.widths * (given["rate"] * temperature_factor), spread))
 
     def change(name: str, mass: np.ndarray) -> np.ndarray:
         flows = stack(*(total(rates * mass) for rates, _ in rows))

@@ -175,8 +175,8 @@ class GranulatorData(ParticleUnit):
         if "temperature" not in v.settings.inputs:
             warming = v.inventory("temperature", start=400.0)[1]
         gas = balance.off_gas(v, fed, v.temperature)
-        capacity, blown_out = cls._inert_bed(v, fed, gas) if v.has("inert.diameter") else cls._granules(v, fed, gas)
-        dust = fed.wetted(added([mechanisms.overspray(v, fed), blown_out]))
+        capacity, elutriated = cls._inert_bed(v, fed, gas) if v.has("inert.diameter") else cls._granules(v, fed, gas)
+        dust = fed.wetted(added([mechanisms.overspray(v, fed), elutriated]))
         exhaust = v.outlet("gas", gas.but(grid=mechanisms.dust_grid(v, fed), solids=dust))
         balance.equations(v, fed, exhaust, 0.0 if warming is None else capacity * warming)
         if dust:
@@ -192,18 +192,18 @@ class GranulatorData(ParticleUnit):
         grid, names = fed.grid, list(fed.totals)
         mass, accumulation = v.inventory("mass", "kg", "The bed by class and component", [len(grid), names])
         masses = dict(zip(names, mass.T, strict=True))
-        whole = v.define("bed_mass", total(mass) * fed.wet_ratio) / fed.wet_ratio
+        total_mass = v.define("bed_mass", total(mass) * fed.wet_ratio) / fed.wet_ratio
         bed = Stream(grid, v.materials, fed.wetted(masses), temperature=v.temperature, pressure=v.pressure)
         if "gas" in v.inlets:
-            hydrodynamics.sizes(v, grid, bed.solids, mass.sum(axis=1), whole)
+            hydrodynamics.sizes(v, grid, bed.solids, mass.sum(axis=1), total_mass)
             hydrodynamics.equations(v, gas)
 
-        withdrawal, blown_out = mechanisms.discharged_share(v, grid) * v.withdrawal_rate, {}
+        withdrawal, elutriated = mechanisms.discharged_share(v, grid) * v.withdrawal_rate, {}
         discharge = {name: withdrawal * held for name, held in masses.items()}
         if v.has("elutriation.law"):
             rates = mechanisms.elutriation_rates(v, grid)
-            blown_out = {name: rates * held for name, held in masses.items()}
-        changes = mechanisms.population_balance(v, fed, masses, whole, added([discharge, blown_out]))
+            elutriated = {name: rates * held for name, held in masses.items()}
+        changes = mechanisms.population_balance(v, fed, masses, total_mass, added([discharge, elutriated]))
         for name, gain in zip(names, accumulation.T, strict=True):
             v.equation(f"population_balance_{name}", gain, changes[name])
         v.equation("level", v.bed_mass + LEVEL_LAG * fed.wet_ratio * total(accumulation), v.holdup)
@@ -212,10 +212,12 @@ class GranulatorData(ParticleUnit):
         v.result("residence_time", v.bed_mass / (product.solids_flow + TRACE))
         if v.has("classifier.curve"):
             v.result("classifier_load", v.withdrawal_rate * v.bed_mass)
-        fine = mechanisms.dust_grid(v, fed)
-        if fine != grid:
-            blown_out = {name: transferred(np.asarray(flows), grid, fine, False) for name, flows in blown_out.items()}
-        return bed.heat_capacity(), blown_out
+        dust_grid = mechanisms.dust_grid(v, fed)
+        if dust_grid != grid:
+            elutriated = {
+                name: transferred(np.asarray(flows), grid, dust_grid, False) for name, flows in elutriated.items()
+            }
+        return bed.heat_capacity(), elutriated
 
     @staticmethod
     def _inert_bed(v: Scope, fed: Supply, gas: Stream) -> tuple[Value, dict[str, np.ndarray]]:

@@ -121,17 +121,17 @@ def elutriation_rates(v: Scope, grid: SizeGrid) -> np.ndarray:
 
 
 def population_balance(
-    v: Scope, fed: Supply, masses: Mapping[str, np.ndarray], whole: Value, leaving: Mapping[str, np.ndarray]
+    v: Scope, fed: Supply, masses: Mapping[str, np.ndarray], total_mass: Value, leaving: Mapping[str, np.ndarray]
 ) -> dict[str, np.ndarray]:
-    """The change of each component's mass in each class. `whole` is the sum of all `masses`."""
+    """The change of each component's mass in each class. `total_mass` is the sum of all `masses`."""
     grid, born = fed.grid, new_particles(v, fed)
     changes = {name: born.get(name, 0.0) - leaving[name] for name in masses}
     by_class = sum(masses.values(), np.zeros(len(grid)))
     if fed.solute:
         coat = coating(v, fed)
         sprayed = v.define("deposition", total(coat.values()), "kg/s", "Solid that coats the particles")
-        speed = v.unknown("growth_rate", lower=0, nominal=1e-12)
-        rates = growth.passage_rates(grid, by_class / whole, growth_shape(v, grid) * speed)
+        growth_rate = v.unknown("growth_rate", lower=0, nominal=1e-12)
+        rates = growth.passage_rates(grid, by_class / total_mass, growth_shape(v, grid) * growth_rate)
         deposit = growth.deposit_rates(grid, rates, by_class)
         v.equation("growth_closure", total(deposit), sprayed)
         for name, mass in masses.items():

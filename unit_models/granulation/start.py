@@ -26,7 +26,7 @@ from solidsheet.unit_models.laws.agglomeration import agglomeration_matrix
 __all__ = ["check_top", "start_bed"]
 
 _SWEEPS = 60
-_SETTLED = 2e-3
+_TOLERANCE = 2e-3
 _OUTGROWN = 0.1  # of the bed, in the top class
 #: Each sweep is an implicit time step of this many residence times, which keeps its matrix regular.
 _TIME_STEP = 10.0
@@ -43,15 +43,15 @@ class _Bed:
     mass: np.ndarray
     growth_rate: float
     #: Breakage as a matrix on the masses, in 1/s.
-    breaking: np.ndarray | None
+    breakage_matrix: np.ndarray | None
     #: The deposit that the last sweep asked for, which is more than is sprayed if undersize piles up.
-    needed: float = 0.0
+    deposit_needed: float = 0.0
 
     @property
     def throughput(self) -> float:
         return self.source.sum() + self.sprayed
 
-    def _search(self, surplus: Callable[[float], float]) -> None:
+    def _find_growth_rate(self, surplus: Callable[[float], float]) -> None:
         """Set the G at which `surplus` falls to zero."""
         rate = self.throughput / self.mass.sum()
         low, high = np.log(1e-6 * self.grid.widths.min() * rate), np.log(100 * self.grid.edges[-1] * rate)
@@ -60,47 +60,48 @@ class _Bed:
             low, high = near
         self.growth_rate = float(np.exp(root_between(lambda x: surplus(np.exp(x)), low, high, digits=6)))
 
-    def settle_layering(self, loss: np.ndarray) -> None:
+    def solve_layering(self, loss: np.ndarray) -> None:
         """Growth and loss alone, which is a banded system."""
         shape = mechanisms.growth_shape(self.v, self.grid)
 
-        def bed(speed: float) -> np.ndarray:
-            return growth.steady_growth(self.grid, self.source, loss, shape * speed)[0]
+        def bed(growth_rate: float) -> np.ndarray:
+            return growth.steady_growth(self.grid, self.source, loss, shape * growth_rate)[0]
 
-        self._search(lambda speed: np.log(self.throughput / (loss @ bed(speed))))
+        self._find_growth_rate(lambda growth_rate: np.log(self.throughput / (loss @ bed(growth_rate))))
         mass = bed(self.growth_rate)
-        self.needed = loss @ mass - self.source.sum()
+        self.deposit_needed = loss @ mass - self.source.sum()
         self.mass = mass * (self.throughput / (loss @ mass))
 
-    def settle(self, discharged_share: np.ndarray, blown: np.ndarray, rate: float, level: bool) -> float:
-        """One long time step with all mechanisms. With `level`, it finds the withdrawal rate that keeps the mass."""
-        v, grid, pace = self.v, self.grid, self.throughput / self.mass.sum() / _TIME_STEP
+    def time_step(self, discharged_share: np.ndarray, elutriation: np.ndarray, rate: float, hold_mass: bool) -> float:
+        """One long time step with all mechanisms. With `hold_mass`, the withdrawal rate keeps the bed's mass."""
+        v, grid, inverse_step = self.v, self.grid, self.throughput / self.mass.sum() / _TIME_STEP
         rates = growth.passage_rates(grid, self.mass / self.mass.sum(), mechanisms.growth_shape(v, grid))
-        growing = growth.growth_matrix(grid, rates)
-        moving = np.zeros_like(growing) if self.breaking is None else self.breaking.copy()
+        growth_matrix = growth.growth_matrix(grid, rates)
+        transfer = np.zeros_like(growth_matrix) if self.breakage_matrix is None else self.breakage_matrix.copy()
         if v.has("agglomeration.kernel"):
             count = self.mass @ (1 / grid.volumes)
-            moving += agglomeration_matrix(v.table("agglomeration"), grid, self.mass, 1.0, count)
-        source = self.source + pace * self.mass
+            transfer += agglomeration_matrix(v.table("agglomeration"), grid, self.mass, 1.0, count)
+        source = self.source + inverse_step * self.mass
 
-        def stepped(withdrawal: float) -> np.ndarray:
-            loss = withdrawal * discharged_share + blown + pace
-            held = np.diag(loss) - moving
+        def mass_after_step(withdrawal: float) -> np.ndarray:
+            loss = withdrawal * discharged_share + elutriation + inverse_step
+            matrix = np.diag(loss) - transfer
 
-            def bed(speed: float) -> np.ndarray:
-                return dgesv(held - speed * growing, source)[2]
+            def bed(growth_rate: float) -> np.ndarray:
+                return dgesv(matrix - growth_rate * growth_matrix, source)[2]
 
-            def surplus(speed: float) -> float:
-                mass = bed(speed)
+            def surplus(growth_rate: float) -> float:
+                mass = bed(growth_rate)
                 positive = mass.min() >= -1e-9 * mass.max()
                 return (source.sum() + self.sprayed) / (loss @ mass) - 1 if positive else -1.0
 
-            self._search(surplus)
+            self._find_growth_rate(surplus)
             return np.abs(bed(self.growth_rate))
 
-        if level:
-            rate *= np.exp(root_between(lambda x: np.log(stepped(rate * np.exp(x)).sum() / self.mass.sum()), -2, 2, 4))
-        mass = stepped(rate)
+        if hold_mass:
+            before = self.mass.sum()
+            rate *= np.exp(root_between(lambda x: np.log(mass_after_step(rate * np.exp(x)).sum() / before), -2, 2, 4))
+        mass = mass_after_step(rate)
         # Held partners overshoot: too many in one sweep leave too few for the next.
         self.mass = 0.7 * mass + 0.3 * self.mass if v.has("agglomeration.kernel") else mass
         return rate
@@ -111,19 +112,19 @@ def _first_bed(v: Numbers, fed: Supply) -> _Bed:
 
     A coarse bed can run away where a fine one does not: it agglomerates faster, and its gas blows out the nuclei.
     """
-    grid, breaking = fed.grid, None
+    grid, breakage_matrix = fed.grid, None
     source = np.maximum(sum(mechanisms.new_particles(v, fed).values(), np.zeros(len(grid))), 0.0)
     sprayed = max(float(sum(mechanisms.coating(v, fed).values())), 0.0)
     if v.has("breakage.form"):
         change, name = breakage(v, grid), next(iter(fed.totals))
-        breaking = np.array([change(name, parents) for parents in np.eye(len(grid))]).T
-    if source.sum() <= 1e-12 * sprayed + TRACE and (breaking is None or sprayed <= TRACE):
+        breakage_matrix = np.array([change(name, parents) for parents in np.eye(len(grid))]).T
+    if source.sum() <= 1e-12 * sprayed + TRACE and (breakage_matrix is None or sprayed <= TRACE):
         v.reject("no particles enter the bed, so its granules grow without limit")
         source = (0.1 * sprayed + TRACE) * distributions.one_size(grid, grid.diameters[len(grid) // 4])
     mass = v.mass.sum(axis=1) if v.has("mass") else np.zeros(len(grid))
     if not 0 < mass.sum() < np.inf or mass[-1] > _OUTGROWN * mass.sum():
         mass = source if source.any() else sprayed * np.exp(-10 * grid.diameters / grid.edges[-1]) * grid.widths
-    return _Bed(v, grid, source, sprayed, mass, v.values.get("growth_rate", 0.0), breaking)
+    return _Bed(v, grid, source, sprayed, mass, v.values.get("growth_rate", 0.0), breakage_matrix)
 
 
 def _wanted_mass(v: Numbers, fed: Supply, mass: np.ndarray, composition: dict[str, float]) -> float:
@@ -142,45 +143,46 @@ def start_bed(v: Numbers, fed: Supply) -> None:
     grid, totals, bed = fed.grid, fed.totals, _first_bed(v, fed)
     shares = np.maximum(list(totals.values()), 0.0) + TRACE
     composition = dict(zip(totals, shares / shares.sum(), strict=True))
-    discharged_share, blown = np.maximum(mechanisms.discharged_share(v, grid), 1e-30), np.zeros(len(grid))
-    banded = bed.breaking is None and not v.has("agglomeration.kernel")
+    discharged_share, elutriation = np.maximum(mechanisms.discharged_share(v, grid), 1e-30), np.zeros(len(grid))
+    banded = bed.breakage_matrix is None and not v.has("agglomeration.kernel")
     # With growth and discharge alone the bed's shape depends on G/K only, so one sweep and a scaling are exact.
     exact = banded and not v.has("elutriation.law")
-    held = v.given("withdrawal_rate")
-    rate = max(v.withdrawal_rate, 1e-30) if held else bed.throughput / _wanted_mass(v, fed, bed.mass, composition)
+    rate_given = v.given("withdrawal_rate")
+    hold_mass = v.has("classifier.curve") and not rate_given
+    rate = max(v.withdrawal_rate, 1e-30) if rate_given else bed.throughput / _wanted_mass(v, fed, bed.mass, composition)
     bed.mass = bed.mass * (bed.throughput / rate / bed.mass.sum())
-    first_rate, stride, last_step = rate, 1.0, 0.0
+    first_rate, damping, last_step = rate, 1.0, 0.0
     for _ in range(1 if exact else _SWEEPS):
         before = bed.mass
         if v.has("elutriation.law"):
             _wanted_mass(v, fed, bed.mass, composition)
-            blown = mechanisms.elutriation_rates(v, grid)
+            elutriation = mechanisms.elutriation_rates(v, grid)
         if banded:
-            bed.settle_layering(rate * discharged_share + blown)
+            bed.solve_layering(rate * discharged_share + elutriation)
         else:
-            rate = bed.settle(discharged_share, blown, rate, level=v.has("classifier.curve") and not held)
+            rate = bed.time_step(discharged_share, elutriation, rate, hold_mass)
         excess = bed.mass.sum() / _wanted_mass(v, fed, bed.mass, composition)
         bed.mass, bed.growth_rate = bed.mass / excess, bed.growth_rate * excess
-        ratio = 1.0 if held else (bed.throughput - blown @ bed.mass) / (rate * discharged_share @ bed.mass)
+        ratio = 1.0 if rate_given else (bed.throughput - elutriation @ bed.mass) / (rate * discharged_share @ bed.mass)
         step = np.log(ratio if exact else np.clip(ratio, 0.2, 5.0))
-        stride = stride / 2 if step * last_step < 0 else min(1.0, 1.3 * stride)
-        rate, last_step = rate * np.exp(stride * step), step
-        if not abs(step) + np.abs(bed.mass - before).sum() / bed.mass.sum() > _SETTLED:
+        damping = damping / 2 if step * last_step < 0 else min(1.0, 1.3 * damping)
+        rate, last_step = rate * np.exp(damping * step), step
+        if not abs(step) + np.abs(bed.mass - before).sum() / bed.mass.sum() > _TOLERANCE:
             break
     v["withdrawal_rate"], v["growth_rate"] = rate, bed.growth_rate
     v["mass"] = np.outer(bed.mass, list(composition.values()))
-    _diagnose(v, bed, blown @ bed.mass, rate / first_rate)
+    _diagnose(v, bed, elutriation @ bed.mass, rate / first_rate)
 
 
-def _diagnose(v: Numbers, bed: _Bed, blown_out: float, rate_rise: float) -> None:
+def _diagnose(v: Numbers, bed: _Bed, elutriated: float, rate_rise: float) -> None:
     cure = "so undersize piles up; feed fewer particles or lower the cut"
-    if blown_out > 1.001 * bed.throughput:
+    if elutriated > 1.001 * bed.throughput:
         v.reject(
-            f"the gas blows {show(blown_out, 'kg/s')} out of a bed of this size, but only "
+            f"the gas blows {show(elutriated, 'kg/s')} out of a bed of this size, but only "
             f"{show(bed.throughput, 'kg/s')} joins it, so the bed empties; slow the gas or widen the freeboard"
         )
-    if bed.needed > bed.sprayed + 1e-3 * bed.throughput:
-        needed, sprayed = show(bed.needed, "kg/s"), show(bed.sprayed, "kg/s")
+    if bed.deposit_needed > bed.sprayed + 1e-3 * bed.throughput:
+        needed, sprayed = show(bed.deposit_needed, "kg/s"), show(bed.sprayed, "kg/s")
         v.reject(
             f"bringing every particle fed up to the classifier's cut takes {needed} of solid, but the spray "
             f"brings {sprayed}, {cure}"

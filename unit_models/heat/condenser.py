@@ -102,8 +102,9 @@ class CondenserData(ParticleUnit):
             v["uncondensed"] = left
         else:
             if v.given("cooling_duty"):
-                miss = lambda t: _duty(v, condensed(inlet, name, 0.0, t)) - v.cooling_duty  # noqa: E731
-                v["temperature"] = root_between(miss, 100.0, 4000.0)
+                v["temperature"] = root_between(
+                    lambda t: _duty(v, condensed(inlet, name, 0.0, t)) - v.cooling_duty, 100.0, 4000.0
+                )
             v["subcooling"] = _boiling_point(v) - v.temperature
             v["temperature"] = _boiling_point(v) - v.subcooling
         if v.given("cooling_duty") and v.temperature <= 100:

@@ -32,8 +32,6 @@ of solutions in a fluidized bed (1973), chapter 7, who take an efficiency of 0.9
 
 from __future__ import annotations
 
-from typing import Any
-
 from idaes.core import declare_process_block_class
 
 from solidsheet.data.errors import InputError
@@ -57,7 +55,7 @@ def _phase(fuel: Material) -> str:
     return next(phase for phase in ("liquid", *PHASES) if phase in fuel.phases)
 
 
-def _fuel(raw: Any, context: Context) -> str:
+def _fuel(raw: object, context: Context) -> str:
     if not isinstance(raw, str):
         raise InputError(f'expected the name of a material, such as "natural_gas", not {raw!r}')
     materials, fuel = context.materials, context.materials[raw]
@@ -77,13 +75,13 @@ def _flue(v: Scope, air: Stream, fuel_flow: Value) -> Stream:
     return air.but(gas=added([gas.split_air(air).gas, made]))
 
 
-def _heat_lacking(v: Scope, air: Stream, fuel_flow: Value, temperature: Value) -> Value:
+def _heat_deficit(v: Scope, air: Stream, fuel_flow: Value, temperature: Value) -> Value:
     needed = _flue(v, air, fuel_flow).sensible_heat(temperature) - air.sensible_heat()
     trace = 1e3 * TRACE * (temperature - air.temperature)  # keeps an idle furnace solvable
     return needed + trace - v.efficiency * fuel_flow * _heating_value(v)
 
 
-def _burnable(v: Scope, air: Stream) -> Value:
+def _stoichiometric_fuel(v: Scope, air: Stream) -> Value:
     """The flow of fuel that would use all the oxygen."""
     return gas.split_air(air).gas.get("O2", 0.0) / -combustion.products(v.materials, v.fuel)["O2"]
 
@@ -114,13 +112,13 @@ class FurnaceData(ParticleUnit):
     @classmethod
     def equations(cls, v: Scope) -> None:
         air, fuel = _air(v), v.materials[v.fuel]
-        temperature = v.solve("outlet_temperature", lambda t: _heat_lacking(v, air, v.fuel_flow, t), 100, 4000)
+        temperature = v.solve("outlet_temperature", lambda t: _heat_deficit(v, air, v.fuel_flow, t), 100, 4000)
         v.outlet("outlet", _flue(v, air, v.fuel_flow).but(temperature=temperature))
         v.result("fuel_heat", v.fuel_flow * _heating_value(v))
         if _phase(fuel) == "gas":
             v.result("fuel_volume", fuel.moles(v.fuel_flow) * gas.NORMAL_VOLUME)
         v.result("heat_loss", (1 - v.efficiency) * v.fuel_heat)
-        v.result("air_ratio", _burnable(v, air) / (v.fuel_flow + TRACE))
+        v.result("air_ratio", _stoichiometric_fuel(v, air) / (v.fuel_flow + TRACE))
         v.result("excess_air", v.air_ratio - 1)
         v.energy_input(-v.heat_loss)
 
@@ -129,7 +127,7 @@ class FurnaceData(ParticleUnit):
         air = _air(v)
         if not v.given("fuel_flow"):
             # The balance is linear in the flow of fuel.
-            unfired, fired = (_heat_lacking(v, air, flow, v.outlet_temperature) for flow in (0.0, 1.0))
+            unfired, fired = (_heat_deficit(v, air, flow, v.outlet_temperature) for flow in (0.0, 1.0))
             v["fuel_flow"] = max(unfired / (unfired - fired), 0.0)
             if unfired < 0:
                 found, wanted = show(air.temperature, "K"), show(v.outlet_temperature, "K")
@@ -147,7 +145,7 @@ class FurnaceData(ParticleUnit):
     @classmethod
     def check(cls, v: Numbers) -> None:
         cls._check_oxygen(v)
-        burner = _burnable(v, v.inlets["air"]) / (v.fuel_flow + TRACE)
+        burner = _stoichiometric_fuel(v, v.inlets["air"]) / (v.fuel_flow + TRACE)
         if v.fuel_flow > 1e6 * TRACE and burner < 1 - 1e-6:
             v.warn(f"the burner gets only {burner:.0%} of the air it needs; the rest must come from the dilution")
         if v.outlet_temperature > _HOTTEST_RELIABLE:
@@ -155,7 +153,7 @@ class FurnaceData(ParticleUnit):
 
     @staticmethod
     def _check_oxygen(v: Numbers) -> None:
-        most = _burnable(v, combined(list(v.inlets.values())))
+        most = _stoichiometric_fuel(v, combined(list(v.inlets.values())))
         if v.fuel_flow > most * (1 + 1e-6) + 1e6 * TRACE:
             cure = "add air or lower the fuel flow" if v.given("fuel_flow") else "lower the outlet temperature"
             flows = f"{show(v.fuel_flow, 'kg/s')} of {v.fuel}, but its oxygen can burn only {show(most, 'kg/s')}"

@@ -89,7 +89,7 @@ def counter_current_resistance(conductance: Value, hot: Value, cold: Value, cell
     return (both + d / tanh(cells / 2 * log((stage + d) / (stage - d)))) / 2
 
 
-def _floor(v: Scope) -> Value:
+def _trace_capacity(v: Scope) -> Value:
     """W/K. A trace of heat capacity for each side, which gives an empty one a temperature."""
     return 1e-7 * (v.inlets["hot"].total_flow + v.inlets["cold"].total_flow) + TRACE_CAPACITY
 
@@ -143,7 +143,7 @@ class HeatExchangerData(ParticleUnit):
     @classmethod
     def equations(cls, v: Scope) -> None:
         hot, cold = v.inlets["hot"], v.inlets["cold"]
-        floor = v.define("trace_capacity", _floor(v), "W/K", "Keeps an empty side solvable")
+        trace_capacity = v.define("trace_capacity", _trace_capacity(v), "W/K", "Keeps an empty side solvable")
         cooled, warmed = hot.but(temperature=v.hot_temperature), cold.but(temperature=v.cold_temperature)
         released = hot.sensible_heat() - cooled.sensible_heat()
         if v.arrangement == "condensing":
@@ -153,11 +153,11 @@ class HeatExchangerData(ParticleUnit):
             cooled = condensed(hot, v.vapour, left, v.hot_temperature)
             released = hot.enthalpy() - cooled.enthalpy()
         absorbed = warmed.sensible_heat() - cold.sensible_heat()
-        v.equation("hot_balance", v.heat_duty, released + floor * (hot.temperature - v.hot_temperature))
-        v.equation("cold_balance", v.heat_duty, absorbed + floor * (v.cold_temperature - cold.temperature))
+        v.equation("hot_balance", v.heat_duty, released + trace_capacity * (hot.temperature - v.hot_temperature))
+        v.equation("cold_balance", v.heat_duty, absorbed + trace_capacity * (v.cold_temperature - cold.temperature))
+        means = {role: _mean_capacity(v.inlets[role], v[f"{role}_temperature"]) for role in ("hot", "cold")}
         capacities = [
-            v.define(f"{role}_capacity", _mean_capacity(stream, v[f"{role}_temperature"]) + floor, "W/K", "Mean m c_p")
-            for role, stream in (("hot", hot), ("cold", cold))
+            v.define(f"{role}_capacity", mean + trace_capacity, "W/K", "Mean m c_p") for role, mean in means.items()
         ]
         v.equation("transfer", v.heat_duty, _transferred(v, mixing_of(v), v.conductance, *capacities))
         v.equation("approach_definition", v.approach, _approach(v))
@@ -167,46 +167,48 @@ class HeatExchangerData(ParticleUnit):
     @classmethod
     def guess(cls, v: Numbers) -> None:
         """Find the duty that meets the specification, and then the conductance that passes it."""
-        free = Numbers(v.settings, v.inlets, {name: v[name] if v.given(name) else None for name in v.settings.inputs})
+        trial = Numbers(v.settings, v.inlets, {name: v[name] if v.given(name) else None for name in v.settings.inputs})
         target = next((name for name in _TARGETS if v.given(name)), None)
-        hot, cold, floor, mixing = lumped(v.inlets["hot"]), lumped(v.inlets["cold"]), _floor(v), mixing_of(v)
+        hot, cold = lumped(v.inlets["hot"]), lumped(v.inlets["cold"])
+        trace_capacity, mixing = _trace_capacity(v), mixing_of(v)
 
-        def after(stream: Stream, gain: float) -> float:
+        def outlet_temperature(stream: Stream, gain: float) -> float:
             goal, start = stream.sensible_heat() + gain, stream.temperature
-            return root_between(lambda t: stream.sensible_heat(t) + floor * (t - start) - goal, 100.0, 4000.0)
+            return root_between(lambda t: stream.sensible_heat(t) + trace_capacity * (t - start) - goal, 100.0, 4000.0)
 
         def passed(conductance: float) -> float:
             hot_capacity, cold_capacity = (
-                _mean_capacity(hot, free.hot_temperature) + floor,
-                _mean_capacity(cold, free.cold_temperature) + floor,
+                _mean_capacity(hot, trial.hot_temperature) + trace_capacity,
+                _mean_capacity(cold, trial.cold_temperature) + trace_capacity,
             )
-            return _transferred(free, mixing, conductance, hot_capacity, cold_capacity)
+            return _transferred(trial, mixing, conductance, hot_capacity, cold_capacity)
 
-        def miss(duty: float) -> float:
-            free.values |= {"heat_duty": duty, "hot_temperature": after(hot, -duty)}
-            free.values["cold_temperature"] = after(cold, duty)
+        def residual(duty: float) -> float:
+            trial.values |= {"heat_duty": duty, "hot_temperature": outlet_temperature(hot, -duty)}
+            trial.values["cold_temperature"] = outlet_temperature(cold, duty)
             if v.arrangement == "condensing":
-                v["uncondensed"], free.values["hot_temperature"] = flash(hot, v.vapour, duty, floor)
-            free.values["approach"] = _approach(free)
-            return passed(v.conductance) - duty if target is None else free[target] - v[target]
+                v["uncondensed"], trial.values["hot_temperature"] = flash(hot, v.vapour, duty, trace_capacity)
+            trial.values["approach"] = _approach(trial)
+            return passed(v.conductance) - duty if target is None else trial[target] - v[target]
 
-        most = cls._most(v, hot, cold, floor)
-        duty = root_between(miss, min(0.0, most), max(0.0, most), digits=8)
-        short = abs(miss(duty)) > 1e-4 * (abs(most) if target == "heat_duty" else 1.0)
-        scale = np.log(hot.heat_capacity() + cold.heat_capacity() + floor)
+        largest = cls._largest_duty(v, hot, cold, trace_capacity)
+        duty = root_between(residual, min(0.0, largest), max(0.0, largest), digits=8)
+        unreached = abs(residual(duty)) > 1e-4 * (abs(largest) if target == "heat_duty" else 1.0)
+        log_capacity = np.log(hot.heat_capacity() + cold.heat_capacity() + trace_capacity)
+        low, high = log_capacity - 30, log_capacity + 12
         if target is not None:
-            log_size = root_between(lambda x: passed(np.exp(x)) - duty, scale - 30, scale + 12, digits=8)
-            v["conductance"] = np.exp(log_size)
-            if short or log_size == scale + 12:
+            log_conductance = root_between(lambda x: passed(np.exp(x)) - duty, low, high, digits=8)
+            v["conductance"] = np.exp(log_conductance)
+            if unreached or log_conductance == high:
                 ends = f"{show(hot.temperature, 'K')} and {show(cold.temperature, 'K')}"
                 v.reject(f"no surface reaches that {target} in this arrangement, with inlets at {ends}", "infeasible")
         for name in _TARGETS:
-            v[name] = free[name]
+            v[name] = trial[name]
 
     @staticmethod
-    def _most(v: Numbers, hot: Stream, cold: Stream, floor: float) -> float:
+    def _largest_duty(v: Numbers, hot: Stream, cold: Stream, trace_capacity: float) -> float:
         """The duty that brings the first of the two streams to the other's inlet temperature."""
-        trace, end = floor * (hot.temperature - cold.temperature), cold.temperature
+        trace, end = trace_capacity * (hot.temperature - cold.temperature), cold.temperature
         cooled = hot.but(temperature=end)
         if v.arrangement == "condensing":
             cooled = condensed(hot, v.vapour, uncondensed_share(hot, v.vapour, end), end)

@@ -9,7 +9,6 @@ Two particles join at the rate beta = beta_0 k(x, y), where x and y are their di
 from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
-from typing import Any
 
 import numpy as np
 
@@ -35,7 +34,7 @@ def agglomeration_law(units: str, doc: str, when: When | None = None) -> tuple[D
     )
 
 
-def _factor(law: Mapping[str, Any], grid: SizeGrid, density: Value, space: Value) -> Value:
+def _factor(law: Mapping[str, Value], grid: SizeGrid, density: Value, space: Value) -> Value:
     if len(grid) > _MOST_CLASSES:
         raise InputError(f"works on at most {_MOST_CLASSES} classes, not {len(grid)}", "agglomeration")
     scale = (grid.diameters[-1] / law["reference_size"]) ** aggregation.degree(law["kernel"])
@@ -43,7 +42,7 @@ def _factor(law: Mapping[str, Any], grid: SizeGrid, density: Value, space: Value
 
 
 def agglomeration_terms(
-    law: Mapping[str, Any], grid: SizeGrid, masses: Sequence[np.ndarray], density: Value, space: Value
+    law: Mapping[str, Value], grid: SizeGrid, masses: Sequence[np.ndarray], density: Value, space: Value
 ) -> list[Value]:
     """kg/s gained by each class, for each component's `masses` in kg. `law` is ``v.table("agglomeration")``.
 
@@ -55,7 +54,7 @@ def agglomeration_terms(
 
 
 def agglomeration_matrix(
-    law: Mapping[str, Any], grid: SizeGrid, mass: np.ndarray, density: float, space: float
+    law: Mapping[str, Value], grid: SizeGrid, mass: np.ndarray, density: float, space: float
 ) -> np.ndarray:
     """For starts: the matrix, in 1/s, that gives `agglomeration_terms` when it multiplies a component's masses."""
     return _factor(law, grid, density, space) * aggregation.transfer_matrix(grid, law["kernel"], mass)

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
-from typing import Any
 
 import numpy as np
 
@@ -74,7 +73,7 @@ def selection_law(when: When) -> tuple[Declaration, ...]:
     )
 
 
-def selection(law: Mapping[str, Any], d: np.ndarray) -> Value:
+def selection(law: Mapping[str, Value], d: np.ndarray) -> Value:
     """The share of each size that is selected for breakage."""
     match law["law"]:
         case "whiten_king":
@@ -100,7 +99,7 @@ def breakage_law(key: str, when: When) -> tuple[Declaration, ...]:
     )
 
 
-def fragments(law: Mapping[str, Any], grid: SizeGrid) -> list[breakage.Fragments]:
+def fragments(law: Mapping[str, Value], grid: SizeGrid) -> list[breakage.Fragments]:
     """The breakage function of a table that `breakage_law` declares."""
     match law["law"]:
         case "austin":

@@ -2,8 +2,6 @@
 
 from __future__ import annotations
 
-from typing import Any
-
 import numpy as np
 
 from solidsheet.data.errors import InputError
@@ -21,7 +19,7 @@ __all__ = ["boiling_point", "condensed", "equilibrium_residual", "flash", "uncon
 def vapour_option(when: When | None = None) -> Option:
     """The key that names what condenses."""
 
-    def read(raw: Any, context: Context) -> str:
+    def read(raw: object, context: Context) -> str:
         if not isinstance(raw, str) or not (context.materials[raw].volatile and context.materials[raw].antoine):
             raise InputError(f"expected a material with liquid and gas data and a vapour pressure, not {raw!r}")
         return raw

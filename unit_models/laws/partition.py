@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
-from typing import Any
 
 import numpy as np
 
@@ -47,8 +46,8 @@ def whiten(r: Value, sharpness: Value) -> Value:
     return odds / (1 + odds)
 
 
-def partition_curve(prefix: str = "", required: bool = True) -> tuple[Input | Option, ...]:
-    """The parameters of a curve. With a prefix such as "classifier." they form a table of that name."""
+def partition_curve(prefix: str = "", required: bool = True) -> tuple[Option, Input, *tuple[Input, ...]]:
+    """A curve's name, its cut size and its other parameters. With a prefix such as "classifier." they form a table."""
 
     def curve(*names: str) -> When:
         return When(f"{prefix}curve", *names)
@@ -66,7 +65,7 @@ def partition_curve(prefix: str = "", required: bool = True) -> tuple[Input | Op
     )
 
 
-def partition(given: Mapping[str, Any], grid: SizeGrid) -> np.ndarray:
+def partition(given: Mapping[str, Value], grid: SizeGrid) -> np.ndarray:
     """T for each class, with bypass c as c + (1 - c) T. An ideal cut divides the class that it falls in."""
     d, cut = grid.diameters, given["cut_size"]
     match given["curve"]:

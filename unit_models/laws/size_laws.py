@@ -2,9 +2,9 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -16,15 +16,18 @@ from solidsheet.population.grid import SizeGrid
 from solidsheet.solver.functions import Value
 from solidsheet.unit_models.core.parameters import REQUIRED, Context, Declaration, Input, Option, When
 
+if TYPE_CHECKING:
+    from solidsheet.data.sieve import SieveAnalysis
+
 __all__ = ["amounts", "check_inside", "mass_fractions", "outside_share", "sieve_keys", "sieves", "size_law"]
 
 _LAWS = ("normal", "log_normal", "rosin_rammler", "one_size", "sieve")
 
 
-def amounts(units: str) -> Any:
+def amounts(units: str) -> Callable[[object, Context], np.ndarray]:
     """Reads an option that is a list of quantities, none negative."""
 
-    def read(raw: Any, context: Context) -> np.ndarray:
+    def read(raw: object, context: Context) -> np.ndarray:
         if not isinstance(raw, list | tuple | np.ndarray) or not len(raw):
             raise InputError(f"expected a list, not {raw!r}")
         numbers = np.array([to_si(item, units, bare=context.python) for item in raw])
@@ -35,7 +38,7 @@ def amounts(units: str) -> Any:
     return read
 
 
-def _sieve_file(raw: Any, context: Context) -> Any:
+def _sieve_file(raw: object, context: Context) -> SieveAnalysis:
     from solidsheet.data.sieve import read_sieve
 
     given = {"path": raw} if isinstance(raw, str | Path) else raw
@@ -77,7 +80,7 @@ def sieve_keys(prefix: str = "", when: When | None = None) -> tuple[Option, ...]
     )
 
 
-def sieves(law: Mapping[str, Any]) -> tuple[np.ndarray, np.ndarray]:
+def sieves(law: Mapping[str, Value]) -> tuple[np.ndarray, np.ndarray]:
     """The ascending edges and the shares of a sieve analysis."""
     edges, shares = law["edges"], law["shares"]
     if law["file"] is not None and edges is None and shares is None:
@@ -91,7 +94,7 @@ def sieves(law: Mapping[str, Any]) -> tuple[np.ndarray, np.ndarray]:
     return edges, shares
 
 
-def _share_below(law: Mapping[str, Any], d: np.ndarray) -> Value:
+def _share_below(law: Mapping[str, Value], d: np.ndarray) -> Value:
     match law["law"]:
         case "normal":
             return distributions.normal(d, law["mean"], law["std"])
@@ -105,20 +108,20 @@ def _share_below(law: Mapping[str, Any], d: np.ndarray) -> Value:
             return distributions.sieve_table(d, *sieves(law))
 
 
-def mass_fractions(law: Mapping[str, Any], grid: SizeGrid) -> Value:
+def mass_fractions(law: Mapping[str, Value], grid: SizeGrid) -> Value:
     """The mass fractions of the distribution ``v.table(key)``."""
     if law["law"] == "one_size":
         return distributions.one_size(grid, law["diameter"])
     return distributions.fractions(grid, _share_below(law, grid.edges[1:-1]), law["basis"] == "number")
 
 
-def outside_share(law: Mapping[str, Any], grid: SizeGrid) -> float:
+def outside_share(law: Mapping[str, Value], grid: SizeGrid) -> float:
     """How much of a distribution lies beyond the grid's ends, and so is put into its end classes."""
     low, high = _share_below(law, grid.edges[[0, -1]] * [1 - 1e-12, 1 + 1e-12])
     return float(low + 1 - high)
 
 
-def check_inside(law: Mapping[str, Any], grid: SizeGrid, key: str, warn: Any = None) -> None:
+def check_inside(law: Mapping[str, Value], grid: SizeGrid, key: str, warn: Callable[[str], None] | None = None) -> None:
     """Raise InputError if more than 2 % lies outside the grid. Given `warn`, only warn, and of less."""
     with located(key):
         outside = outside_share(law, grid)

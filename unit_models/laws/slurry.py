@@ -13,14 +13,14 @@ __all__ = ["liquid_density", "liquid_volume", "lumped", "share_taken", "solids_v
 _CORNER = 1e-6
 
 
-def share_taken(wanted: Value, there: Value, scale: Value) -> Value:
-    """The share of a flow `there` that gives `wanted`: 0 if none is wanted and 1 if there is too little.
+def share_taken(wanted: Value, available: Value, scale: Value) -> Value:
+    """The share of the flow `available` that gives `wanted`: 0 if none is wanted and 1 if there is too little.
 
     Both corners are rounded within a millionth of the flow `scale`.
     """
     width = _CORNER * scale + TRACE
     wanted = smooth_max(wanted, 0.0, _CORNER * width)
-    return wanted / smooth_max(wanted, there, width)
+    return wanted / smooth_max(wanted, available, width)
 
 
 def solids_volume(stream: Stream) -> Value:

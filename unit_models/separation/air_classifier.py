@@ -48,10 +48,9 @@ from solidsheet.unit_models.laws.partition import partition, partition_curve
 from solidsheet.unit_models.separation.separator import Separator, check_gas
 
 _CURVE, _CUT_SIZE, *_SHAPE = partition_curve()
-assert isinstance(_CUT_SIZE, Input)
 
 
-def _falling(v: Scope, feed: Stream) -> Callable[[Value], Value]:
+def _terminal_velocity(v: Scope, feed: Stream) -> Callable[[Value], Value]:
     """The terminal velocity as a function of size."""
     medium = particle_density(v, feed), gas.density(feed), gas.viscosity(feed)
     return lambda size: TERMINAL_VELOCITY[v.terminal_velocity](size, *medium)
@@ -85,17 +84,17 @@ class AirClassifierData(Separator):
     @classmethod
     def grade_efficiency(cls, v: Scope, feed: Stream) -> np.ndarray:
         v.equation("continuity", v.gas_velocity * v.area, gas.volume_flow(feed))
-        v.equation("cut", _falling(v, feed)(v.cut_size), v.gas_velocity)
+        v.equation("cut", _terminal_velocity(v, feed)(v.cut_size), v.gas_velocity)
         v.result("loading", feed.solids_flow / (feed.gas_flow + TRACE))
         return partition(v.table(), feed.grid)
 
     @classmethod
     def guess(cls, v: Numbers) -> None:
         feed = cls.feed(v)
-        falling, flow = _falling(v, feed), gas.volume_flow(feed)
-        v["gas_velocity"] = falling(v.cut_size) if v.given("cut_size") else flow / v.area
+        terminal_velocity, flow = _terminal_velocity(v, feed), gas.volume_flow(feed)
+        v["gas_velocity"] = terminal_velocity(v.cut_size) if v.given("cut_size") else flow / v.area
         v["area"] = flow / v.gas_velocity
-        v["cut_size"] = np.exp(root_between(lambda x: np.log(falling(np.exp(x)) / v.gas_velocity), -35, 5))
+        v["cut_size"] = np.exp(root_between(lambda x: np.log(terminal_velocity(np.exp(x)) / v.gas_velocity), -35, 5))
 
     @classmethod
     def validate(cls, v: Numbers) -> None:

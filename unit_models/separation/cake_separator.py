@@ -60,16 +60,16 @@ class CakeSeparatorData(ParticleUnit):
         loss = v.solids_loss if v.has("solids_loss") else None
         solids = whole.share(solids=1 if loss is None else 1 - loss)
         caught = v.define("caught", solids.solids_flow, "kg/s", "Solids in the cake")
-        wanted, there = caught * v.retained_liquor / (1 - v.retained_liquor), slurry.liquid_flow
-        split = v.define("liquid_split", share_taken(wanted, there, caught + there), nominal=1.0)
+        wanted, available = caught * v.retained_liquor / (1 - v.retained_liquor), slurry.liquid_flow
+        split = v.define("liquid_split", share_taken(wanted, available, caught + available), nominal=1.0)
         shares = {"slurry": split}
         if washed:
-            wash, held = v.inlets["wash"].liquid_flow, split * there
-            floor = 1e-12 * (wash + there) + TRACE
-            v.result("wash_ratio", wash / (held + floor))
+            wash, held = v.inlets["wash"].liquid_flow, split * available
+            trace = 1e-12 * (wash + available) + TRACE
+            v.result("wash_ratio", wash / (held + trace))
             half = tanh(v.wash_ratio / 2)
             displaced = 2 * half / (1 + half)  # 1 - exp(-n)
-            shares = {"slurry": split * (1 - displaced), "wash": displaced * held / (wash + floor)}
+            shares = {"slurry": split * (1 - displaced), "wash": displaced * held / (wash + trace)}
         retained = added(v.inlets[role].share(liquid=share).liquid for role, share in shares.items())
         drained = added(v.inlets[role].share(liquid=1 - share).liquid for role, share in shares.items())
         v.outlet("cake", solids.but(liquid=retained))

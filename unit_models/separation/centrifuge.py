@@ -85,14 +85,15 @@ class CentrifugeData(Thickener):
     def settled(cls, v: Scope, solid_density: Value, density: Value) -> np.ndarray:
         inner, outer = v.inner_radius, v.outer_radius
         if v.bowl == "tubular":
-            size = v.effectiveness * tubular_sigma(v.length, inner, outer)
+            bowl_factor = v.effectiveness * tubular_sigma(v.length, inner, outer)
         else:
-            size = v.effectiveness * disc_stack_sigma(v.gaps, inner, outer, v.disc_height, v.disc_exponent)
-        load = 18 * v.viscosity * (v.liquid_volume + v.solids_volume) / ((solid_density - density) * size)
+            bowl_factor = v.effectiveness * disc_stack_sigma(v.gaps, inner, outer, v.disc_height, v.disc_exponent)
+        flow = v.liquid_volume + v.solids_volume
+        load = 18 * v.viscosity * flow / ((solid_density - density) * bowl_factor)
         v.estimate("cut_size", lambda: sqrt(load) / v.speed)
         v.estimate("speed", lambda: sqrt(load) / v.cut_size)
         v.equation("cut", (v.cut_size * v.speed) ** 2, load)
-        v.result("sigma", size * v.speed**2 / GRAVITY)
+        v.result("sigma", bowl_factor * v.speed**2 / GRAVITY)
         v.result("power", (v.inlet.solids_flow + v.inlet.liquid_flow) * (v.speed * outer) ** 2)
         x = at_most_one((v.inlet.grid.diameters / v.cut_size) ** 2)
         return x if v.bowl == "disc_stack" else (1 - exp(x * (2 * log(inner / outer)))) / (1 - (inner / outer) ** 2)

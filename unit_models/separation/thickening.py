@@ -59,14 +59,14 @@ class Thickener(Separator):
         solids = feed.solids_flow / v.particle_density if v.has("particle_density") else solids_volume(feed)
         v.define("solids_volume", solids, "m3/s", "Volume flow of the solids fed")
         density = v.define("liquid_density", liquid_density(feed), "kg/m3", "Density of the liquid")
-        heavier = clip(particle_density(v, feed), density + 1e-3, 1e30)  # `check` refuses particles that float
-        return cls.settled(v, heavier, density) * (1 - split) + split
+        solid_density = clip(particle_density(v, feed), density + 1e-3, 1e30)  # `check` refuses particles that float
+        return cls.settled(v, solid_density, density) * (1 - split) + split
 
     @classmethod
     def liquid_share(cls, v: Scope, feed: Stream, collected: Stream) -> Value:
         solids = v.define("collected", collected.solids_flow, "kg/s", "Solids in the underflow")
-        wanted, there = solids * (1 / v.underflow_solids - 1), feed.liquid_flow
-        v.equation("thickness", v.liquid_split, share_taken(wanted, there, solids + there))
+        wanted, available = solids * (1 / v.underflow_solids - 1), feed.liquid_flow
+        v.equation("thickness", v.liquid_split, share_taken(wanted, available, solids + available))
         return v.liquid_split
 
     @classmethod
@@ -77,12 +77,12 @@ class Thickener(Separator):
 
     @classmethod
     def guess(cls, v: Numbers) -> None:
-        def miss(split: float) -> float:
+        def residual(split: float) -> float:
             v["liquid_split"] = split
             cls.equations(v)
             return v.residuals["thickness"]
 
-        v["liquid_split"] = root_between(miss, 0.0, 1.0 - 1e-12, digits=8)
+        v["liquid_split"] = root_between(residual, 0.0, 1.0 - 1e-12, digits=8)
 
     @classmethod
     def validate(cls, v: Numbers) -> None:

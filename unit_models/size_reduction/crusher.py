@@ -58,8 +58,6 @@ Sources: Bond, Br. Chem. Eng. 6 (1961) 378; King, Modeling and Simulation of Min
 
 from __future__ import annotations
 
-from typing import Any
-
 import numpy as np
 from idaes.core import declare_process_block_class
 
@@ -127,14 +125,14 @@ class CrusherData(ParticleUnit):
     def _bond(v: Scope) -> None:
         flow = v.throughput + TRACE
         feed_d80 = v.quantile("feed_d80", v.inlet.grid, v.inlet.by_class, v.throughput, 0.8)
-        # Bond's law solved for P80, which holds down to no flow. `whole` would make F80 from an endless size.
-        whole = comminution.bond_energy(v.work_index, np.inf, feed_d80) * flow
+        # Bond's law solved for P80, which holds down to no flow. The base power makes F80 from an infinite size.
+        base_power = comminution.bond_energy(v.work_index, np.inf, feed_d80) * flow
         v.estimate("power", lambda: flow * comminution.bond_energy(v.work_index, feed_d80, v.product_d80))
-        v.define("product_d80", feed_d80 * (whole / (whole + v.power)) ** 2)
+        v.define("product_d80", feed_d80 * (base_power / (base_power + v.power)) ** 2)
         v.result("specific_energy", v.power / flow)
 
     @staticmethod
-    def _product_law(v: Scope) -> dict[str, Any]:
+    def _product_law(v: Scope) -> dict[str, Value]:
         if v.model == "fixed":
             return v.table("product")
         mean = v.product_d80 - _D80_ABOVE_MEAN * v.product_std
@@ -176,14 +174,14 @@ class CrusherData(ParticleUnit):
             return
         selected = comminution.selection(v.table("selection"), v.inlet.grid.diameters)
         terms = comminution.fragments(v.table("breakage"), v.inlet.grid)
-        odds = selected * v.rate * v.residence_time if v.model == "well_mixed" else None
-        share = np.maximum(selected if odds is None else odds / (1 + odds), 1e-30)
+        damkohler = selected * v.rate * v.residence_time if v.model == "well_mixed" else None
+        share = np.maximum(selected if damkohler is None else damkohler / (1 + damkohler), 1e-30)
         for name, feed in v.inlet.solids.items():
             load = steady_breakage(terms, feed, share) / share
-            if odds is None:
+            if damkohler is None:
                 v[f"load_{name}"] = load
             else:
-                v[f"mass_{name}"] = load / (1 + odds) * v.residence_time
+                v[f"mass_{name}"] = load / (1 + damkohler) * v.residence_time
 
     @classmethod
     def validate(cls, v: Numbers) -> None:
