@@ -1,7 +1,7 @@
 """Layering granulation.
 
-The references are closed-form steady states after Todes et al. (1973), chapter 1: model A is a mixed bed, B has
-an ideal classifier in its discharge, and L has two ideal screens and a crusher. Sizes are radii, as in the book.
+The references are closed-form steady states after Todes et al. (1973), chapter 1: a mixed bed, a bed with an
+ideal classifier in its discharge, and a loop with two ideal screens and a crusher. Sizes are radii, as in the book.
 """
 
 import numpy as np
@@ -32,67 +32,85 @@ def radius(result, name):
     return 500 * result[f"streams.product.{name}"]
 
 
-def test_a1_and_a2(compare):
+def test_a_mixed_bed_with_seeds_of_one_size(compare):
     document = bed(grid("10 mm", 400), 1.2e-4, 1e-5, ONE_SIZE, holdup=mass(0.468))
     result = solved(document)
     fractions = np.array(result["streams.product.mass_fractions"])
-    compare("A1", "withdrawal rate, 1/s", result["units.bed.withdrawal_rate"], 1 / 3600, rel=1e-8)
-    compare("A1", "growth rate, m/s", result["units.bed.growth_rate"] / 2, 6.26612e-8, rel=0.01)
-    compare("A1", "particles", in_bed(result)[2].sum(), 5.50039e8, rel=0.01)
-    compare("A1", "number mean, mm", radius(result, "number_mean"), 0.475580, rel=0.01)
-    compare("A1", "Sauter mean, mm", radius(result, "d32"), 0.733136, rel=0.01)
-    compare("A1", "mass above 0.5 mm", fractions[40:].sum(), 0.83819, rel=0.01)
-    compare("A1", "mass above 1 mm", fractions[80:].sum(), 0.36330, rel=0.01)
+    compare("mixed, one seed size", "withdrawal rate, 1/s", result["units.bed.withdrawal_rate"], 1 / 3600, rel=1e-8)
+    compare("mixed, one seed size", "growth rate, m/s", result["units.bed.growth_rate"] / 2, 6.26612e-8, rel=0.01)
+    compare("mixed, one seed size", "particles", in_bed(result)[2].sum(), 5.50039e8, rel=0.01)
+    compare("mixed, one seed size", "number mean, mm", radius(result, "number_mean"), 0.475580, rel=0.01)
+    compare("mixed, one seed size", "Sauter mean, mm", radius(result, "d32"), 0.733136, rel=0.01)
+    compare("mixed, one seed size", "mass above 0.5 mm", fractions[40:].sum(), 0.83819, rel=0.01)
+    compare("mixed, one seed size", "mass above 1 mm", fractions[80:].sum(), 0.36330, rel=0.01)
     doubled = solved(document, {"units.bed.holdup": mass(0.936)})
     ratio = doubled["units.bed.growth_rate"] / result["units.bed.growth_rate"]
-    compare("A2", "growth rate over A1's", ratio, 0.5, rel=1e-6)
+    compare("mixed, twice the holdup", "growth rate over that before", ratio, 0.5, rel=1e-6)
     change = np.abs(doubled["streams.product.mass_fractions"] - fractions).sum()
-    compare("A2", "change of the distribution", change, 0, abs=1e-6)
+    compare("mixed, twice the holdup", "change of the distribution", change, 0, abs=1e-6)
 
 
-def test_a3(compare):
+def test_a_mixed_bed_with_spread_seeds(compare):
     result = solved(bed(grid("14 mm", 350), 1e-4, 1e-5, GAMMA, holdup=mass(0.396)))
-    compare("A3", "growth rate, m/s", result["units.bed.growth_rate"] / 2, 9.69493e-8, rel=0.01)
-    compare("A3", "number mean, mm", radius(result, "number_mean"), 0.649018, rel=0.01)
-    compare("A3", "Sauter mean, mm", radius(result, "d32"), 1.151758, rel=0.01)
+    compare("mixed, spread seeds", "growth rate, m/s", result["units.bed.growth_rate"] / 2, 9.69493e-8, rel=0.01)
+    compare("mixed, spread seeds", "number mean, mm", radius(result, "number_mean"), 0.649018, rel=0.01)
+    compare("mixed, spread seeds", "Sauter mean, mm", radius(result, "d32"), 1.151758, rel=0.01)
     sizes, _, number = in_bed(result)
     density = number / number.sum() / (sizes.widths / 2)
     for at, expected in ((0.2, 769.70), (0.5, 1301.94), (1, 437.41)):
-        compare("A3", f"n/N at {at} mm, 1/m", np.interp(2e-3 * at, sizes.diameters, density), expected, rel=0.02)
+        compare(
+            "mixed, spread seeds",
+            f"n/N at {at} mm, 1/m",
+            np.interp(2e-3 * at, sizes.diameters, density),
+            expected,
+            rel=0.02,
+        )
 
 
-def test_b1(compare):
+def test_a_classified_bed_with_seeds_of_one_size(compare):
     result = solved(classified("6.4 mm", 2e4, ONE_SIZE, "2 mm", classes=640))
     sizes, volume, number = in_bed(result)
-    compare("B1", "growth rate, m/s", result["units.bed.growth_rate"] / 2, 1.18132e-7, rel=0.01)
-    compare("B1", "particles", number.sum(), 1.46976e8, rel=0.01)
-    compare("B1", "volume below the cut, m3", volume[sizes.diameters < 2e-3].sum(), 0.176600, rel=0.01)
-    compare("B1", "volume above the cut, m3", volume[sizes.diameters > 2e-3].sum(), 0.121309, rel=0.01)
-    compare("B1", "product's number mean, mm", radius(result, "number_mean"), 1.118132, rel=0.01)
+    compare("classified, one seed size", "growth rate, m/s", result["units.bed.growth_rate"] / 2, 1.18132e-7, rel=0.01)
+    compare("classified, one seed size", "particles", number.sum(), 1.46976e8, rel=0.01)
+    compare(
+        "classified, one seed size",
+        "volume below the cut, m3",
+        volume[sizes.diameters < 2e-3].sum(),
+        0.176600,
+        rel=0.01,
+    )
+    compare(
+        "classified, one seed size",
+        "volume above the cut, m3",
+        volume[sizes.diameters > 2e-3].sum(),
+        0.121309,
+        rel=0.01,
+    )
+    compare("classified, one seed size", "product's number mean, mm", radius(result, "number_mean"), 1.118132, rel=0.01)
 
 
-def test_b2(compare):
+def test_a_classified_bed_with_spread_seeds(compare):
     result = solved(classified("6 mm", 1e5, GAMMA, "1 mm", third_moment=60 * 1e-4**3, classes=300))
     _, volume, number = in_bed(result)
-    compare("B2", "growth rate, m/s", result["units.bed.growth_rate"] / 2, 1.19721e-7, rel=0.01)
-    compare("B2", "particles", number.sum(), 2.81406e8, rel=0.01)
-    compare("B2", "volume, m3", volume.sum(), 0.165498, rel=0.01)
-    compare("B2", "product's number mean, mm", radius(result, "number_mean"), 0.636903, rel=0.01)
+    compare("classified, spread seeds", "growth rate, m/s", result["units.bed.growth_rate"] / 2, 1.19721e-7, rel=0.01)
+    compare("classified, spread seeds", "particles", number.sum(), 2.81406e8, rel=0.01)
+    compare("classified, spread seeds", "volume, m3", volume.sum(), 0.165498, rel=0.01)
+    compare("classified, spread seeds", "product's number mean, mm", radius(result, "number_mean"), 0.636903, rel=0.01)
 
 
-def test_b3_has_no_steady_state():
+def test_a_classified_bed_with_too_many_seeds_has_no_steady_state():
     result = solidsheet.load(classified("6.4 mm", 4e4, ONE_SIZE, "2 mm", classes=160)).solve()
     assert result.status == "no_steady_state"
     assert "units.bed" in result.message and "undersize piles up" in result.message
 
 
-def test_l1(compare):
+def test_a_loop_with_screens_and_a_crusher(compare):
     result = solved(closed_loop())
     crushed = result["streams.milled.solids_flow"] / DENSITY
-    compare("L1", "growth rate, m/s", result["units.bed.growth_rate"] / 2, 6.62056e-8, rel=0.02)
-    compare("L1", "withdrawal rate, 1/s", result["units.bed.withdrawal_rate"], 8.82663e-4, rel=0.02)
-    compare("L1", "crusher throughput, m3/s", crushed, 1.50520e-6, rel=0.02)
-    compare("L1", "particles made, 1/s", crushed / (4 / 3 * np.pi * 0.25e-3**3), 22997.7, rel=0.02)
+    compare("loop", "growth rate, m/s", result["units.bed.growth_rate"] / 2, 6.62056e-8, rel=0.02)
+    compare("loop", "withdrawal rate, 1/s", result["units.bed.withdrawal_rate"], 8.82663e-4, rel=0.02)
+    compare("loop", "crusher throughput, m3/s", crushed, 1.50520e-6, rel=0.02)
+    compare("loop", "particles made, 1/s", crushed / (4 / 3 * np.pi * 0.25e-3**3), 22997.7, rel=0.02)
 
 
 def test_a_bed_without_seeds_has_no_steady_state():

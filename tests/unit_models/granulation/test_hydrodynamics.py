@@ -1,7 +1,7 @@
 """Design and rating of granulators.
 
-D2 to D11 are the worked examples of Todes et al. (1973), chapter 7, as printed or as recomputed from their inputs.
-P1 to P5 are plants that the same book reports in chapters 5 and 6. Their feed temperatures and heats of separation
+The examples are those worked in Todes et al. (1973), chapter 7, as printed or as recomputed from their inputs. The
+plants are those that the same book reports in chapters 5 and 6. Their feed temperatures and heats of separation
 are assumed. The breakage of the Na2SO4 plant and of table 19 is fitted to the sizes that it is compared with.
 """
 
@@ -74,79 +74,112 @@ def capacity(plant, salt, solids, free=(), fix=None):
 
 
 @pytest.mark.parametrize("loss", [0, 0.06])
-def test_d2(compare, loss):
+def test_the_zinc_sulphate_example(compare, loss):
     result = solved("znso4_granulator", {"units.bed.loss_share": loss})
-    compare("D2", f"grid at a loss of {loss:.0%}, m2", result["units.bed.grid_area"], 2.96, rel=0.1, origin="printed")
+    compare(
+        "ZnSO4 example",
+        f"grid at a loss of {loss:.0%}, m2",
+        result["units.bed.grid_area"],
+        2.96,
+        rel=0.1,
+        origin="printed",
+    )
     fuel = 3600 * result["units.furnace.fuel_volume"]
-    compare("D2", f"fuel at a loss of {loss:.0%}, Nm3/h", fuel, 690, rel=0.12, origin="printed")
+    compare("ZnSO4 example", f"fuel at a loss of {loss:.0%}, Nm3/h", fuel, 690, rel=0.12, origin="printed")
     assert 3600 * result["streams.product.solids_flow"] == pytest.approx(2362.5, rel=1e-5)
     assert 3600 * result["units.bed.evaporation"] == pytest.approx(5737.5, rel=1e-5)
 
 
-def test_d4(compare):
+def test_the_sizes_of_the_magnesium_chloride_example(compare):
     result = shipped("mgcl2_granulator")
-    compare("D4", "growth length, mm", growth_length(result), 0.7164, rel=0.02)
+    compare("MgCl2 example", "growth length, mm", growth_length(result), 0.7164, rel=0.02)
     for name, expected in (("number_mean", 1.618), ("d32", 2.546), ("d43", 3.131)):
-        compare("D4", f"{name.replace('_', ' ')}, mm", 1e3 * result[f"streams.product.{name}"], expected, rel=0.02)
+        compare(
+            "MgCl2 example",
+            f"{name.replace('_', ' ')}, mm",
+            1e3 * result[f"streams.product.{name}"],
+            expected,
+            rel=0.02,
+        )
     errors = percent_below(result, [1, 2, 3, 4, 5, 6, 8, 10]) - [1.58, 21.96, 53.02, 76.72, 89.87, 95.97, 99.47, 99.94]
-    compare("D4", "largest error of the cumulative curve, points", np.abs(errors).max(), 0, abs=1.5)
+    compare("MgCl2 example", "largest error of the cumulative curve, points", np.abs(errors).max(), 0, abs=1.5)
 
 
-def test_d4_converges_with_the_grid():
+def test_the_growth_length_converges_with_the_grid():
     errors = [abs(growth_length(solved(example_1(), classes=n)) / 0.7164 - 1) for n in (10, 20, 40)]
     assert errors[2] < errors[1] / 3 < errors[0] / 9
 
 
-def test_d5(compare):
+def test_a_finer_crusher_product(compare):
     size = {"law": "rosin_rammler", "shift": "0.5 mm", "scale": f"{1.19 ** (-1 / 1.5)} mm", "exponent": 1.5}
     result = solved(example_1(size))
-    compare("D5", "growth length, mm", growth_length(result), 0.6185, rel=0.02)
-    compare("D5", "number mean, mm", 1e3 * result["streams.product.number_mean"], 1.464, rel=0.02)
-    compare("D5", "d43, mm", 1e3 * result["streams.product.d43"], 2.677, rel=0.02)
+    compare("MgCl2 example, finer nuclei", "growth length, mm", growth_length(result), 0.6185, rel=0.02)
+    compare(
+        "MgCl2 example, finer nuclei", "number mean, mm", 1e3 * result["streams.product.number_mean"], 1.464, rel=0.02
+    )
+    compare("MgCl2 example, finer nuclei", "d43, mm", 1e3 * result["streams.product.d43"], 2.677, rel=0.02)
 
 
-def test_d6(compare):
+def test_the_holdup_changes_the_growth_rate_alone(compare):
     results = [solved(example_1(holdup=f"{holdup} kg")) for holdup in (70, 140)]
     for result, holdup, expected in zip(results, (70, 140), (1.261, 0.630), strict=True):
-        compare("D6", f"growth at {holdup} kg, mm/h", 3.6e6 * result["units.bed.growth_rate"], expected, rel=0.02)
+        compare(
+            "MgCl2 example", f"growth at {holdup} kg, mm/h", 3.6e6 * result["units.bed.growth_rate"], expected, rel=0.02
+        )
     change = np.abs(np.subtract(*(result["streams.product.mass_fractions"] for result in results))).sum()
-    compare("D6", "change of the distribution", change, 0, abs=1e-6)
+    compare("MgCl2 example", "change of the distribution", change, 0, abs=1e-6)
 
 
-def test_d7(compare):
-    """The fuel is the book's short-cut, so the full model gets the case's wider tolerance."""
+def test_the_design_of_the_magnesium_chloride_example(compare):
+    """The fuel is the book's short-cut, so the full model gets a wider tolerance."""
     result = shipped("mgcl2_granulator")
-    compare("D7", "fuel, Nm3/h", 3600 * result["units.furnace.fuel_volume"], 31.80, rel=0.03)
-    compare("D7", "gas velocity, m/s", result["units.bed.gas_velocity"], 3.67, rel=0.03)
-    compare("D7", "grid, m2", result["units.bed.grid_area"], 0.324, rel=0.03)
-    compare("D7", "holdup, kg", result["units.bed.holdup"], 103.6, rel=0.03)
+    compare("MgCl2 example", "fuel, Nm3/h", 3600 * result["units.furnace.fuel_volume"], 31.80, rel=0.03)
+    compare("MgCl2 example", "gas velocity, m/s", result["units.bed.gas_velocity"], 3.67, rel=0.03)
+    compare("MgCl2 example", "grid, m2", result["units.bed.grid_area"], 0.324, rel=0.03)
+    compare("MgCl2 example", "holdup, kg", result["units.bed.holdup"], 103.6, rel=0.03)
 
 
-def test_d8(compare):
+def test_more_recycle_makes_a_finer_product(compare):
     plant = solidsheet.load("mgcl2_granulator")
     for ratio, expected in ((0.10, 3.990), (0.15, 3.394), (0.25, 2.797)):
         plant.set("units.split.fraction", ratio / (1 + ratio))
         compare(
-            "D8", f"d43 at a recycle of {ratio}, mm", 1e3 * plant.solve()["streams.product.d43"], expected, rel=0.02
+            "MgCl2 example",
+            f"d43 at a recycle of {ratio}, mm",
+            1e3 * plant.solve()["streams.product.d43"],
+            expected,
+            rel=0.02,
         )
 
 
-def test_d9(compare):
+def test_crusher_or_recycle_for_a_mean_size(compare):
     def freed(path):
         specify = {"free": [path], "fix": {"streams.product.number_mean": "2 mm"}}
         return solved(example_1(size_grid=grid("30 mm", 80, "0.5 mm", "geometric")) | {"specify": specify})[path]
 
-    compare("D9", "the crusher's b", (1e3 * freed("feeds.nuclei.size.scale")) ** -1.43, 0.260, rel=0.08)
-    compare("D9", "recycle over deposit", 3600 * freed("feeds.nuclei.solids.MgCl2") / 104, 0.0739, rel=0.08)
+    compare(
+        "MgCl2 example, for a mean of 2 mm",
+        "the crusher's b",
+        (1e3 * freed("feeds.nuclei.size.scale")) ** -1.43,
+        0.260,
+        rel=0.08,
+    )
+    compare(
+        "MgCl2 example, for a mean of 2 mm",
+        "recycle over deposit",
+        3600 * freed("feeds.nuclei.solids.MgCl2") / 104,
+        0.0739,
+        rel=0.08,
+    )
 
 
-def test_d11(compare):
+def test_nuclei_of_one_size(compare):
     plant = example_1({"law": "one_size", "diameter": "1 mm"}, grid("20 mm", 160, "0.5 mm", "geometric"))
     result = solved(plant, {"feeds.nuclei.solids.MgCl2": f"{104 / 12} kg/h"})
-    compare("D11", "growth length over the nuclei's size", growth_length(result), 0.9023, rel=0.01)
+    compare("nuclei of one size", "growth length over the nuclei's size", growth_length(result), 0.9023, rel=0.01)
 
 
-def test_table_19(compare):
+def test_the_sizes_of_the_zinc_sulphate_example(compare):
     plant = document("znso4_granulator")
     del plant["units"]["bed"]["bed_height"]
     plant["units"]["bed"]["withdrawal_rate"] = "1 1/h"
@@ -154,19 +187,21 @@ def test_table_19(compare):
     for rate, shares in ((2.0, [0, 1.3, 4.3, 30.6, 56.9]), (1.33, [0.1, 1.9, 6.5, 41.7, 47.8])):
         plant.set("units.bed.withdrawal_rate", rate / 3600)
         error = np.abs(percent_below(plant.solve(), [1.25, 1.6, 2, 3, 5]) - np.cumsum(shares)).max()
-        compare("Table 19", f"largest error at K = {rate}/h, points", error, 0, abs=5, origin="printed")
+        compare("ZnSO4 example, table 19", f"largest error at K = {rate}/h, points", error, 0, abs=5, origin="printed")
 
 
-def test_p1(compare):
+def test_the_sodium_sulphate_plant(compare):
     result = shipped("na2so4_plant")
     fuel = result["units.furnace.fuel_heat"] / result["units.bed.evaporation"] / KCAL
-    compare("P1", "fuel, kcal per kg of water", fuel, 780, rel=0.1, origin="measured")
-    compare("P1", "gas velocity, m/s", result["units.bed.gas_velocity"], 2.3, rel=0.25, origin="measured")
+    compare("Na2SO4 plant", "fuel, kcal per kg of water", fuel, 780, rel=0.1, origin="measured")
+    compare("Na2SO4 plant", "gas velocity, m/s", result["units.bed.gas_velocity"], 2.3, rel=0.25, origin="measured")
     sieves = read_sieve(
         resources.files("solidsheet.data") / "tables" / "plant_sieve_analyses.csv", sample="na2so4_4m2_granules"
     )
     errors = percent_below(result, 1e3 * np.array(sieves.edges[1:])) - 100 * np.cumsum(sieves.fractions)
-    compare("P1", "largest error of the fitted sizes, points", np.abs(errors).max(), 0, abs=5, origin="measured")
+    compare(
+        "Na2SO4 plant", "largest error of the fitted sizes, points", np.abs(errors).max(), 0, abs=5, origin="measured"
+    )
 
 
 def inert(diameter="1 mm", water="0.01 kg/s", **table):
@@ -179,37 +214,41 @@ def inert(diameter="1 mm", water="0.01 kg/s", **table):
     return case(grid("0.2 mm", 8), feeds, {"bed": unit | {"dust": {"size": normal("0.1 mm", "0.02 mm")}} | table})
 
 
-def test_p2(compare):
+def test_the_velocities_of_the_sodium_sulphate_plant(compare):
     at_mean = shipped("na2so4_plant")["units.bed.minimum_fluidization_velocity"]
-    compare("P2", "minimum fluidization at d43, m/s", at_mean, 1.58, rel=0.05)
+    compare("Na2SO4 plant", "minimum fluidization at d43, m/s", at_mean, 1.58, rel=0.05)
     result = solved(inert("5 mm", "0 kg/s", temperature="145 degC", gas_velocity="2.3 m/s"))
     compare(
-        "P2", "minimum fluidization at 5 mm, m/s", result["units.bed.minimum_fluidization_velocity"], 2.13, rel=0.05
+        "Na2SO4 plant",
+        "minimum fluidization at 5 mm, m/s",
+        result["units.bed.minimum_fluidization_velocity"],
+        2.13,
+        rel=0.05,
     )
-    compare("P2", "size carried at 2.3 m/s, mm", 1e3 * result["units.bed.entrained_size"], 0.27, rel=0.05)
+    compare("Na2SO4 plant", "size carried at 2.3 m/s, mm", 1e3 * result["units.bed.entrained_size"], 0.27, rel=0.05)
 
 
-def test_p3(compare):
+def test_the_magnesium_chloride_plant(compare):
     plant = dryer("MgCl2", 0.325, 85, 300, 155, 0.2746, separation_heat="810 kJ/kg", grid_area="0.2 m2")
     result = capacity(plant, "MgCl2", 0.325, ["feeds.air.gas.air"], {"units.bed.gas_velocity": "5.25 m/s"})
     flux = 3600 * result["units.bed.evaporation_flux"]
-    compare("P3", "evaporation, kg/(m2 h)", flux, 750, rel=0.2, origin="measured")
+    compare("MgCl2 plant", "evaporation, kg/(m2 h)", flux, 750, rel=0.2, origin="measured")
 
 
-def test_p4(compare):
+def test_the_calcium_chloride_plant(compare):
     result = capacity(dryer("CaCl2", 0.343, 20, 360, 121, 0.08, separation_heat="500 kJ/kg"), "CaCl2", 0.343)
     water = result["units.bed.evaporation"]
-    compare("P4", "air, kg per kg of water", 1 / water, between=(10.6, 13.0), origin="measured")
+    compare("CaCl2 plant", "air, kg per kg of water", 1 / water, between=(10.6, 13.0), origin="measured")
     fuel = result["units.furnace.fuel_heat"] / water / KCAL
-    compare("P4", "fuel, kcal per kg of water", fuel, between=(940, 1170), origin="measured")
+    compare("CaCl2 plant", "fuel, kcal per kg of water", fuel, between=(940, 1170), origin="measured")
 
 
-def test_p5(compare):
+def test_the_ammophos_plant(compare):
     phase = {"density": "1800 kg/m3", "heat_capacity": "1 kJ/(kg K)"}
     plant = dryer("ammophos", 0.5, 20, 240, 120, air="2979 Nm3/h", grid_area="0.785 m2")
     result = capacity(plant | {"materials": {"ammophos": {"solid": phase, "liquid": phase}}}, "ammophos", 0.5)
     flux = 3600 * result["units.bed.evaporation_flux"]
-    compare("P5", "evaporation, kg/(m2 h)", flux, 230, rel=0.15, origin="measured")
+    compare("ammophos plant", "evaporation, kg/(m2 h)", flux, 230, rel=0.15, origin="measured")
 
 
 def test_an_inert_bed_by_hand():

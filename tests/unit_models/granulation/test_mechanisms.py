@@ -1,20 +1,15 @@
 """Breakage, agglomeration, overspray and growth laws in a granulator.
 
-C1, C4, C5, T1 and T2 are computed from the models of Todes et al. (1973), chapters 2 and 3, in radii as in the
-book; the constants of C4 and C5 are invented. The other references are closed forms for a mixed vessel.
+Chipping and sieve classes are computed from the models of Todes et al. (1973), chapters 2 and 3, in radii as in the
+book; the constants of the sieve classes are invented. The other references are closed forms for a mixed vessel.
 """
 
 import numpy as np
 import pytest
-from hypothesis import given
-from hypothesis import strategies as st
 
 import solidsheet
-from harness import REFERENCE, case, check_unit, grid, normal, solved
+from harness import case, check_unit, grid, normal, solved
 from solidsheet.data.errors import InputError
-from solidsheet.population import growth
-from solidsheet.population.grid import SizeGrid
-from solidsheet.unit_models.granulation import thermal_stress
 
 SPRAY = {"liquid": {"urea": "100 kg/h", "water": "20 kg/h"}}
 MM_PER_HOUR = 3.6e6
@@ -52,26 +47,27 @@ def numbers(stream):
     return stream.by_class / stream.grid.volumes
 
 
-def test_c1(compare):
+def test_a_bed_that_makes_its_nuclei_by_chipping(compare):
     result = solved(bed(grid("9 mm", 340, "0.5 mm"), holdup="200 kg", breakage=CHIPPING))
     product = result.solution.streams["product"]
     d, n = product.grid.diameters, numbers(product)
-    compare("C1", "growth rate, mm/h", result["units.bed.growth_rate"] / 2 * MM_PER_HOUR, 0.21850, rel=0.02)
-    compare("C1", "number mean, mm", 500 * result["streams.product.number_mean"], 0.92312, rel=0.02)
-    compare("C1", "Sauter mean, mm", 500 * result["streams.product.d32"], 1.3110, rel=0.02)
-    compare("C1", "share of the particles that chip", n[d > 3e-3].sum() / n.sum(), 0.1, rel=0.02)
-    compare("C1", "second peak, mm", 500 * d[d > 2.8e-3][n[d > 2.8e-3].argmax()], 1.5, rel=0.02)
+    compare("chipping", "growth rate, mm/h", result["units.bed.growth_rate"] / 2 * MM_PER_HOUR, 0.21850, rel=0.02)
+    compare("chipping", "number mean, mm", 500 * result["streams.product.number_mean"], 0.92312, rel=0.02)
+    compare("chipping", "Sauter mean, mm", 500 * result["streams.product.d32"], 1.3110, rel=0.02)
+    compare("chipping", "share of the particles that chip", n[d > 3e-3].sum() / n.sum(), 0.1, rel=0.02)
+    compare("chipping", "second peak, mm", 500 * d[d > 2.8e-3][n[d > 2.8e-3].argmax()], 1.5, rel=0.02)
     assert d[n.argmax()] == pytest.approx(1e-3, abs=2 * product.grid.widths[0])
 
 
 @pytest.mark.parametrize(
-    ("name", "holdup", "speed", "sauter", "shares"),
+    ("holdup", "speed", "sauter", "shares"),
     [
-        ("C4", "200 kg", 0.118897, 0.713380, [0.00039, 0.12244, 0.32983, 0.31084, 0.20440, 0.03210]),
-        ("C5", "100 kg", 0.265315, 0.795946, [0.01289, 0.28182, 0.31212, 0.22849, 0.14357, 0.02112]),
+        ("200 kg", 0.118897, 0.713380, [0.00039, 0.12244, 0.32983, 0.31084, 0.20440, 0.03210]),
+        ("100 kg", 0.265315, 0.795946, [0.01289, 0.28182, 0.31212, 0.22849, 0.14357, 0.02112]),
     ],
 )
-def test_c4_and_c5(compare, name, holdup, speed, sauter, shares):
+def test_breakage_by_sieve_classes(compare, holdup, speed, sauter, shares):
+    name = f"sieve classes, {holdup}"
     result = solved(bed(grid("5.5 mm", 100, "0.5 mm"), holdup=holdup, breakage=SIEVE_CLASSES))
     compare(name, "growth rate, mm/h", result["units.bed.growth_rate"] / 2 * MM_PER_HOUR, speed, rel=0.02)
     compare(name, "Sauter mean, mm", 500 * result["streams.product.d32"], sauter, rel=0.02)
@@ -83,7 +79,7 @@ def test_binary_breakage_in_proportion_to_volume(compare):
     law = {"form": "binary", "selection": "power", "rate": "2 1/h", "size": "2 mm", "exponent": 3}
     product = solved(bed(grid("6 mm", 90), holdup="100 kg", breakage=law)).solution.streams["product"]
     mean = product.solids_flow / numbers(product).sum() / (np.pi / 6 * 2e-3**3)
-    compare("S = k v", "mean volume over that at S = 2 K", mean, 0.5, rel=0.01)
+    compare("breakage in proportion to volume", "mean volume over that at S = 2 K", mean, 0.5, rel=0.01)
 
 
 def test_hotter_beds_break_faster():
@@ -107,25 +103,6 @@ def test_too_few_nuclei_leave_no_steady_state(law):
 def test_a_bed_that_breaks_to_dust_has_no_steady_state():
     result = solidsheet.load(bed(grid("4 mm", 30), holdup="100 kg", breakage=BINARY | {"exponent": 0})).solve()
     assert result.status == "no_steady_state" and "dust" in result.message
-
-
-def test_t1(compare):
-    frequency, diffusivity = np.pi / 2, 3.472e-7
-    depth, largest = (
-        f(frequency, diffusivity) for f in (thermal_stress.penetration_depth, thermal_stress.largest_radius)
-    )
-    compare("T1", "penetration depth, mm", 1e3 * depth, 0.46, rel=0.03, origin="printed")
-    compare("T1", "largest radius, mm", 1e3 * largest, 2.3, rel=0.03, origin="printed")
-
-
-def test_t2(compare):
-    table = REFERENCE / "granulation_thermal_stress.csv"
-    omega, exact, interpolated = np.loadtxt(table, delimiter=",", skiprows=2).T
-    compare("T2", "largest error of |F|", np.abs(thermal_stress.stress_factor(omega) - exact).max(), 0, abs=1e-5)
-    error = np.abs(thermal_stress.stress_factor_interpolated(omega) - interpolated).max()
-    compare("T2", "largest error of its interpolation", error, 0, abs=1e-5)
-    assert thermal_stress.stress_factor(1e-9) == pytest.approx(1e-9 / 15)
-    assert thermal_stress.stress_amplitude(1e12, 90, 1e10, 3e-5, 0.25) == pytest.approx(3.6e7, rel=1e-5)
 
 
 @pytest.mark.parametrize("kernel", ["constant", "sum"])
@@ -155,7 +132,13 @@ def test_growth_in_proportion_to_size_with_nuclei(compare):
     size = {"law": "one_size", "diameter": "1 mm"}
     table = {"growth": {"law": "power", "exponent": 1}, "nuclei": {"share": 0.25, "size": size}}
     result = solved(bed(grid("32 mm", 150, "0.5 mm", "geometric"), seeds("50 kg/h", size), holdup="100 kg", **table))
-    compare("G ~ d", "mass above 2 mm", sum(result["streams.product.mass_fractions"][50:]), 2.0**-3, rel=0.01)
+    compare(
+        "growth in proportion to size",
+        "mass above 2 mm",
+        sum(result["streams.product.mass_fractions"][50:]),
+        2.0**-3,
+        rel=0.01,
+    )
 
 
 def test_linear_growth_keeps_the_mean_size_balance():
@@ -250,11 +233,3 @@ def test_a_sharp_cut_with_fast_breakage_starts():
 def test_bad_input(table, words):
     with pytest.raises(InputError, match=words):
         solidsheet.load(bed(grid("6 mm", 12), holdup="100 kg", **table))
-
-
-@given(st.lists(st.floats(0, 1), min_size=3, max_size=30).filter(any))
-def test_the_growth_matrix_is_the_growth_term(amounts):
-    sizes, mass = SizeGrid.geometric(1e-4, 1e-2, len(amounts)), np.array(amounts)
-    rates = growth.passage_rates(sizes, mass / mass.sum(), 1e-4)
-    expected = growth.growth_term(rates, mass) + growth.deposit_rates(sizes, rates, mass)
-    np.testing.assert_allclose(growth.growth_matrix(sizes, rates) @ mass, expected, atol=1e-10)

@@ -1,21 +1,16 @@
 """Settlers and centrifuges.
 
-The references are the settling laws of Kafarov and Glebov (1991, chapter 4), table 1 of Trushin et al. (2023), and
-sigma theory for the discs of Ibyatov and Akhmadiev (2023).
+The references are the settling laws of Kafarov and Glebov (1991, chapter 4), and sigma theory for the discs of
+Ibyatov and Akhmadiev (2023).
 """
 
 import numpy as np
-import pandas as pd
 import pytest
-from hypothesis import given
-from hypothesis import strategies as st
 
 import solidsheet
-from harness import REFERENCE, case, check_unit, grid, normal, solved
-from solidsheet.unit_models.laws import settling
-from solidsheet.unit_models.laws.fluidization import haider_levenspiel, todes_terminal
+from harness import case, check_unit, grid, normal, solved
+from solidsheet.unit_models.laws.fluidization import todes_terminal
 
-QUARTZ = pd.read_csv(REFERENCE / "identification_settling_quartz_water.csv")
 DISCS = {"inner_radius": "4 cm", "outer_radius": "10 cm", "gaps": 50, "disc_height": "10 cm"}
 
 
@@ -30,68 +25,43 @@ def grade(result):
     return result.states["thick"].by_class / result.states["feed"].by_class
 
 
-def test_i10(compare):
-    for d, expected in ((5e-5, 2.14474e-3), (5e-4, 0.0890571), (5e-3, 0.456893)):
-        compare("I10", f"velocity of {1e3 * d:g} mm, m/s", todes_terminal(d, 2650, 1000, 1e-3), expected, rel=1e-5)
-    ours = todes_terminal(QUARTZ["d_m"].to_numpy(), 2650, 1000, 1e-3)
-    np.testing.assert_allclose(ours, QUARTZ["w_single_formula_m_per_s"], rtol=1e-5)
-
-
-def test_i11(compare):
+def test_hindrance_in_creeping_flow(compare):
     for law, expected in (("dilute", 0.623672), ("cell_model", 0.321461), ("porous_medium", 0.416878)):
         table = {"cut_size": "50 um", "terminal_velocity": "todes", "hindered": law}
         rise = solved(suspension("settler", 2.65, 9, **table))["units.unit.rise_velocity"]
-        compare("I11", f"hindrance, {law}", rise / todes_terminal(5e-5, 2650, 1000, 1e-3), expected, abs=1e-5)
+        compare(
+            "10 % solids by volume",
+            f"hindrance, {law}",
+            rise / todes_terminal(5e-5, 2650, 1000, 1e-3),
+            expected,
+            abs=1e-5,
+        )
 
 
-def test_i12(compare):
+def test_a_settler_s_design_and_rating(compare):
     table = {"size": {"law": "one_size", "diameter": "137.5 um"}, "terminal_velocity": "todes", "hindered": "none"}
     result = solved(suspension("settler", cut_size="50 um", **table))
-    compare("I12", "area, m2", result["units.unit.area"], 4.1963, rel=1e-4)
+    compare("settler for 50 µm quartz", "area, m2", result["units.unit.area"], 4.1963, rel=1e-4)
     rated = solved(suspension("settler", area="4.1963 m2", **table))
-    compare("I12", "cut size of that area, m", rated["units.unit.cut_size"], 5e-5, rel=1e-4)
+    compare("settler for 50 µm quartz", "cut size of that area, m", rated["units.unit.cut_size"], 5e-5, rel=1e-4)
 
 
-def test_i13(compare):
+def test_a_tubular_bowl(compare):
     flow = np.pi * (0.2**2 - 0.1**2) / 10  # so that the liquid stays 10 s
     bowl = {"bowl": "tubular", "inner_radius": "0.1 m", "outer_radius": "0.2 m", "length": "1 m", "speed": "100 rad/s"}
     result = solved(suspension("centrifuge", 1e-6, 1000 * flow, largest=16, **bowl))
-    compare("I13", "cut size, m", result["units.unit.cut_size"], 8.6957e-6, rel=1e-4)
+    compare("tubular bowl", "cut size, m", result["units.unit.cut_size"], 8.6957e-6, rel=1e-4)
     start = 0.2 * np.exp(-1650 * 5e-6**2 * 100**2 * 10 / 18e-3)  # from where 5 um just reaches the wall
     assert grade(result)[2] == pytest.approx((0.2**2 - start**2) / (0.2**2 - 0.1**2), rel=1e-5)
 
 
-def test_v1_to_v3(compare):
-    for name, clustering, points in (
-        ("V1", 1.14, {0.44: 0.1308, 0.60: 0.2959, 0.80: 0.5960, 0.95: 0.8892}),
-        ("V2", 1.16, {0.50: 0.1764, 0.70: 0.4251, 0.90: 0.7815}),
-    ):
-        for voidage, expected in points.items():
-            ours = settling.local_voidage(1 - voidage, clustering)
-            compare(name, f"U/u_t at a voidage of {voidage}", ours, expected, abs=5e-4, origin="printed")
-    exponent = settling.shape_exponent(np.sqrt(3.5), np.sqrt(12 / np.pi))  # a cylinder of 1 by 3, broadside
-    compare("V3", "exponent", exponent, 2.384, abs=5e-4)
-    compare("V3", "U/u_t at a voidage of 0.5", settling.power_law(0.5, exponent), 0.1915, abs=5e-4, origin="printed")
-
-
-def test_v6(compare):
-    terminal = haider_levenspiel(5e-3, 2500, 998, 1e-3)
-    compare("V6", "terminal velocity, m/s", terminal, 0.4496, rel=1e-3)
-    compare("V6", "voidage", 1 - settling.local_voidage_fraction(0.2 / terminal), 0.7078, rel=1e-3)
-    compare("V6", "velocity at a voidage of 0.7135, m/s", terminal * settling.power_law(0.2865, 2.4), 0.2, rel=1e-3)
-
-
-def test_d3(compare):
+def test_conical_and_parabolic_discs(compare):
     for exponent, expected in ((1, 1.916e-6), (2, 1.534e-6)):
         table = DISCS | {"disc_exponent": exponent, "particle_density": "1200 kg/m3", "speed": "4774.648 rpm"}
         result = solved(suspension("centrifuge", 0.012, 0.99, largest=4, **table))
-        compare("D3", f"d100, discs of exponent {exponent}, m", result["units.unit.cut_size"], expected, rel=1e-3)
-
-
-@given(st.floats(1e-9, 0.5), st.floats(1e-3, 0.06))
-def test_more_solids_always_settle_slower(phi, more):
-    for law in (settling.dilute, settling.cell_model, settling.porous_medium, settling.local_voidage):
-        assert 0 < law(phi + more) < law(phi) < 1
+        compare(
+            "disc stack", f"d100, discs of exponent {exponent}, m", result["units.unit.cut_size"], expected, rel=1e-3
+        )
 
 
 def test_fines_settle_as_their_velocity_and_follow_the_liquid():

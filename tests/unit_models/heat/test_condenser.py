@@ -1,0 +1,49 @@
+"""Condensers.
+
+The references are steam tables.
+"""
+
+import pytest
+
+from harness import case, check_unit, grid, solved
+
+LATENT = 2501e3 - (4190 - 1880) * 100  # J/kg at 100 degC, with the constant heat capacities of the water file
+
+
+def water(flow, celsius, phase="liquid", **rest):
+    return {phase: {"water": f"{flow} kg/s"}, "temperature": f"{celsius} degC", **rest}
+
+
+def condenser(feed, vent=True, **table):
+    outlets = {"condensate": "condensate"} | ({"gas": "vent"} if vent else {})
+    unit = {"type": "condenser", "inlet": "feed", "outlets": outlets}
+    return case(grid("1 mm", 3), {"feed": feed}, {"unit": unit | table})
+
+
+def test_humid_air_leaves_saturated(compare):
+    feed = {"gas": {"air": "1 kg/s", "water": "0.2 kg/s"}, "temperature": "90 degC"}
+    result = check_unit(condenser(feed, temperature="40 degC"))
+    compare("Condenser", "humidity at 40 degC", result["streams.vent.humidity"], 0.622 * 7385 / 93940, rel=5e-3)
+    again = solved(condenser(feed, cooling_duty=f"{result['units.unit.cooling_duty']} W"))
+    assert again["units.unit.temperature"] == pytest.approx(313.15)
+    assert solved(condenser(feed, temperature="80 degC"))["units.unit.condensation"] == pytest.approx(0, abs=1e-12)
+    assert "add a `gas` outlet" in solved(condenser(feed, vent=False, temperature="40 degC")).warnings[0]
+
+
+def test_pure_steam():
+    steam = water(1, 100.1, "gas")
+    total = check_unit(condenser(steam, vent=False, subcooling="10 K"))
+    assert total["units.unit.cooling_duty"] == pytest.approx(LATENT + 41900, rel=2e-4)
+    half = solved(condenser(steam, cooling_duty=f"{LATENT / 2} W"))
+    assert half["streams.vent.gas_flow"] == pytest.approx(0.5, rel=1e-3)
+    assert solved(condenser(steam, temperature="90 degC"))["streams.condensate.liquid_flow"] == pytest.approx(1)
+    assert "cannot condense" in solved(condenser(steam, vent=False, temperature="105 degC")).warnings[0]
+
+
+@pytest.mark.parametrize("vent", [True, False])
+@pytest.mark.parametrize(
+    "feed", [water(0, 120, "gas"), water(1, 80), {"gas": {"air": "1 kg/s"}, "temperature": "400 K"}]
+)
+def test_a_condenser_without_vapour_only_cools(vent, feed):
+    result = solved(condenser(feed, vent, temperature="30 degC"))
+    assert (result["units.unit.condensation"], result.warnings) == (pytest.approx(0, abs=1e-15), [])

@@ -1,0 +1,42 @@
+"""Air classifiers, against terminal velocities worked out by hand."""
+
+import pytest
+
+import solidsheet
+from harness import case, check_unit, grid, normal, solved
+from solidsheet.data.errors import InputError
+
+MATERIALS = {"flour": {"solid": {"density": "2320 kg/m3", "heat_capacity": "750 J/(kg K)"}}}
+GRANULES = {"solids": {"flour": "1 kg/s"}, "size": normal("1 mm", "0.2 mm")}
+
+
+def classifier(**table):
+    ports = {"inlets": {"solids": "feed", "gas": "air"}, "outlets": {"coarse": "coarse", "fine": "fine"}}
+    unit = {"type": "air_classifier", "sharpness": 8, **ports, **table}
+    feeds = {"feed": GRANULES, "air": {"gas": {"air": "1.205 kg/s"}}}
+    return case(grid("2.05 mm", 20, "0.05 mm"), feeds, {"unit": unit}, materials=MATERIALS)
+
+
+@pytest.mark.parametrize("given_", [{"cut_size": "1 mm"}, {"gas_velocity": "6.65 m/s"}, {"area": f"{1 / 6.65} m2"}])
+def test_classifier_cuts_at_the_terminal_velocity(given_):
+    result = check_unit(classifier(**given_))
+    found = [result[f"units.unit.{name}"] for name in ("cut_size", "gas_velocity", "area")]
+    assert found == pytest.approx([1e-3, 6.65, 1 / 6.65], rel=2e-3)
+    assert result.states["coarse"].by_class[9] == pytest.approx(result.states["feed"].by_class[9] / 2, rel=0.02)
+    assert result["streams.fine.gas_flow"] == pytest.approx(1.205)
+
+
+def test_a_cut_outside_the_grid_warns():
+    assert any("outside the grid" in warning for warning in solved(classifier(gas_velocity="30 m/s")).warnings)
+
+
+@pytest.mark.parametrize(
+    ("document", "text"),
+    [
+        (classifier(cut_size="1 mm", particle_density="1 kg/m3"), "density of the gas"),
+        (classifier(), "too few specifications"),
+    ],
+)
+def test_bad_input(document, text):
+    with pytest.raises(InputError, match=text):
+        solidsheet.load(document).solve()
