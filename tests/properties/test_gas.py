@@ -83,3 +83,23 @@ def test_saturation():
 def test_no_gas_counts_as_air():
     for measure in (gas.density, gas.viscosity, gas.conductivity, gas.specific_heat):
         assert measure(stream(350, water=np.float64(0))) == pytest.approx(measure(stream(350, air=1.0)))
+
+
+def test_a_mixture_s_viscosity_is_weighted_by_the_root_of_the_molar_mass():
+    """Herning and Zipperer's rule, for as many moles of steam as of carbon dioxide."""
+    pure = [gas.viscosity(stream(500, **{name: 1.0})) for name in ("water", "CO2")]
+    expected = np.average(pure, weights=np.sqrt([18.015, 44.009]))
+    assert gas.viscosity(stream(500, water=18.015, CO2=44.009)) == pytest.approx(expected)
+
+
+def test_the_specific_heat_of_humid_air():
+    assert gas.specific_heat(stream(373.15, air=3.0, water=1.0)) == pytest.approx(0.75 * 1013.6 + 0.25 * 1880)
+
+
+@pytest.mark.parametrize(("temperature", "pressure"), [(298.15, 101325), (360, 5e4)])
+def test_the_diffusivity_of_water_vapour(temperature, pressure, compare):
+    """Against another fit to measurements: Marrero and Mason, J. Phys. Chem. Ref. Data 1 (1972) 3."""
+    ours = gas.vapour_diffusivity(stream(temperature, air=1.0).but(pressure=pressure))
+    expected = 1.87e-10 * temperature**2.072 * 101325 / pressure
+    name = f"water in air at {temperature:.0f} K and {pressure / 1e3:.0f} kPa"
+    compare(name, "diffusivity by Marrero and Mason, mm2/s", 1e6 * ours, 1e6 * expected, rel=0.05)

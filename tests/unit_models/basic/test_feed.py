@@ -4,7 +4,9 @@ import numpy as np
 import pytest
 from scipy import stats
 
+import solidsheet
 from harness import case, grid, normal, solved
+from solidsheet.data.errors import InputError
 
 _SIEVES = {"law": "sieve", "edges": ["3 mm", "2 mm", "1 mm"], "shares": [30, 70]}
 _LOG_NORMAL = {"law": "log_normal", "median": "0.8 mm", "geometric_std": 1.3}
@@ -43,3 +45,34 @@ def test_an_explicit_grid_keeps_a_sieve_analysis(tmp_path):
     assert solved(document, classes=8)["streams.feed.mass_fractions"] == pytest.approx(
         [0, 0, 0.35, 0.35, 0.15, 0.15, 0, 0]
     )
+
+
+def sized(law):
+    return case(grid("3 mm", 3), {"feed": {"solids": {"urea": "1 kg/s"}, "size": law}})
+
+
+def test_shares_by_number_count_with_the_volume_at_the_middle_of_a_class():
+    masses = np.array([0, 70 * 1.5**3, 30 * 2.5**3])
+    assert solved(sized(_SIEVES | {"basis": "number"}))["streams.feed.mass_fractions"] == pytest.approx(
+        masses / masses.sum()
+    )
+
+
+def test_what_lies_on_the_top_sieve_reaches_to_the_top_size(tmp_path):
+    (tmp_path / "lab.csv").write_text("sieve_mm,retained_percent\n1,60\n0,40\n")
+    law = {"law": "sieve", "file": {"path": str(tmp_path / "lab.csv"), "top_size": "2.5 mm"}}
+    assert solved(sized(law))["streams.feed.mass_fractions"] == pytest.approx([0.4, 0.4, 0.2])
+
+
+@pytest.mark.parametrize(
+    ("law", "words"),
+    [
+        (normal("2.9 mm", "0.1 mm"), "15.9% of the distribution lies outside"),
+        (_SIEVES | {"shares": [1]}, "one share between each two"),
+        (_SIEVES | {"shares": [1, -1]}, "cannot be negative"),
+        ({"law": "sieve", "shares": [1]}, "either a file, or edges and shares"),
+    ],
+)
+def test_bad_sizes(law, words):
+    with pytest.raises(InputError, match=words):
+        solidsheet.load(sized(law)).solve()

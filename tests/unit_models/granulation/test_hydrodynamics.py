@@ -11,6 +11,7 @@ from importlib import resources
 
 import numpy as np
 import pytest
+from scipy.optimize import brentq
 
 import solidsheet
 from harness import case, check_unit, grid, normal, solved
@@ -381,3 +382,114 @@ def test_shipped_cases_solve_and_optimise(name):
     assert not before.warnings and not best.warnings
     assert max(best.balances.values()) < 1e-6
     assert best[objective] < before[objective]
+
+
+#: Re as a function of Ar.
+MINIMUM = {
+    "todes": lambda ar: ar / (1400 + 5.22 * ar**0.5),
+    "wen_yu": lambda ar: (33.7**2 + 0.0408 * ar) ** 0.5 - 33.7,
+}
+TERMINAL = {
+    "todes": lambda ar: ar / (18 + 0.61 * ar**0.5),
+    "haider_levenspiel": lambda ar: ar / (18 + 0.591 * ar**0.5),
+}
+
+
+def humid_air(air, water, kelvin, pressure=101325):
+    """Volume flow, density and viscosity: an ideal gas, Sutherland's law, and Herning and Zipperer's mean."""
+    volume = (air / 0.028965 + water / 0.018015) * 8.314463 * kelvin / pressure
+    pure = (
+        1.716e-5 * 384 / (kelvin + 111) * (kelvin / 273) ** 1.5,
+        1.12e-5 * 1414 / (kelvin + 1064) * (kelvin / 350) ** 1.5,
+    )
+    return volume, (air + water) / volume, np.average(pure, weights=[air / 28.965**0.5, water / 18.015**0.5])
+
+
+def velocity(law, d, solid, density, viscosity):
+    return law(9.81 * d**3 * density * (solid - density) / viscosity**2) * viscosity / (density * d)
+
+
+@pytest.mark.parametrize(("minimum", "terminal"), [("todes", "todes"), ("wen_yu", "haider_levenspiel")])
+def test_the_gas_side_by_hand(compare, minimum, terminal):
+    table = {"fluidization_law": minimum, "settling_law": terminal, "grid_area": "0.5 m2", "freeboard_ratio": 2.5}
+    table |= {"voidage": 0.45, "open_area": 0.05, "fan_efficiency": 0.6, "ambient_temperature": "310 K"}
+    table |= {"temperature": "370 K", "gas_cooling": "8 K", "pressure": "0.9 bar"}
+    result = solved(inert(water="0.05 kg/s", **table), {"feeds.air.pressure": "1.1 bar"})
+    (heating, *in_bed), (leaving, *above) = humid_air(1, 0, 370, 0.9e5), humid_air(1, 0.05, 362, 0.9e5)
+    entering, inlet_density, _ = humid_air(1, 0, 418.15, 1.1e5)
+    rising, least = leaving / (2.5 * 0.5), velocity(MINIMUM[minimum], 1e-3, 2680, *in_bed)
+    weight, distributor = 0.55 * 2680 * 9.81 * 0.3, inlet_density / 2 * (entering / (0.8 * 0.05 * 0.5)) ** 2
+    expected = {
+        "gas_velocity, m/s": heating / 0.5,
+        "minimum_fluidization_velocity, m/s": least,
+        "fluidization_number": heating / 0.5 / least,
+        "freeboard_velocity, m/s": rising,
+        "entrained_size, m": brentq(lambda d: velocity(TERMINAL[terminal], d, 2680, *above) - rising, 1e-6, 1e-2),
+        "entrainment_margin": velocity(TERMINAL[terminal], 1e-3, 2680, *above) / rising,
+        "bed_pressure_drop, Pa": weight,
+        "grid_pressure_drop, Pa": distributor,
+        "fan_power, W": entering * 310 / 418.15 * (weight + distributor) / 0.6,
+    }
+    name = "inert bed, Todes's laws" if minimum == "todes" else "inert bed, Wen-Yu and Haider-Levenspiel"
+    for quantity, reference in expected.items():
+        ours = result[f"units.bed.{quantity.partition(',')[0]}"]
+        compare(name, quantity.replace("_", " "), ours, reference, rel=1e-4)
+
+
+def chamber(**table):
+    """Fluidizes granules of two salts with a normal distribution, and has no spray."""
+    feeds = {
+        "granules": {"solids": {"urea": "0.3 kg/s", "KCl": "0.1 kg/s"}, "size": normal("1 mm", "0.2 mm")},
+        "air": {"gas": {"air": "1 kg/s"}},
+    }
+    unit = {"type": "granulator", "inlets": {"solids": "granules", "gas": "air"}, "temperature": "300 K"}
+    unit |= {"outlets": {"solids": "product", "gas": "exhaust"}, "holdup": "80 kg", "grid_area": "0.4 m2"}
+    return case(grid("2 mm", 40), feeds, {"bed": unit | table})
+
+
+GRANULE_DENSITY = 4 / (3 / 1320 + 1 / 1988)
+
+
+def test_the_margins_are_those_of_the_finest_and_coarsest_granules():
+    result, (volume, *air) = solved(chamber(freeboard_ratio=1.5)), humid_air(1, 0, 300)
+    finest, coarsest = 1e-3 - 1.64485 * 0.2e-3, 1e-3 + 1.64485 * 0.2e-3
+    expected = {
+        "particle_density": GRANULE_DENSITY,
+        "mean_size": 1e-3,
+        "finest_size": finest,
+        "coarsest_size": coarsest,
+        "minimum_fluidization_velocity": velocity(MINIMUM["todes"], 1e-3, GRANULE_DENSITY, *air),
+        "fluidization_margin": volume / 0.4 / velocity(MINIMUM["todes"], coarsest, GRANULE_DENSITY, *air),
+        "entrainment_margin": velocity(TERMINAL["todes"], finest, GRANULE_DENSITY, *air) / (volume / 0.6),
+        "bed_height": 80 / (0.6 * GRANULE_DENSITY * 0.4),
+        "residence_time": 80 / 0.4,
+    }
+    assert {name: result[f"units.bed.{name}"] for name in expected} == pytest.approx(expected, rel=1e-3)
+
+
+def test_geldart_s_elutriation_uses_the_freeboard(compare):
+    result = solved(chamber(freeboard_ratio=1.5, elutriation={"law": "geldart", "factor": 3}))
+    (volume, density, viscosity), fed = humid_air(1, 0, 300), result.states["granules"]
+    rising = volume / (1.5 * 0.4)
+    terminal = velocity(TERMINAL["todes"], fed.grid.diameters, GRANULE_DENSITY, density, viscosity)
+    rates = 3 * 23.7 * density * rising * np.exp(-5.4 * terminal / rising) * 1.5 * 0.4 / 80
+    withdrawal = brentq(lambda k: (fed.by_class / (k + rates)).sum() - 80, 1e-4, 1)
+    dust = fed.by_class * rates / (rates + withdrawal)
+    compare("Geldart's elutriation", "dust, kg/s", result["units.bed.dust_flow"], dust.sum(), rel=1e-4)
+    np.testing.assert_allclose(result.states["exhaust"].by_class, dust, rtol=1e-3, atol=1e-12)
+
+
+def test_the_heat_balance_with_gas_that_leaves_colder_than_the_bed():
+    table = {"temperature": "100 degC", "gas_cooling": "10 K", "ambient_temperature": "5 degC"}
+    result = solved(inert(loss_share=0.1, loss_conductance="20 W/K", separation_heat="400 kJ/kg", **table))
+    given = 995 * (145 - 90) + 0.093 * (145**2 - 90**2)
+    lost = 0.1 * given + 20 * 95
+    taken = 0.01 * (2501e3 + 1880 * 90 - 4190 * 20) + 0.002 * (128.2 / 0.14204 * 70 + 400e3)
+    vapour_pressure = 101325 / (1 + 18.015 / 28.965 / 0.01)
+    expected = {
+        "gas_heat": given,
+        "heat_loss": lost,
+        "heat_duty": taken + lost - given,
+        "relative_humidity": vapour_pressure / np.exp(23.1964 - 3816.44 / (363.15 - 46.13)),
+    }
+    assert {name: result[f"units.bed.{name}"] for name in expected} == pytest.approx(expected, rel=1e-4)

@@ -233,3 +233,51 @@ def test_a_sharp_cut_with_fast_breakage_starts():
 def test_bad_input(table, words):
     with pytest.raises(InputError, match=words):
         solidsheet.load(bed(grid("6 mm", 12), holdup="100 kg", **table))
+
+
+def test_growth_in_inverse_proportion_to_size(compare):
+    """d^2 rises at the rate 2 G d_ref, so its mean by number rises by that times the residence time."""
+    law = {"law": "power", "exponent": -1, "reference_size": "2 mm"}
+    fed = seeds("30 kg/h", normal("1 mm", "0.1 mm"))
+    result = solved(bed(grid("8 mm", 100, "0.4 mm", "geometric"), fed, holdup="130 kg", growth=law))
+    before, after = (
+        np.average(stream.grid.diameters**2, weights=numbers(stream))
+        for stream in (result.states["solids"], result.states["product"])
+    )
+    ours, expected = result["units.bed.growth_rate"] * MM_PER_HOUR, 1e3 * (after - before) / (2 * 2e-3)
+    compare("growth in inverse proportion to size", "growth rate at 2 mm, mm/h", ours, expected, rel=0.01)
+
+
+@pytest.mark.parametrize(
+    ("kernel", "formula"), [("product", lambda x, y: (x * y) ** 3), ("shear", lambda x, y: (x + y) ** 3 / 8)]
+)
+def test_each_joining_takes_away_one_granule(kernel, formula):
+    law = {"kernel": kernel, "rate_constant": "0.2 1/h", "reference_size": "1.3 mm"}
+    fed = seeds("100 kg/h", normal("1 mm", "0.1 mm"))
+    streams = solved(bed(grid("6 mm", 30, "0.5 mm", "geometric"), fed, None, holdup="100 kg", agglomeration=law)).states
+    x, leaving = streams["product"].grid.diameters / 1.3e-3, numbers(streams["product"])
+    joinings = 0.2 * leaving @ formula(x[:, None], x) @ leaving / (2 * leaving.sum())  # the bed holds an hour's flow
+    assert numbers(streams["solids"]).sum() - leaving.sum() == pytest.approx(joinings, rel=1e-4)
+
+
+def test_a_classifier_holds_back_the_fines():
+    """Without a spray all that is fed leaves, so the bed holds f/(K T) of each size."""
+    classifier = {"curve": "plitt", "cut_size": "1.2 mm", "sharpness": 3, "bypass": 0.1}
+    fed = seeds("100 kg/h", normal("1.2 mm", "0.3 mm"))
+    result = solved(bed(grid("3 mm", 15), fed, None, withdrawal_rate="2 1/h", classifier=classifier))
+    fed = result.states["solids"]
+    held = fed.by_class * 1800 / (1 - 0.9 * np.exp(-0.693 * (fed.grid.diameters / 1.2e-3) ** 3))
+    assert result["units.bed.holdup"] == pytest.approx(held.sum())
+    assert result["units.bed.classifier_load"] == pytest.approx(held.sum() / 1800)
+    assert result["units.bed.residence_time"] == pytest.approx(held.sum() * 36)
+    density = result.profiles["bed.bed"].iloc[:, -1]
+    np.testing.assert_allclose(density / density.sum(), held / held.sum(), atol=1e-9)
+
+
+def test_overspray_leaves_as_dust_or_adds_nuclei():
+    dust = {"share": 0.2, "size": normal("0.3 mm", "0.05 mm")}
+    nuclei = {"share": 0.1, "size": {"law": "one_size", "diameter": "1 mm"}}
+    result = solved(bed(grid("12 mm", 60, "0.1 mm", "geometric"), holdup="100 kg", dust=dust, nuclei=nuclei))
+    assert 3600 * result["units.bed.dust_flow"] == pytest.approx(20)
+    assert result["streams.exhaust.d43"] == pytest.approx(0.3e-3, rel=2e-3)
+    assert 3600 * numbers(result.states["product"]).sum() == pytest.approx(10 / (np.pi / 6 * 1e-9), rel=1e-3)

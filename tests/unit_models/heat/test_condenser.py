@@ -3,8 +3,10 @@
 The references are steam tables.
 """
 
+import numpy as np
 import pytest
 
+import solidsheet
 from harness import case, check_unit, grid, solved
 
 LATENT = 2501e3 - (4190 - 1880) * 100  # J/kg at 100 degC, with the constant heat capacities of the water file
@@ -47,3 +49,29 @@ def test_pure_steam():
 def test_a_condenser_without_vapour_only_cools(vent, feed):
     result = solved(condenser(feed, vent, temperature="30 degC"))
     assert (result["units.unit.condensation"], result.warnings) == (pytest.approx(0, abs=1e-15), [])
+
+
+def test_steam_under_pressure_is_subcooled_by_a_given_duty(compare):
+    steam = water(1, 160, "gas", pressure="5 bar")
+    duty = 2501e3 + 1880 * 160 - 4190 * 120
+    result = solved(condenser(steam, vent=False, cooling_duty=f"{duty} W"))
+    assert result["units.unit.temperature"] == pytest.approx(393.15)
+    compare("Condenser", "boiling point at 5 bar, degC", 120 + result["units.unit.subcooling"], 151.83, abs=0.3)
+    assert solidsheet.load(condenser(steam, vent=False, cooling_duty="10 MW")).solve().status == "infeasible"
+
+
+def test_another_vapour_condenses_by_its_own_data():
+    solvent = {
+        "molar_mass": "46 g/mol",
+        "antoine": [23.8, 3804, -41.7],
+        "liquid": {"density": "790 kg/m3", "heat_capacity": "2 kJ/(kg K)", "formation_enthalpy": "0 kJ/kg"},
+        "gas": {"heat_capacity": "2 kJ/(kg K)", "formation_enthalpy": "900 kJ/kg"},
+    }
+    feed = {"gas": {"air": "1 kg/s", "solvent": "0.3 kg/s"}, "temperature": "80 degC", "pressure": "2 bar"}
+    result = solved(condenser(feed, vapour="solvent", temperature="20 degC") | {"materials": {"solvent": solvent}})
+    pressure = np.exp(23.8 - 3804 / (293.15 - 41.7))
+    condensed = 0.3 - 46 / 28.965 * pressure / (2e5 - pressure)
+    duty = 995 * 60 + 0.093 * (80**2 - 20**2) + 0.3 * 2000 * 60 + 900e3 * condensed
+    assert (result["units.unit.condensation"], result["units.unit.cooling_duty"]) == pytest.approx(
+        (condensed, duty), rel=1e-5
+    )

@@ -69,6 +69,7 @@ def test_own_fuel(phase):
         (furnace(fuel_flow="0.07 kg/s"), "too little air"),
         (furnace(fuel_flow="5 kg/s"), "too little air"),
         (furnace(outlet_temperature="2500 degC"), "too little air"),
+        (furnace(outlet_temperature="3500 degC", efficiency=0.05), "no flame"),
         (furnace(outlet_temperature="0 degC"), "above the outlet temperature"),
     ],
 )
@@ -95,3 +96,15 @@ def test_not_a_fuel(fuel, cause):
 )
 def test_warnings(document, text):
     assert any(text in warning for warning in solved(document).warnings)
+
+
+def test_the_flue_s_temperature_by_hand():
+    """12.011 g/s of carbon burn in oxygen, and all gases are given one heat capacity."""
+    materials = {name: {"gas": {"heat_capacity": "1 kJ/(kg K)"}} for name in ("O2", "CO2", "Ar")}
+    materials["char"] = {"formula": "C", "solid": {"heat_capacity": "700 J/(kg K)"}}
+    document = furnace(dilution={"gas": {"Ar": "0.5 kg/s"}, "temperature": "125 degC"}, fuel="char")
+    document["feeds"]["air"] = {"gas": {"O2": "0.1 kg/s"}, "temperature": "225 degC"}
+    document["units"]["unit"] |= {"fuel_flow": "12.011 g/s", "efficiency": 0.8}
+    result = solved(document | {"materials": materials})
+    assert result["streams.flue.temperature"] == pytest.approx(298.15 + (20 + 50 + 0.8 * 393.5) / 0.612011)
+    assert result["units.unit.air_ratio"] == pytest.approx(100 / 31.998)

@@ -106,3 +106,44 @@ def test_an_exchanger_passes_the_harness_with_every_phase():
 def test_an_empty_side_takes_no_heat(arrangement, hot, cold):
     result = solved(exchanger(water(hot, 120, "gas"), water(cold, 10), arrangement=arrangement, conductance="1 kW/K"))
     assert result["units.unit.heat_duty"] == pytest.approx(0, abs=1e-3)
+
+
+@pytest.mark.parametrize(
+    ("table", "duty", "log_mean"),
+    [
+        ({"hot": water(2, 90), "cold": water(1, 10)}, 251.4e3, 30 / np.log(50 / 20)),
+        ({"arrangement": "co_current"}, 167.6e3, 60 / np.log(80 / 20)),
+    ],
+    ids=["at the hot end", "between the outlets"],
+)
+def test_the_approach_is_the_least_difference(table, duty, log_mean):
+    result = solved(exchanger(approach="20 K", **table))
+    assert result["units.unit.heat_duty"] == pytest.approx(duty, rel=1e-7)
+    assert result["units.unit.conductance"] == pytest.approx(duty / log_mean, rel=1e-7)
+
+
+def test_a_curved_heat_capacity_counts_with_its_mean():
+    oil = {"liquid": {"density": "900 kg/m3", "heat_capacity": [1000, 0, 0.01]}}
+    hot = {"liquid": {"oil": "1 kg/s"}, "temperature": "600 K"}
+    result = solved(exchanger(hot, water(4, 10), hot_temperature="350 K") | {"materials": {"oil": oil}})
+    duty = 1000 * 250 + 0.01 * (600**3 - 350**3) / 3
+    ends = 600 - 283.15 - duty / (4 * 4190), 350 - 283.15
+    assert result["units.unit.conductance"] == pytest.approx(duty * np.log(ends[0] / ends[1]) / (ends[0] - ends[1]))
+
+
+@pytest.mark.parametrize(
+    ("mixing", "variance"),
+    [
+        ({"model": "dispersion", "peclet": 5}, 2 * (4 + np.exp(-5)) / 25),
+        ({"model": "backflow", "cells": 3, "backflow": 0.5}, 2 / 3 - 1.5 * (1 - 3**-3) / 9),
+        (
+            {"model": "backflow", "cells": 3, "backflow": 0.5, "stagnant": 0.2, "exchange": 0.4},
+            2 / 3 - 1.5 * (1 - 3**-3) / 9 + 2 * 0.2**2 / 1.2,
+        ),
+    ],
+)
+def test_counter_current_flow_counts_cells_of_the_same_variance(mixing, variance):
+    """Kays and London's relation for like exchangers in series, each with both sides mixed."""
+    one = 1 / (1 / (2 * variance) + 1.5)
+    ratio = ((1 - 0.5 * one) / (1 - one)) ** (1 / variance)
+    assert effectiveness(mixing=mixing) == pytest.approx((ratio - 1) / (ratio - 0.5), rel=1e-7)

@@ -25,3 +25,11 @@ def test_combustion_keeps_mass(counts, carbon):
     formula = f"C{carbon:.4f}" + "".join(f"{element}{n:.4f}" for element, n in zip("HONS", counts, strict=True))
     materials = Materials({"fuel": {"formula": formula, "gas": {"heat_capacity": "1 kJ/(kg K)"}}})
     assert sum(combustion.products(materials, "fuel").values()) == pytest.approx(1, rel=1e-12)
+
+
+def test_a_fuel_s_own_oxygen_and_nitrogen():
+    """CH4N2O + 1.5 O2 = CO2 + 2 H2O + N2."""
+    grams = {"O2": -1.5 * 31.998, "CO2": 44.009, "water": 2 * 18.015, "N2": 28.014}
+    assert combustion.products(MATERIALS, "urea") == pytest.approx({name: g / 60.056 for name, g in grams.items()})
+    heat = (393.5e3 + 2 * 241.81e3 - 333.1e3) / 0.060056
+    assert combustion.heating_value(MATERIALS, "urea", "solid") == pytest.approx(heat, rel=1e-5)

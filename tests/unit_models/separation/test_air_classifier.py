@@ -1,6 +1,7 @@
 """Air classifiers, against terminal velocities worked out by hand."""
 
 import pytest
+from scipy.optimize import brentq
 
 import solidsheet
 from harness import case, check_unit, grid, normal, solved
@@ -40,3 +41,16 @@ def test_a_cut_outside_the_grid_warns():
 def test_bad_input(document, text):
     with pytest.raises(InputError, match=text):
         solidsheet.load(document).solve()
+
+
+def test_porous_particles_in_gas_that_they_have_cooled():
+    document = classifier(cut_size="1 mm", terminal_velocity="todes", particle_density="900 kg/m3")
+    result = solved(document, {"feeds.air.temperature": "200 degC"})
+    celsius = brentq(lambda t: 1.205 * (995 * (200 - t) + 0.093 * (200**2 - t**2)) - 750 * (t - 20), 20, 200)
+    kelvin = celsius + 273.15
+    density, viscosity = 352.98 / kelvin, 1.716e-5 * 384 / (kelvin + 111) * (kelvin / 273) ** 1.5
+    archimedes = 9.81e-9 * density * (900 - density) / viscosity**2
+    velocity = archimedes / (18 + 0.61 * archimedes**0.5) * viscosity / (1e-3 * density)
+    assert result["streams.coarse.temperature"] == pytest.approx(kelvin)
+    assert result["units.unit.gas_velocity"] == pytest.approx(velocity, rel=1e-4)
+    assert result["units.unit.area"] == pytest.approx(1.205 / density / velocity, rel=1e-4)

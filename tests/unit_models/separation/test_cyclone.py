@@ -121,3 +121,35 @@ def test_warnings(document, text):
 def test_bad_input(document, text):
     with pytest.raises(InputError, match=text):
         solidsheet.load(document).solve()
+
+
+@pytest.mark.parametrize("swirl", SWIRLS)
+def test_d100_is_the_size_that_just_crosses_from_another_hub(swirl, compare):
+    table = {"hub_ratio": 0.3, "vane_angle": "50 deg", "particle_density": "1500 kg/m3", "loss_coefficient": 6}
+    result = solved(cyclone(swirl=swirl, **RIG | table))
+    density, viscosity, hub, wall = 1.2041, 18.14e-6, 0.3 * 0.075, 0.075
+    flow = result["streams.feed.gas_flow"] / density
+    axial = flow / (math.pi * (wall**2 - hub**2))
+
+    def tangential(r):
+        return axial * math.tan(math.radians(50)) * (2 * r / (hub + wall)) ** SWIRLS[swirl][0]
+
+    path = quad(lambda r: r / tangential(r) ** 2, hub, wall)[0]
+    d100 = (18 * viscosity * axial / ((1500 - density) * 0.6) * path) ** 0.5
+    name = f"{swirl.replace('_', ' ')} swirl"
+    compare(name, "d100 with a hub ratio of 0.3, µm", 1e6 * result["units.unit.d100"], 1e6 * d100, rel=2e-4)
+    assert result["units.unit.fan_power"] == pytest.approx(flow * 6 * density * axial**2 / 2, rel=1e-4)
+
+
+def test_turbulent_dust_and_a_given_pressure_drop():
+    result = solved(cyclone(swirl="mixed", d100="5 um", pressure_drop="800 Pa"))
+    expected = 1 - np.exp(-((np.arange(1, 13) / 5) ** 2))
+    np.testing.assert_allclose(by_class(result, "dust") / by_class(result, "feed"), expected)
+    np.testing.assert_allclose(result.profiles["unit.grade_efficiency"].iloc[:, -1], expected)
+    assert result["streams.clean.pressure"] == pytest.approx(101325 - 800)
+
+
+def test_the_corner_at_d100_is_rounded_by_a_parabola():
+    """It leaves the line at x = 0.95 and meets 1 at x = 1.05, both with their slopes."""
+    x = np.array([0.94, 0.95, 1, 1.025, 1.05, 1.06])
+    assert collected_share("uniform", x**0.5, 0.5) == pytest.approx([0.94, 0.95, 0.9875, 0.996875, 1, 1])

@@ -22,6 +22,7 @@ def test_decks():
     upper, lower = (np.exp(-0.693 * (sizes / cut) ** 8) for cut in (1.2, 0.8))
     for name, share in {"over": 1 - upper, "middle": upper * (1 - lower), "under": upper * lower}.items():
         np.testing.assert_allclose(result.states[name].by_class, share * feed, atol=1e-10)
+    np.testing.assert_allclose(result.profiles["unit.partition"].iloc[:, -2:].T, [1 - upper, 1 - lower], atol=1e-12)
     assert result["streams.under.gas_flow"] == pytest.approx(result["streams.feed.gas_flow"])
 
 

@@ -76,3 +76,10 @@ def test_harness():
 def test_an_empty_feed_gives_empty_products():
     result = solved(screen(12, curve="plitt", sharpness=4), {"feeds.feed.solids.urea": "0 kg/s"})
     assert all(stream["solids_flow"] == 0 and stream["d50"] is None for stream in result.stream_values.values())
+
+
+def test_an_ideal_cut_divides_its_class_and_the_fluids_follow_the_fines():
+    fluids = {"feeds.feed.liquid": {"water": "2 kg/s"}, "feeds.feed.gas": {"air": "1 kg/s"}}
+    streams = solved(screen(4, curve="ideal", cut_size="2.25 mm"), fluids).states
+    assert streams["coarse"].by_class / streams["feed"].by_class == pytest.approx([0, 0, 0.75, 1])
+    assert (streams["fine"].liquid_flow, streams["fine"].gas_flow) == pytest.approx((2, 1))

@@ -95,3 +95,35 @@ def test_empty_and_thick_feeds(kind, table):
         assert "no thinner" in result.warnings[0]
     floating = solidsheet.load(suspension(kind, particle_density="900 kg/m3", **table)).solve()
     assert "do not settle" in floating.message
+
+
+@pytest.mark.parametrize(("law", "size"), [("richardson_zaki", 5e-4), ("local_voidage", 8e-3)])
+def test_hindrance_of_coarse_grains_in_a_viscous_liquid(compare, law, size):
+    table = {"cut_size": f"{size} m", "hindered": law, "viscosity": "2 mPa s", "underflow_solids": 0.7}
+    result = solved(suspension("settler", 2.65, 9, largest=2e6 * size, **table))
+    archimedes = 9.81 * size**3 * 1000 * 1650 / 2e-3**2
+    reynolds = archimedes / (18 + 0.591 * archimedes**0.5)
+    rowe = (4.7 + 2.35 * 0.175 * reynolds**0.75) / (1 + 0.175 * reynolds**0.75)
+    expected = reynolds * 2e-6 / size * (0.9**rowe if law == "richardson_zaki" else (1 - 0.114) ** 2)
+    ours = result["units.unit.rise_velocity"]
+    compare("10 % solids by volume", f"velocity of {1e3 * size:g} mm, {law}, m/s", ours, expected, rel=1e-6)
+    assert result["streams.thick.solids_flow"] / result["streams.thick.total_flow"] == pytest.approx(0.7)
+    assert not result.warnings
+
+
+def test_the_speed_for_a_cut_and_what_overflows():
+    """All particles have half the cut size."""
+    bowl = {"bowl": "tubular", "inner_radius": "0.1 m", "outer_radius": "0.2 m", "length": "0.8 m"}
+    size = {"law": "one_size", "diameter": "3 um"}
+    result = solved(suspension("centrifuge", largest=16, size=size, cut_size="6 um", effectiveness=0.7, **bowl))
+    sigma = (9.5e-3 + 0.5 / 2650) / (9.81 * 1650 * 6e-6**2 / 18e-3)
+    settled = (1 - 0.5**0.5) / 0.75
+    split = 0.5 * settled / (9.5 - 0.5 * (1 - settled))  # the underflow takes as much liquid as solids
+    expected = {
+        "sigma": sigma,
+        "speed": (9.81 * sigma * np.log(2) / (0.7 * np.pi * 0.03 * 0.8)) ** 0.5,
+        "liquid_split": split,
+        "efficiency": 19 * split,
+        "overflow_solids": 0.5 * (1 - settled) / (9.5 + 0.5 * (1 - settled)),
+    }
+    assert {name: result[f"units.unit.{name}"] for name in expected} == pytest.approx(expected, rel=1e-5)

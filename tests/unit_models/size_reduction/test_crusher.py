@@ -7,7 +7,9 @@ import numpy as np
 import pytest
 from scipy.linalg import expm, solve
 
+import solidsheet
 from harness import case, check_unit, grid, normal, solved
+from solidsheet.data.errors import InputError
 
 AUSTIN = {"law": "austin", "phi": 0.4, "gamma": 0.8, "beta": 4.0}
 CONE = {"law": "whiten_king", "setting": "18 mm", "lower_ratio": 0.83, "upper_ratio": 1.85, "exponent": 1.7}
@@ -116,3 +118,37 @@ def test_harness(document):
 def test_an_empty_feed_gives_empty_products():
     result = solved(bond(classes=12), {"feeds.feed.solids.urea": "0 kg/s"})
     assert all(stream["solids_flow"] == 0 and stream["d50"] is None for stream in result.stream_values.values())
+
+
+def test_a_mixed_mill_holds_its_throughput_for_the_residence_time():
+    result = solved(crusher(12, model="well_mixed", selection=CONE, breakage=AUSTIN, **MIXED))
+    assert (result["units.unit.throughput"], result["units.unit.holdup"]) == pytest.approx((10, 600))
+
+
+@pytest.mark.parametrize(
+    ("selection", "selected"),
+    [
+        ({"law": "austin", "share": 0.6, "reference_size": "25 mm", "exponent": 1.2}, 0.6 * 0.9**1.2),
+        (SELECTION["vogel_peukert"][0] | {"energy": "40 J/kg"}, 0),
+        (CONE | {"setting": "30 mm"}, 0),
+        (CONE | {"setting": "10 mm"}, 1),
+    ],
+    ids=["no peak", "below the threshold", "below the setting", "far above the setting"],
+)
+def test_the_limits_of_the_selection_laws(selection, selected):
+    """The top class, of 15 to 30 mm, loses the share (15/22.5)^6 of what is selected."""
+    streams = solved(crusher(2, model="one_pass", selection=selection, breakage={"law": "binary"})).states
+    assert streams["out"].by_class[1] / streams["feed"].by_class[1] == pytest.approx(1 - selected / 1.5**6, abs=1e-5)
+
+
+@pytest.mark.parametrize(
+    ("model", "selection", "words"),
+    [
+        ("one_pass", CONE | {"upper_ratio": 0.8}, "above lower_ratio"),
+        ("one_pass", {"law": "austin", "exponent": 1}, "a share is at most 1"),
+        ("reclassified", CONE | {"setting": "0.1 mm"}, "nothing could leave"),
+    ],
+)
+def test_bad_input(model, selection, words):
+    with pytest.raises(InputError, match=words):
+        solidsheet.load(crusher(12, model=model, selection=selection, breakage=AUSTIN)).solve()
