@@ -1,7 +1,18 @@
-"""Divides a stream into two or more of the same composition and sizes.
+"""Divides a stream into two or more of the same composition, sizes, temperature and pressure.
 
 Give a `fraction` or a `flow` for each outlet but the last, which takes the rest. With two outlets that is
 one value; with more, a list.
+
+    outlet_k = x_k inlet,     F_k = x_k F,     x_last = 1 - sum of the other x_k
+
+| Symbol | Meaning | Key or result |
+|---|---|---|
+| x_k | Share of the inlet that outlet k takes | `fraction` |
+| F_k | Mass flow of outlet k, all phases together | `flow` |
+| F | Mass flow, all phases together | of the inlet |
+| x_last | Share that the last outlet takes | `rest` |
+
+Fractions that add up to more than 1 are refused. Flows that add up to more than enters make the case infeasible.
 """
 
 from __future__ import annotations
@@ -46,9 +57,9 @@ class SplitterData(ParticleUnit):
     @classmethod
     def guess(cls, v: Numbers) -> None:
         if v.has("flow"):
-            wanted, there = v.vector("flow"), v.inlet.total_flow
-            v["shares"] = wanted / (max(there, wanted.sum()) + TRACE)
-            cls._check_supply(v, wanted.sum(), there)
+            wanted, available = v.vector("flow"), v.inlet.total_flow
+            v["shares"] = wanted / (max(available, wanted.sum()) + TRACE)
+            cls._check_supply(v, wanted.sum(), available)
 
     @classmethod
     def validate(cls, v: Numbers) -> None:
@@ -60,6 +71,7 @@ class SplitterData(ParticleUnit):
         cls._check_supply(v, v.inlet.total_flow * (1 - v.rest), v.inlet.total_flow)
 
     @staticmethod
-    def _check_supply(v: Numbers, wanted: float, there: float) -> None:
-        if wanted > there * (1 + 1e-7):
-            v.reject(f"its outlets ask for {show(wanted, 'kg/s')}, but only {show(there, 'kg/s')} enters", "infeasible")
+    def _check_supply(v: Numbers, wanted: float, available: float) -> None:
+        if wanted > available * (1 + 1e-7):
+            text = f"its outlets ask for {show(wanted, 'kg/s')}, but only {show(available, 'kg/s')} enters"
+            v.reject(text, "infeasible")

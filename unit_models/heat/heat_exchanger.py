@@ -1,24 +1,49 @@
 """Passes heat from a `hot` stream to a `cold` one through a wall. Each may carry any phases.
 
-Give one of the `conductance` UA (rating), or the `heat_duty`, `hot_temperature`, `cold_temperature` or
-`approach` (design). With C the heat capacity flows, each a mean over its stream's range, and W(q) the transfer
-function of the `mixing` (exp(-q) in plug flow), the duty Q is, by `arrangement`:
+Give one of the `conductance` (rating), or the `heat_duty`, `hot_temperature`, `cold_temperature` or `approach`
+(design). The duty Q is the enthalpy that the hot stream loses and the cold one gains. By `arrangement`:
 
     counter_current   (T_hot,in - T_cold,in)/Q = s/2 + (d/2) coth(N atanh(d/(s + 2 N/UA)))
     co_current        (T_hot,in - T_cold,in)/Q = s/(1 - W(UA s))
     mixed_hot         Q = C_cold (T_hot,out - T_cold,in) (1 - W(UA/C_cold))
     mixed_cold        Q = C_hot (T_hot,in - T_cold,out) (1 - W(UA/C_hot))
-    condensing        as mixed_hot, with the hot side's vapour condensing to equilibrium
+    condensing        as mixed_hot, with the hot side's vapour at equilibrium as in a partial condenser
 
 Here s = 1/C_hot + 1/C_cold and d = 1/C_hot - 1/C_cold. The `mixing` holds for both streams in the first two, and
-otherwise for the one that is not mixed. Counter-current flow takes it as N = 1/variance cells in series, which
-is exact for cells and plug flow, and an approximation for backflow and dispersion.
+otherwise for the one that is not mixed. By its `model`:
 
-The `approach` is hot less cold at the closer end in counter-current flow, and otherwise between the outlets.
+    plug         W(q) = exp(-q)           N is infinite, which makes the coth's argument UA d/2
+    mixed        W(q) = 1/(1 + q)         N = 1
+    cells        W(q) = (1 + q/n)^-n      N = n
+    dispersion   W(q) = 4 a exp(Pe (1 - a)/2)/((1 + a)^2 - (1 - a)^2 exp(-a Pe)),  a = sqrt(1 + 4 q/Pe)
+                 1/N = 2 (Pe - 1 + exp(-Pe))/Pe^2
+    backflow     W(q) follows from the balances of n cells, each of which sends f back to the one before. With
+                 stagnant zones, q (1 - z + z/(1 + q z/(n e))) takes the place of q
+                 1/N = (1 + 2 f)/n - 2 f (1 + f) (1 - (f/(1 + f))^n)/n^2 + 2 z^2/(n e)
 
-Only the arrangement `condensing` changes a phase. It is exact for a pure vapour that condenses in part, and it
-is cautious if the condensate is subcooled or other gases are present. The condensate leaves by the hot outlet.
-No heat is lost and no pressure. The wall and the fluids store no heat in a transient.
+| Symbol | Meaning | Key or result |
+|---|---|---|
+| Q | Heat that passes | `heat_duty` |
+| UA | Heat transfer coefficient times area | `conductance` |
+| T_hot,in, T_cold,in | Temperatures | of the inlets |
+| T_hot,out, T_cold,out | Temperatures of the outlets | `hot_temperature`, `cold_temperature` |
+| C_hot, C_cold | Heat capacity flows, each a mean over its stream's range | from the materials |
+| s, d | Sum and difference of their inverses | defined above |
+| W(q) | Share of a difference in temperature that is left after q transfer units | `mixing.model` |
+| N | Cells in series that have the same variance of residence times | `mixing.model` |
+| n | Number of cells | `mixing.cells` |
+| Pe, a | Peclet number, and a shorthand | `mixing.peclet` |
+| f | Backflow per net flow | `mixing.backflow` |
+| z, e | Stagnant share of a cell, and its exchange per net flow | `mixing.stagnant`, `mixing.exchange` |
+
+Counter-current flow is exact for cells and plug flow, and an approximation for backflow and dispersion.
+
+The `approach` is hot less cold at the closer end in counter-current flow, and otherwise between the outlets. A
+design that no surface reaches is infeasible.
+
+Only the arrangement `condensing` changes a phase; see the [condenser](condenser.md). It is exact for a pure vapour
+that condenses in part, and it is cautious if the condensate is subcooled or other gases are present. The condensate
+leaves by the hot outlet. No heat is lost and no pressure. The wall and the fluids store no heat in a transient.
 
 Source: Kafarov and Glebov (1991), chapter 3, for the mixing. Plug flow and cells in series are the usual
 effectiveness-NTU relations.
@@ -64,7 +89,7 @@ def counter_current_resistance(conductance: Value, hot: Value, cold: Value, cell
     return (both + d / tanh(cells / 2 * log((stage + d) / (stage - d)))) / 2
 
 
-def _floor(v: Scope) -> Value:
+def _trace_capacity(v: Scope) -> Value:
     """W/K. A trace of heat capacity for each side, which gives an empty one a temperature."""
     return 1e-7 * (v.inlets["hot"].total_flow + v.inlets["cold"].total_flow) + TRACE_CAPACITY
 
@@ -118,7 +143,7 @@ class HeatExchangerData(ParticleUnit):
     @classmethod
     def equations(cls, v: Scope) -> None:
         hot, cold = v.inlets["hot"], v.inlets["cold"]
-        floor = v.define("trace_capacity", _floor(v), "W/K", "Keeps an empty side solvable")
+        trace_capacity = v.define("trace_capacity", _trace_capacity(v), "W/K", "Keeps an empty side solvable")
         cooled, warmed = hot.but(temperature=v.hot_temperature), cold.but(temperature=v.cold_temperature)
         released = hot.sensible_heat() - cooled.sensible_heat()
         if v.arrangement == "condensing":
@@ -128,11 +153,11 @@ class HeatExchangerData(ParticleUnit):
             cooled = condensed(hot, v.vapour, left, v.hot_temperature)
             released = hot.enthalpy() - cooled.enthalpy()
         absorbed = warmed.sensible_heat() - cold.sensible_heat()
-        v.equation("hot_balance", v.heat_duty, released + floor * (hot.temperature - v.hot_temperature))
-        v.equation("cold_balance", v.heat_duty, absorbed + floor * (v.cold_temperature - cold.temperature))
+        v.equation("hot_balance", v.heat_duty, released + trace_capacity * (hot.temperature - v.hot_temperature))
+        v.equation("cold_balance", v.heat_duty, absorbed + trace_capacity * (v.cold_temperature - cold.temperature))
+        means = {role: _mean_capacity(v.inlets[role], v[f"{role}_temperature"]) for role in ("hot", "cold")}
         capacities = [
-            v.define(f"{role}_capacity", _mean_capacity(stream, v[f"{role}_temperature"]) + floor, "W/K", "Mean m c_p")
-            for role, stream in (("hot", hot), ("cold", cold))
+            v.define(f"{role}_capacity", mean + trace_capacity, "W/K", "Mean m c_p") for role, mean in means.items()
         ]
         v.equation("transfer", v.heat_duty, _transferred(v, mixing_of(v), v.conductance, *capacities))
         v.equation("approach_definition", v.approach, _approach(v))
@@ -142,46 +167,48 @@ class HeatExchangerData(ParticleUnit):
     @classmethod
     def guess(cls, v: Numbers) -> None:
         """Find the duty that meets the specification, and then the conductance that passes it."""
-        free = Numbers(v.settings, v.inlets, {name: v[name] if v.given(name) else None for name in v.settings.inputs})
+        trial = Numbers(v.settings, v.inlets, {name: v[name] if v.given(name) else None for name in v.settings.inputs})
         target = next((name for name in _TARGETS if v.given(name)), None)
-        hot, cold, floor, mixing = lumped(v.inlets["hot"]), lumped(v.inlets["cold"]), _floor(v), mixing_of(v)
+        hot, cold = lumped(v.inlets["hot"]), lumped(v.inlets["cold"])
+        trace_capacity, mixing = _trace_capacity(v), mixing_of(v)
 
-        def after(stream: Stream, gain: float) -> float:
+        def outlet_temperature(stream: Stream, gain: float) -> float:
             goal, start = stream.sensible_heat() + gain, stream.temperature
-            return root_between(lambda t: stream.sensible_heat(t) + floor * (t - start) - goal, 100.0, 4000.0)
+            return root_between(lambda t: stream.sensible_heat(t) + trace_capacity * (t - start) - goal, 100.0, 4000.0)
 
         def passed(conductance: float) -> float:
             hot_capacity, cold_capacity = (
-                _mean_capacity(hot, free.hot_temperature) + floor,
-                _mean_capacity(cold, free.cold_temperature) + floor,
+                _mean_capacity(hot, trial.hot_temperature) + trace_capacity,
+                _mean_capacity(cold, trial.cold_temperature) + trace_capacity,
             )
-            return _transferred(free, mixing, conductance, hot_capacity, cold_capacity)
+            return _transferred(trial, mixing, conductance, hot_capacity, cold_capacity)
 
-        def miss(duty: float) -> float:
-            free.values |= {"heat_duty": duty, "hot_temperature": after(hot, -duty)}
-            free.values["cold_temperature"] = after(cold, duty)
+        def residual(duty: float) -> float:
+            trial.values |= {"heat_duty": duty, "hot_temperature": outlet_temperature(hot, -duty)}
+            trial.values["cold_temperature"] = outlet_temperature(cold, duty)
             if v.arrangement == "condensing":
-                v["uncondensed"], free.values["hot_temperature"] = flash(hot, v.vapour, duty, floor)
-            free.values["approach"] = _approach(free)
-            return passed(v.conductance) - duty if target is None else free[target] - v[target]
+                v["uncondensed"], trial.values["hot_temperature"] = flash(hot, v.vapour, duty, trace_capacity)
+            trial.values["approach"] = _approach(trial)
+            return passed(v.conductance) - duty if target is None else trial[target] - v[target]
 
-        most = cls._most(v, hot, cold, floor)
-        duty = root_between(miss, min(0.0, most), max(0.0, most), digits=8)
-        short = abs(miss(duty)) > 1e-4 * (abs(most) if target == "heat_duty" else 1.0)
-        scale = np.log(hot.heat_capacity() + cold.heat_capacity() + floor)
+        largest = cls._largest_duty(v, hot, cold, trace_capacity)
+        duty = root_between(residual, min(0.0, largest), max(0.0, largest), digits=8)
+        unreached = abs(residual(duty)) > 1e-4 * (abs(largest) if target == "heat_duty" else 1.0)
+        log_capacity = np.log(hot.heat_capacity() + cold.heat_capacity() + trace_capacity)
+        low, high = log_capacity - 30, log_capacity + 12
         if target is not None:
-            log_size = root_between(lambda x: passed(np.exp(x)) - duty, scale - 30, scale + 12, digits=8)
-            v["conductance"] = np.exp(log_size)
-            if short or log_size == scale + 12:
+            log_conductance = root_between(lambda x: passed(np.exp(x)) - duty, low, high, digits=8)
+            v["conductance"] = np.exp(log_conductance)
+            if unreached or log_conductance == high:
                 ends = f"{show(hot.temperature, 'K')} and {show(cold.temperature, 'K')}"
                 v.reject(f"no surface reaches that {target} in this arrangement, with inlets at {ends}", "infeasible")
         for name in _TARGETS:
-            v[name] = free[name]
+            v[name] = trial[name]
 
     @staticmethod
-    def _most(v: Numbers, hot: Stream, cold: Stream, floor: float) -> float:
+    def _largest_duty(v: Numbers, hot: Stream, cold: Stream, trace_capacity: float) -> float:
         """The duty that brings the first of the two streams to the other's inlet temperature."""
-        trace, end = floor * (hot.temperature - cold.temperature), cold.temperature
+        trace, end = trace_capacity * (hot.temperature - cold.temperature), cold.temperature
         cooled = hot.but(temperature=end)
         if v.arrangement == "condensing":
             cooled = condensed(hot, v.vapour, uncondensed_share(hot, v.vapour, end), end)

@@ -1,14 +1,25 @@
 """A gravity air classifier: rising gas carries off the particles that fall more slowly than it rises.
 
-Give one of the `cut_size`, the `gas_velocity` and the `area`; the other two follow from the flow of gas Q.
+Give one of the `cut_size`, the `gas_velocity` and the `area`; the other two follow from the flow of gas.
 
-    gas_velocity area = Q
-    u_t(cut_size) = gas_velocity
-    coarse_i = T(d_i) feed_i
+    u A = Q,     u_t(d_c) = u,     coarse_i = T(d_i) feed_i
+    rho u_t d/mu = Ar/(18 + k sqrt(Ar)),     Ar = g d^3 rho (rho_p - rho)/mu^2
 
-u_t is the `terminal_velocity` of a sphere, and T any partition curve of the `screen`. Solids and gas reach one
-temperature, at which the gas's properties are taken. All gas and liquid leave with the fines. The curve does
-not depend on the load, so keep an eye on `loading`.
+| Symbol | Meaning | Key or result |
+|---|---|---|
+| u | Velocity of the rising gas | `gas_velocity` |
+| A | Cross-section of the channel | `area` |
+| Q, rho, mu | Volume flow, density and viscosity of the gas | of the inlets, mixed |
+| d_c | Cut size | `cut_size` |
+| u_t, Ar | Terminal velocity and Archimedes number of a sphere of diameter d | defined above |
+| k | 0.591 (haider_levenspiel) or 0.61 (todes) | `terminal_velocity` |
+| rho_p | Density of the particles | `particle_density`, or the materials' |
+| g | Gravity | 9.81 m/s2 |
+| feed_i, coarse_i, d_i | Mass flows and diameter of size class i | of the inlets and the coarse outlet |
+| T | Any partition curve of the [screen](screen.md), with its keys | `curve` |
+
+Solids and gas reach one temperature, at which the gas's properties are taken. All gas and liquid leave with the
+fines. The curve does not depend on the load, so keep an eye on `loading`.
 
 Sources: Molerus and Hoffmann, Chem. Ing. Tech. 41 (1969) 340; Haider and Levenspiel, Powder Technol. 58
 (1989) 63; Todes et al., Dehydration of solutions in a fluidized bed (1973), chapter 7.
@@ -37,10 +48,9 @@ from solidsheet.unit_models.laws.partition import partition, partition_curve
 from solidsheet.unit_models.separation.separator import Separator, check_gas
 
 _CURVE, _CUT_SIZE, *_SHAPE = partition_curve()
-assert isinstance(_CUT_SIZE, Input)
 
 
-def _falling(v: Scope, feed: Stream) -> Callable[[Value], Value]:
+def _terminal_velocity(v: Scope, feed: Stream) -> Callable[[Value], Value]:
     """The terminal velocity as a function of size."""
     medium = particle_density(v, feed), gas.density(feed), gas.viscosity(feed)
     return lambda size: TERMINAL_VELOCITY[v.terminal_velocity](size, *medium)
@@ -74,17 +84,17 @@ class AirClassifierData(Separator):
     @classmethod
     def grade_efficiency(cls, v: Scope, feed: Stream) -> np.ndarray:
         v.equation("continuity", v.gas_velocity * v.area, gas.volume_flow(feed))
-        v.equation("cut", _falling(v, feed)(v.cut_size), v.gas_velocity)
+        v.equation("cut", _terminal_velocity(v, feed)(v.cut_size), v.gas_velocity)
         v.result("loading", feed.solids_flow / (feed.gas_flow + TRACE))
         return partition(v.table(), feed.grid)
 
     @classmethod
     def guess(cls, v: Numbers) -> None:
         feed = cls.feed(v)
-        falling, flow = _falling(v, feed), gas.volume_flow(feed)
-        v["gas_velocity"] = falling(v.cut_size) if v.given("cut_size") else flow / v.area
+        terminal_velocity, flow = _terminal_velocity(v, feed), gas.volume_flow(feed)
+        v["gas_velocity"] = terminal_velocity(v.cut_size) if v.given("cut_size") else flow / v.area
         v["area"] = flow / v.gas_velocity
-        v["cut_size"] = np.exp(root_between(lambda x: np.log(falling(np.exp(x)) / v.gas_velocity), -35, 5))
+        v["cut_size"] = np.exp(root_between(lambda x: np.log(terminal_velocity(np.exp(x)) / v.gas_velocity), -35, 5))
 
     @classmethod
     def validate(cls, v: Numbers) -> None:

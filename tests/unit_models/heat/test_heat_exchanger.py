@@ -1,4 +1,4 @@
-"""Heat exchangers and condensers.
+"""Heat exchangers.
 
 The references are the closed effectiveness-NTU formulas, cell-by-cell balances, and steam tables.
 """
@@ -20,12 +20,6 @@ def exchanger(hot=None, cold=None, **table):
     unit = {"type": "heat_exchanger", "inlets": {"hot": "hot", "cold": "cold"}}
     unit["outlets"] = {"hot": "cooled", "cold": "warmed"}
     return case(grid("1 mm", 3), {"hot": hot or water(1, 90), "cold": cold or water(2, 10)}, {"unit": unit | table})
-
-
-def condenser(feed, vent=True, **table):
-    outlets = {"condensate": "condensate"} | ({"gas": "vent"} if vent else {})
-    unit = {"type": "condenser", "inlet": "feed", "outlets": outlets}
-    return case(grid("1 mm", 3), {"feed": feed}, {"unit": unit | table})
 
 
 def effectiveness(**table):
@@ -114,30 +108,42 @@ def test_an_empty_side_takes_no_heat(arrangement, hot, cold):
     assert result["units.unit.heat_duty"] == pytest.approx(0, abs=1e-3)
 
 
-def test_humid_air_leaves_saturated(compare):
-    feed = {"gas": {"air": "1 kg/s", "water": "0.2 kg/s"}, "temperature": "90 degC"}
-    result = check_unit(condenser(feed, temperature="40 degC"))
-    compare("Condenser", "humidity at 40 degC", result["streams.vent.humidity"], 0.622 * 7385 / 93940, rel=5e-3)
-    again = solved(condenser(feed, cooling_duty=f"{result['units.unit.cooling_duty']} W"))
-    assert again["units.unit.temperature"] == pytest.approx(313.15)
-    assert solved(condenser(feed, temperature="80 degC"))["units.unit.condensation"] == pytest.approx(0, abs=1e-12)
-    assert "add a `gas` outlet" in solved(condenser(feed, vent=False, temperature="40 degC")).warnings[0]
-
-
-def test_pure_steam():
-    steam = water(1, 100.1, "gas")
-    total = check_unit(condenser(steam, vent=False, subcooling="10 K"))
-    assert total["units.unit.cooling_duty"] == pytest.approx(LATENT + 41900, rel=2e-4)
-    half = solved(condenser(steam, cooling_duty=f"{LATENT / 2} W"))
-    assert half["streams.vent.gas_flow"] == pytest.approx(0.5, rel=1e-3)
-    assert solved(condenser(steam, temperature="90 degC"))["streams.condensate.liquid_flow"] == pytest.approx(1)
-    assert "cannot condense" in solved(condenser(steam, vent=False, temperature="105 degC")).warnings[0]
-
-
-@pytest.mark.parametrize("vent", [True, False])
 @pytest.mark.parametrize(
-    "feed", [water(0, 120, "gas"), water(1, 80), {"gas": {"air": "1 kg/s"}, "temperature": "400 K"}]
+    ("table", "duty", "log_mean"),
+    [
+        ({"hot": water(2, 90), "cold": water(1, 10)}, 251.4e3, 30 / np.log(50 / 20)),
+        ({"arrangement": "co_current"}, 167.6e3, 60 / np.log(80 / 20)),
+    ],
+    ids=["at the hot end", "between the outlets"],
 )
-def test_a_condenser_without_vapour_only_cools(vent, feed):
-    result = solved(condenser(feed, vent, temperature="30 degC"))
-    assert (result["units.unit.condensation"], result.warnings) == (pytest.approx(0, abs=1e-15), [])
+def test_the_approach_is_the_least_difference(table, duty, log_mean):
+    result = solved(exchanger(approach="20 K", **table))
+    assert result["units.unit.heat_duty"] == pytest.approx(duty, rel=1e-7)
+    assert result["units.unit.conductance"] == pytest.approx(duty / log_mean, rel=1e-7)
+
+
+def test_a_curved_heat_capacity_counts_with_its_mean():
+    oil = {"liquid": {"density": "900 kg/m3", "heat_capacity": [1000, 0, 0.01]}}
+    hot = {"liquid": {"oil": "1 kg/s"}, "temperature": "600 K"}
+    result = solved(exchanger(hot, water(4, 10), hot_temperature="350 K") | {"materials": {"oil": oil}})
+    duty = 1000 * 250 + 0.01 * (600**3 - 350**3) / 3
+    ends = 600 - 283.15 - duty / (4 * 4190), 350 - 283.15
+    assert result["units.unit.conductance"] == pytest.approx(duty * np.log(ends[0] / ends[1]) / (ends[0] - ends[1]))
+
+
+@pytest.mark.parametrize(
+    ("mixing", "variance"),
+    [
+        ({"model": "dispersion", "peclet": 5}, 2 * (4 + np.exp(-5)) / 25),
+        ({"model": "backflow", "cells": 3, "backflow": 0.5}, 2 / 3 - 1.5 * (1 - 3**-3) / 9),
+        (
+            {"model": "backflow", "cells": 3, "backflow": 0.5, "stagnant": 0.2, "exchange": 0.4},
+            2 / 3 - 1.5 * (1 - 3**-3) / 9 + 2 * 0.2**2 / 1.2,
+        ),
+    ],
+)
+def test_counter_current_flow_counts_cells_of_the_same_variance(mixing, variance):
+    """Kays and London's relation for like exchangers in series, each with both sides mixed."""
+    one = 1 / (1 / (2 * variance) + 1.5)
+    ratio = ((1 - 0.5 * one) / (1 - one)) ** (1 / variance)
+    assert effectiveness(mixing=mixing) == pytest.approx((ratio - 1) / (ratio - 0.5), rel=1e-7)

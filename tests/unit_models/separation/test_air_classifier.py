@@ -1,0 +1,56 @@
+"""Air classifiers, against terminal velocities worked out by hand."""
+
+import pytest
+from scipy.optimize import brentq
+
+import solidsheet
+from harness import case, check_unit, grid, normal, solved
+from solidsheet.data.errors import InputError
+
+MATERIALS = {"flour": {"solid": {"density": "2320 kg/m3", "heat_capacity": "750 J/(kg K)"}}}
+GRANULES = {"solids": {"flour": "1 kg/s"}, "size": normal("1 mm", "0.2 mm")}
+
+
+def classifier(**table):
+    ports = {"inlets": {"solids": "feed", "gas": "air"}, "outlets": {"coarse": "coarse", "fine": "fine"}}
+    unit = {"type": "air_classifier", "sharpness": 8, **ports, **table}
+    feeds = {"feed": GRANULES, "air": {"gas": {"air": "1.205 kg/s"}}}
+    return case(grid("2.05 mm", 20, "0.05 mm"), feeds, {"unit": unit}, materials=MATERIALS)
+
+
+@pytest.mark.parametrize("given_", [{"cut_size": "1 mm"}, {"gas_velocity": "6.65 m/s"}, {"area": f"{1 / 6.65} m2"}])
+def test_classifier_cuts_at_the_terminal_velocity(given_):
+    result = check_unit(classifier(**given_))
+    found = [result[f"units.unit.{name}"] for name in ("cut_size", "gas_velocity", "area")]
+    assert found == pytest.approx([1e-3, 6.65, 1 / 6.65], rel=2e-3)
+    assert result.states["coarse"].by_class[9] == pytest.approx(result.states["feed"].by_class[9] / 2, rel=0.02)
+    assert result["streams.fine.gas_flow"] == pytest.approx(1.205)
+
+
+def test_a_cut_outside_the_grid_warns():
+    assert any("outside the grid" in warning for warning in solved(classifier(gas_velocity="30 m/s")).warnings)
+
+
+@pytest.mark.parametrize(
+    ("document", "text"),
+    [
+        (classifier(cut_size="1 mm", particle_density="1 kg/m3"), "density of the gas"),
+        (classifier(), "too few specifications"),
+    ],
+)
+def test_bad_input(document, text):
+    with pytest.raises(InputError, match=text):
+        solidsheet.load(document).solve()
+
+
+def test_porous_particles_in_gas_that_they_have_cooled():
+    document = classifier(cut_size="1 mm", terminal_velocity="todes", particle_density="900 kg/m3")
+    result = solved(document, {"feeds.air.temperature": "200 degC"})
+    celsius = brentq(lambda t: 1.205 * (995 * (200 - t) + 0.093 * (200**2 - t**2)) - 750 * (t - 20), 20, 200)
+    kelvin = celsius + 273.15
+    density, viscosity = 352.98 / kelvin, 1.716e-5 * 384 / (kelvin + 111) * (kelvin / 273) ** 1.5
+    archimedes = 9.81e-9 * density * (900 - density) / viscosity**2
+    velocity = archimedes / (18 + 0.61 * archimedes**0.5) * viscosity / (1e-3 * density)
+    assert result["streams.coarse.temperature"] == pytest.approx(kelvin)
+    assert result["units.unit.gas_velocity"] == pytest.approx(velocity, rel=1e-4)
+    assert result["units.unit.area"] == pytest.approx(1.205 / density / velocity, rel=1e-4)
