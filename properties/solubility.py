@@ -19,7 +19,7 @@ from dataclasses import dataclass
 from functools import cache
 from importlib import resources
 from pathlib import Path
-from typing import Any
+from typing import cast
 
 import numpy as np
 from numpy.polynomial import Polynomial
@@ -83,7 +83,7 @@ class Solubility:
 
 
 @cache
-def _shipped() -> dict[str, Any]:
+def _shipped() -> dict[str, dict[str, object]]:
     return tomllib.loads((resources.files("solidsheet.data") / "tables" / "solubility.toml").read_text("utf-8"))
 
 
@@ -132,14 +132,15 @@ def _salt_share(crystal: Material, solute: Material) -> float:
     return share
 
 
-def _list(table: Mapping[str, Any], key: str, units: str) -> list[float]:
+def _list(table: Mapping[str, object], key: str, units: str) -> list[float]:
     with located(key):
-        if not isinstance(table.get(key), list):
-            raise InputError(f"expected a list, not {table[key]!r}" if key in table else "is missing")
-        return [to_si(item, units) for item in table[key]]
+        items = table.get(key)
+        if not isinstance(items, list):
+            raise InputError(f"expected a list, not {items!r}" if key in table else "is missing")
+        return [to_si(item, units) for item in items]
 
 
-def _polynomial(table: Mapping[str, Any]) -> tuple[tuple[float, ...], tuple[tuple[float, ...], ...]]:
+def _polynomial(table: Mapping[str, object]) -> tuple[tuple[float, ...], tuple[tuple[float, ...], ...]]:
     checked_table(table, ("solute", "source", "polynomial", "range"))
     curve, ends = Polynomial(_list(table, "polynomial", "") or [0.0]), _list(table, "range", "K")
     if len(ends) != 2 or ends[0] >= ends[1]:
@@ -147,11 +148,11 @@ def _polynomial(table: Mapping[str, Any]) -> tuple[tuple[float, ...], tuple[tupl
     values = curve(np.linspace(ends[0], ends[1], 200) - _ICE_POINT)
     if not 0 < values.min() <= values.max() < 1:
         raise InputError("must stay between 0 and 1 over its range", "polynomial")
-    shifted: Any = curve(Polynomial([ends[0] - _ICE_POINT, 1]))
+    shifted = cast(Polynomial, curve(Polynomial([ends[0] - _ICE_POINT, 1])))
     return tuple(ends), (tuple(shifted.coef.tolist()),)
 
 
-def _points(table: Mapping[str, Any]) -> tuple[list[float], list[float], bool]:
+def _points(table: Mapping[str, object]) -> tuple[list[float], list[float], bool]:
     given = [key for key in _AMOUNTS if key in table]
     if len(given) != 1:
         raise InputError("give exactly one of mass_fractions and per_water")

@@ -53,10 +53,11 @@ class _Batch:
 
     def __init__(self, v: Scope) -> None:
         self.v, self.curve, self.feed = v, v.crystal, liquors.suspension(v, v.inlet)
-        self.sphere = np.pi / 6 * v.materials[self.curve.crystal].density()
+        #: A crystal's mass per cube of its diameter.
+        self.mass_per_cube = np.pi / 6 * v.materials[self.curve.crystal].density()
         self.flow = v.define("volume_flow", liquors.volume_flow(v, self.feed) + TRACE, "m3/s", "Mean flow of charge")
         #: The number flow of seeds in each class.
-        self.seeds = self.feed.solids[self.curve.crystal] / (self.sphere * self.feed.grid.diameters**3)
+        self.seeds = self.feed.solids[self.curve.crystal] / (self.mass_per_cube * self.feed.grid.diameters**3)
         self.temperatures = stack(
             self.feed.temperature, v.vector("profile") if v.has("profile") else [], v.final_temperature
         )
@@ -75,7 +76,7 @@ class _Batch:
 
     def concentration(self, gained: Value) -> Value:
         """When the third moment has gained this much."""
-        formed, liquor = self.sphere * gained, self.liquor
+        formed, liquor = self.mass_per_cube * gained, self.liquor
         return (formed * -self.curve.salt_share + liquor[self.curve.solute]) / (
             -formed + (total(liquor.values()) + TRACE)
         )
@@ -84,13 +85,13 @@ class _Batch:
         """Of the four moments, and of the growth."""
         driving = kinetics.driving_force(excess)
         speed = kinetics.growth_rate(self.v, driving, temperature)
-        nucleation = kinetics.nucleation_rate(self.v, driving, self.sphere * moments[3], moments[0])
+        nucleation = kinetics.nucleation_rate(self.v, driving, self.mass_per_cube * moments[3], moments[0])
         return [nucleation, *(k * speed * moments[k - 1] for k in (1, 2, 3)), speed]
 
     def simulated(self) -> np.ndarray:
         """The moments and the growth at the mesh's points, by an adaptive integrator: for starts and checks."""
         first = np.array([*map(self.seed_moment, range(4)), 0.0])
-        knots, size = np.linspace(0, 1, len(self.temperatures)), self.feed.grid.edges[-1]
+        knots, largest = np.linspace(0, 1, len(self.temperatures)), self.feed.grid.edges[-1]
 
         def slopes(state: np.ndarray, share: float) -> np.ndarray:
             temperature = np.interp(share, knots, self.temperatures)
@@ -99,7 +100,7 @@ class _Batch:
 
         if not self.feed.liquid_flow > 0:
             return np.repeat(first[:, None], len(self.mesh), axis=1)
-        least = 1e-12 * np.array([size**-3, size**-2, 1 / size, 1, size])
+        least = 1e-12 * np.array([largest**-3, largest**-2, 1 / largest, 1, largest])
         return odeint(slopes, first, self.mesh.points, rtol=1e-6, atol=least, mxstep=2000, full_output=True)[0].T
 
 
@@ -140,14 +141,14 @@ class BatchCrystallizerData(ParticleUnit):
         moments = [v.unknown(f"moment_{k}", units, f"mu_{k} over time", shape) for k, units in enumerate(_MOMENT_UNITS)]
         grown = v.unknown("grown", "m", "Growth of the diameter since the start", shape, nominal=1e-6)
         temperature = v.define("temperatures", batch.temperature(mesh.points), "K", "Temperature over time")
-        strength = batch.concentration(moments[3] - moments[3][0])
-        excess = v.define("excess", strength - curve.saturation(temperature), "", "C - C* over time", nominal=1e-3)
+        concentration = batch.concentration(moments[3] - moments[3][0])
+        excess = v.define("excess", concentration - curve.saturation(temperature), "", "C - C* over time", nominal=1e-3)
         rates = batch.rates(excess, temperature, moments)
         for k, moment in enumerate(moments):
             mesh.integrate(v, f"moment_balance_{k}", moment, rates[k], batch.seed_moment(k), v.batch_time)
         mesh.integrate(v, "growth_balance", grown, rates[4], 0.0, v.batch_time)
 
-        v.result("magma_density", batch.sphere * moments[3][-1])
+        v.result("magma_density", batch.mass_per_cube * moments[3][-1])
         crystals = v.define("crystal_flow", v.magma_density * batch.flow)
         nuclei = rates[0] * mesh.weights * v.batch_time
         solids = {**feed.solids, curve.crystal: cls._fractions(v, batch, grown, nuclei) * crystals}
@@ -160,7 +161,7 @@ class BatchCrystallizerData(ParticleUnit):
         v.result("peak_supersaturation", _peak(kinetics.driving_force(excess)))
         v.result("volume", batch.flow * v.batch_time)
         v.result("crystal_yield", liquors.crystal_yield(curve, feed, crystals))
-        v.result("concentration", strength[-1])
+        v.result("concentration", concentration[-1])
         v.result("supersaturation", excess[-1])
         v.result("number_density", moments[0][-1])
         v.result("seed_growth", grown[-1])
@@ -169,11 +170,11 @@ class BatchCrystallizerData(ParticleUnit):
     def _fractions(v: Scope, batch: _Batch, grown: np.ndarray, nuclei: np.ndarray) -> Value:
         """The mass fractions at the end, of the seeds and of the nuclei of each instant."""
         grid, growth = batch.feed.grid, grown[-1]
-        seeds = batch.seeds * (grid.diameters + stack(growth)) ** 3 * (batch.sphere / batch.flow)
+        seeds = batch.seeds * (grid.diameters + stack(growth)) ** 3 * (batch.mass_per_cube / batch.flow)
         sizes = v.define(
             "nuclei_size", -grown[1:] + growth, "m", "Final size of the nuclei of each instant", nominal=1e-6
         )
-        masses = stack(seeds, nuclei[1:] * sizes**3 * batch.sphere)
+        masses = stack(seeds, nuclei[1:] * sizes**3 * batch.mass_per_cube)
         masses = v.define("cohort_mass", masses, "kg/m3", "Final mass of each class of seeds, then of the nuclei")
         final = cohorts.grown_by(grid, growth, masses[: len(grid)]) + cohorts.on_grid(grid, sizes, masses[len(grid) :])
         final = v.define("final_mass", final, "kg/m3", "The crystals at the end, by class")
@@ -213,7 +214,7 @@ class BatchCrystallizerData(ParticleUnit):
             )
         elif error > 0.005:
             v.warn(f"the time steps leave an error of {error:.1%}; raise steps")
-        liquors.check_top(v, slurry.grid, v.final_mass)
+        liquors.check_upper_edge(v, slurry.grid, v.final_mass)
 
     @classmethod
     def profiles(cls, v: Numbers) -> dict[str, dict[str, np.ndarray]]:
@@ -222,7 +223,7 @@ class BatchCrystallizerData(ParticleUnit):
             "time [s]": batch.mesh.points * v.batch_time,
             "temperature [K]": v.temperatures,
             "supersaturation []": v.excess,
-            "magma density [kg/m3]": batch.sphere * v.moment_3,
+            "magma density [kg/m3]": batch.mass_per_cube * v.moment_3,
             "number density [1/m3]": v.moment_0,
             "seed growth [m]": v.grown,
         }

@@ -157,12 +157,12 @@ class CrystallizerData(ParticleUnit):
         mass, growing = v.inventory("mass", "kg", "The crystals by class", [len(grid)])
         amounts, rates = v.inventory("liquor", "kg", "The liquor by component", [list(feed.liquid)])
         liquor, filling = (dict(zip(feed.liquid, column, strict=True)) for column in (amounts, rates))
-        held, settling = {}, {}
+        held, inert_change = {}, {}
         if names := [name for name in feed.solids if name != curve.crystal]:
             inert, change = v.inventory("inert", "kg", "Other solids by class and component", [len(grid), names])
-            held, settling = (dict(zip(names, columns.T, strict=True)) for columns in (inert, change))
+            held, inert_change = (dict(zip(names, columns.T, strict=True)) for columns in (inert, change))
         for name in names:
-            v.equation(f"inert_balance_{name}", settling[name], feed.solids[name] - held[name] * dilution)
+            v.equation(f"inert_balance_{name}", inert_change[name], feed.solids[name] - held[name] * dilution)
         vessel = Stream(grid, v.materials, {curve.crystal: mass, **held}, liquor, temperature=v.temperature)
 
         v.result("concentration", liquors.concentration(curve, liquor))
@@ -170,7 +170,7 @@ class CrystallizerData(ParticleUnit):
         driving, density = kinetics.driving_force(excess), None
         magma_density = v.define("magma_density", total(mass) / v.volume, nominal=1e-9)
         (v.define if v.has("secondary_nucleation.number_order") else v.result)(
-            "number_density", total(mass / magma.one) / v.volume
+            "number_density", total(mass / magma.crystal_mass) / v.volume
         )
         if v["growth.law"] == "film_surface":
             solid = total(amount / v.materials[name].density() for name, amount in vessel.solid_totals.items())
@@ -189,7 +189,7 @@ class CrystallizerData(ParticleUnit):
         v.result("residence_time", 1 / dilution)
         weights = mass + TRACE
         v.result("growth_rate", total(weights * (speeds[:-1] + speeds[1:])) / (2 * total(weights)))
-        stored = vessel.but(solids={curve.crystal: growing, **settling}, liquid=filling).enthalpy()
+        stored = vessel.but(solids={curve.crystal: growing, **inert_change}, liquid=filling).enthalpy()
         if "vapour" not in v.settings.outlets:
             stored = stored + vessel.heat_capacity() * v.inventory("temperature")[1]
         slurry = vessel.share(dilution, dilution)
@@ -209,7 +209,7 @@ class CrystallizerData(ParticleUnit):
         if liquor["water"] < 0:
             liquors.check_liquor(v, liquor, v.temperature)
         if v.mode == "kinetic" and crystals > _ABSENT * start.feed.total_flow:
-            liquors.check_top(v, start.feed.grid, v.mass)
+            liquors.check_upper_edge(v, start.feed.grid, v.mass)
 
     @classmethod
     def validate(cls, v: Numbers) -> None:
@@ -261,7 +261,7 @@ class CrystallizerData(ParticleUnit):
     @classmethod
     def _check_crystals(cls, v: Numbers, feed: Stream) -> None:
         grid, fractions = feed.grid, v.mass / v.mass.sum()
-        liquors.check_top(v, grid, v.mass)
+        liquors.check_upper_edge(v, grid, v.mass)
         if v.supersaturation < 0:
             if v["growth.order"] == 0:
                 v.reject("growth of order 0 takes more salt than the liquor can give")
@@ -277,5 +277,5 @@ class CrystallizerData(ParticleUnit):
         if v.mode == "equilibrium":
             return {}
         grid = v.outlets["slurry"].grid
-        density = v.mass / (Magma(v, grid).one * grid.widths * v.volume)
+        density = v.mass / (Magma(v, grid).crystal_mass * grid.widths * v.volume)
         return {"population": {"size [m]": grid.diameters, "number density [1/m4]": density}}

@@ -17,7 +17,7 @@ other than by adding to the mass of the liquor. Gas passes through.
 
 from __future__ import annotations
 
-from typing import Any
+from collections.abc import Iterable
 
 from idaes.core import declare_process_block_class
 
@@ -37,13 +37,13 @@ from solidsheet.unit_models.laws.slurry import share_taken
 _BOILING = 1.3
 
 
-def _names(raw: Any, context: Context) -> tuple[str, ...]:
+def _names(raw: object, context: Context) -> tuple[str, ...]:
     if not isinstance(raw, list | tuple) or not all(isinstance(name, str) for name in raw):
         raise InputError(f"expected a list of materials, not {raw!r}")
     return tuple(context.materials[name].name for name in raw)
 
 
-def _curves(v: Scope, names: Any) -> dict[str, Solubility]:
+def _curves(v: Scope, names: Iterable[str]) -> dict[str, Solubility]:
     folder = v.settings.context.folder
     return {name: solubility(v.materials, name, folder) for name in names if has_solubility(v.materials, name)}
 

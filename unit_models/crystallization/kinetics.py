@@ -6,7 +6,7 @@ Supersaturation dC is a difference of mass fractions. Source: Kafarov and Glebov
 from __future__ import annotations
 
 from collections.abc import Mapping
-from typing import Any
+from functools import partial
 
 import numpy as np
 
@@ -18,6 +18,7 @@ from solidsheet.unit_models.core.parameters import Declaration, Input, Option, W
 from solidsheet.unit_models.core.scope import Scope
 
 __all__ = [
+    "above_zero",
     "bed_film_coefficient",
     "driving_force",
     "growth_law",
@@ -26,11 +27,10 @@ __all__ = [
     "nucleation_rate",
     "stirred_film_coefficient",
     "validate_kinetics",
-    "with_dust",
 ]
 
 #: kg/m3. A trace of crystals that is always there, so that a liquor without any is not an exact root.
-_DUST = 1e-15
+_TRACE_DENSITY = 1e-15
 #: The supersaturation that the power laws see in a liquor that has none.
 _LEAST = 1e-12
 
@@ -49,20 +49,20 @@ def bed_film_coefficient(size: Value, slip: Value, diffusivity: Value, kinematic
 def growth_law(when: When | None = None, by_size: bool = True) -> tuple[Declaration, ...]:
     """The parameters of the table `growth`. Without `by_size`, only of laws that treat all sizes alike."""
     chosen, film, sized = When("growth.law"), When("growth.law", "film_surface"), When("growth.size_law")
-    heated = When("growth.activation_energy")
+    arrhenius = When("growth.activation_energy")
     common = (
         Option("growth.law", ("power", "film_surface") if by_size else ("power",), "How crystals grow", when=when),
-        Input("growth.rate_constant", "m/s", "k_g, or beta_r of the surface", above=0, when=chosen),
-        Input("growth.order", "", "Power of the supersaturation, g or n", 1.0, at_least=0, at_most=10, when=chosen),
+        Input("growth.rate_constant", "m/s", "k_g; with a film, that of the surface", above=0, when=chosen),
+        Input("growth.order", "", "Power of the supersaturation, g", 1.0, at_least=0, at_most=10, when=chosen),
         Input("growth.activation_energy", "J/mol", "E of the rate constant", None, at_least=0, when=chosen),
-        Input("growth.reference_temperature", "K", "Where the rate constant holds", 298.15, above=0, when=heated),
+        Input("growth.reference_temperature", "K", "Where the rate constant holds", 298.15, above=0, when=arrhenius),
     )
     if not by_size:
         return common
     return (
         *common,
-        Option("growth.size_law", ("power", "asl"), "The factor (L/L_ref)^p, or (1 + L/L_ref)^p", None, when=chosen),
-        Input("growth.size_exponent", "", "p", at_least=-3, at_most=1, when=sized),
+        Option("growth.size_law", ("power", "asl"), "The factor (L/L_ref)^q, or (1 + L/L_ref)^q", None, when=chosen),
+        Input("growth.size_exponent", "", "q", at_least=-3, at_most=1, when=sized),
         Input("growth.reference_size", "m", "L_ref", 1e-3, above=0, when=sized),
         Input("growth.diffusivity", "m2/s", "Of the salt in the liquor", above=0, when=film),
     )
@@ -71,15 +71,15 @@ def growth_law(when: When | None = None, by_size: bool = True) -> tuple[Declarat
 def nucleation_laws(when: When | None = None) -> tuple[Declaration, ...]:
     """The parameters of the tables `primary_nucleation` and `secondary_nucleation`."""
     primary, secondary = (When(f"{kind}_nucleation.rate_constant") for kind in ("primary", "secondary"))
-    powers: dict[str, Any] = {"at_least": 0, "at_most": 20, "when": secondary}
+    exponent = partial(Input, at_least=0, at_most=20, when=secondary)
     return (
         Input("primary_nucleation.rate_constant", "1/(m3 s)", "k_p", None, at_least=0, when=when),
         Input("primary_nucleation.order", "", "Power of the supersaturation", at_least=0, at_most=20, when=primary),
         Input("secondary_nucleation.rate_constant", "1/(m3 s)", "k_b", None, at_least=0, when=when),
-        Input("secondary_nucleation.order", "", "Power of the supersaturation, b", **powers),
-        Input("secondary_nucleation.magma_order", "", "Power of the crystals' kg/m3, j", 1.0, **powers),
-        Input("secondary_nucleation.number_order", "", "Power of the crystals' number per m3", None, **powers),
-        Input("secondary_nucleation.power_order", "", "Power of the stirrer's W/kg", None, **powers),
+        exponent("secondary_nucleation.order", "", "Power of the supersaturation, b"),
+        exponent("secondary_nucleation.magma_order", "", "Power of the crystals' kg/m3, j", 1.0),
+        exponent("secondary_nucleation.number_order", "", "Power of the crystals' number per m3", None),
+        exponent("secondary_nucleation.power_order", "", "Power of the stirrer's W/kg", None),
     )
 
 
@@ -97,20 +97,20 @@ def driving_force(supersaturation: Value) -> Value:
     return where_less(supersaturation, _LEAST, _LEAST, supersaturation)
 
 
-def with_dust(amount: Value) -> Value:
+def above_zero(amount: Value) -> Value:
     """A mass or number of crystals per m3, kept smoothly above zero."""
-    return sqrt(amount**2 + _DUST**2)
+    return sqrt(amount**2 + _TRACE_DENSITY**2)
 
 
 def _power(base: Value, exponent: Value) -> Value:
     return exp(log(base) * exponent)
 
 
-def _surface_constant(law: Mapping[str, Any], temperature: Value, size: Value) -> Value:
+def _surface_constant(law: Mapping[str, Value], temperature: Value, size: Value) -> Value:
     constant = law["rate_constant"]
     if "activation_energy" in law:
-        cooler = 1 / temperature - 1 / law["reference_temperature"]
-        constant = exp(cooler * (-law["activation_energy"] / GAS_CONSTANT)) * constant
+        reciprocal = 1 / temperature - 1 / law["reference_temperature"]
+        constant = exp(reciprocal * (-law["activation_energy"] / GAS_CONSTANT)) * constant
     if law.get("size_law"):
         constant = _power(size / law["reference_size"] + int(law["size_law"] == "asl"), law["size_exponent"]) * constant
     return constant
@@ -122,7 +122,7 @@ def growth_rate(
     """dL/dt in m/s. The power law is G = k dC^g.
 
     With a film coefficient beta, the salt crosses the film and then joins the surface, eqs. (6.604)-(6.606):
-    G rho_s/(2 rho_l) = beta (dC - dC_i) = beta_r dC_i^n. The share dC_i/dC is then a variable of the unit.
+    G rho_s/(2 rho_l) = beta (dC - dC_i) = k dC_i^g. The share dC_i/dC is then a variable of the unit.
     """
     law = v.table("growth")
     order = law["order"]
@@ -149,9 +149,9 @@ def nucleation_rate(v: Scope, driving: Value, magma: Value, number: Value) -> Va
     if primary:
         rate = _power(driving, primary["order"]) * primary["rate_constant"]
     if secondary:
-        exponent = log(driving) * secondary["order"] + log(with_dust(magma)) * secondary["magma_order"]
+        exponent = log(driving) * secondary["order"] + log(above_zero(magma)) * secondary["magma_order"]
         if "number_order" in secondary:
-            exponent = exponent + log(with_dust(number)) * secondary["number_order"]
+            exponent = exponent + log(above_zero(number)) * secondary["number_order"]
         if "power_order" in secondary and v.has("specific_power"):
             exponent = exponent + log(v.specific_power) * secondary["power_order"]
         rate = rate + exp(exponent) * secondary["rate_constant"]

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
-from typing import Any
 
 import numpy as np
 
@@ -22,7 +21,7 @@ __all__ = [
     "FEED_DENSITY",
     "GRID",
     "check_liquor",
-    "check_top",
+    "check_upper_edge",
     "concentration",
     "crystal_yield",
     "liquor_after",
@@ -32,7 +31,7 @@ __all__ = [
 ]
 
 
-def _curve(raw: Any, context: Context) -> Solubility:
+def _curve(raw: object, context: Context) -> Solubility:
     if not isinstance(raw, str):
         raise InputError(f"expected the name of a material, not {raw!r}")
     context.materials[raw].density()
@@ -96,7 +95,7 @@ def check_liquor(v: Numbers, liquor: Mapping[str, float], *temperatures: float) 
         v.warn(text)
 
 
-def check_top(v: Numbers, grid: SizeGrid, mass: np.ndarray) -> None:
+def check_upper_edge(v: Numbers, grid: SizeGrid, mass: np.ndarray) -> None:
     """Warn of crystals at the grid's upper edge, and reject a distribution that has piled up there."""
     share = mass[grid.edges[1:] > 0.99 * grid.edges[-1]].sum() / mass.sum()
     if share > 0.1:

@@ -2,8 +2,6 @@
 
 from __future__ import annotations
 
-from typing import Any
-
 import numpy as np
 from scipy.linalg.lapack import dgesv, dgtsv
 
@@ -26,7 +24,7 @@ class Magma:
         self.v, self.grid = v, grid
         self.density = v.materials[v.crystal.crystal].density()
         #: kg of one crystal of each class.
-        self.one = self.density * grid.volumes
+        self.crystal_mass = self.density * grid.volumes
         #: How many times faster than the liquor each class leaves as product, and is drawn off and dissolved.
         self.withdrawn, self.destroyed = np.ones(len(grid)), np.zeros(len(grid))
         if v.has("classifier.curve"):
@@ -37,7 +35,7 @@ class Magma:
             self.breaking = comminution.selection(v.table("selection"), grid.diameters) * v.breakage_rate
             self.fragments = comminution.fragments(v.table("breakage"), grid)
         self._last: np.ndarray | None = None
-        self._breakage: Any = 0.0
+        self._breakage: np.ndarray | float = 0.0
 
     def growth_rates(self, driving: Value, temperature: Value, liquor_density: Value) -> np.ndarray:
         """G at every edge. A law may be singular at size zero, so the lowest is taken a little above it."""
@@ -50,14 +48,14 @@ class Magma:
 
     def _passage(self, mass: Value, magma: Value, speeds: np.ndarray, nucleation: Value) -> Value:
         """Nuclei enter by the lowest edge, where the number density is B/G."""
-        whole = kinetics.with_dust(magma)
-        at_bottom = nucleation / speeds[0] * (self.one[0] * self.grid.widths[0]) / whole
+        whole = kinetics.above_zero(magma)
+        at_bottom = nucleation / speeds[0] * (self.crystal_mass[0] * self.grid.widths[0]) / whole
         return growth.passage_rates(self.grid, mass / (whole * self.v.volume), speeds[1:], at_bottom)
 
     def _shrinkage(self, supersaturation: Value) -> tuple[Value, np.ndarray]:
         """The share of each class that dissolves down to the next, 1/s, and the share of its mass that arrives."""
         speed = where_less(supersaturation, 0.0, -supersaturation, 0.0) * self.v.dissolution_constant
-        return 1 / np.diff(self.grid.diameters, prepend=0.0) * speed, self.one[:-1] / self.one[1:]
+        return 1 / np.diff(self.grid.diameters, prepend=0.0) * speed, self.crystal_mass[:-1] / self.crystal_mass[1:]
 
     def changes(
         self, mass: Value, magma: Value, supersaturation: Value, speeds: np.ndarray, nucleation: Value, dilution: Value
@@ -65,15 +63,15 @@ class Magma:
         """kg/s that each class gains, feed and product aside, and the net rate at which crystals form."""
         v, grid = self.v, self.grid
         rates = self._passage(mass, magma, speeds, nucleation)
-        sinking, kept = self._shrinkage(supersaturation)
-        shrunk = sinking * mass
-        formed = growth.deposit_rates(grid, rates, mass) - shrunk * (1 - np.append(0.0, kept))
-        formed[0] += nucleation * self.one[0] * v.volume
+        dissolving, mass_ratio = self._shrinkage(supersaturation)
+        shrunk = dissolving * mass
+        formed = growth.deposit_rates(grid, rates, mass) - shrunk * (1 - np.append(0.0, mass_ratio))
+        formed[0] += nucleation * self.crystal_mass[0] * v.volume
         if v.has("fines.curve"):
             destroyed = self.destroyed * mass * dilution
             v.result("fines_dissolved", total(destroyed))
             formed = formed - destroyed
-        moved = stack(0.0, shrunk[1:] * kept, 0.0)
+        moved = stack(0.0, shrunk[1:] * mass_ratio, 0.0)
         change = formed + growth.growth_term(rates, mass) + moved[1:] - moved[:-1]
         if v.has("agglomeration.kernel"):
             change = change + agglomeration_terms(v.table("agglomeration"), grid, [mass], self.density, v.volume)[0]
@@ -91,14 +89,14 @@ class Magma:
         what the seeds become as many nuclei as the product needs.
         """
         v, grid = self.v, self.grid
-        sinking, kept = self._shrinkage(supersaturation)
+        dissolving, mass_ratio = self._shrinkage(supersaturation)
         leaving = self.withdrawn * dilution
         sources = np.zeros((len(grid), 2))
-        sources[:, 0], sources[0, 1] = seeds, self.one[0] * v.volume
-        loss, mass, rates = leaving + self.destroyed * dilution + sinking, self._last, speeds[1:] / grid.widths
+        sources[:, 0], sources[0, 1] = seeds, self.crystal_mass[0] * v.volume
+        loss, mass, rates = leaving + self.destroyed * dilution + dissolving, self._last, speeds[1:] / grid.widths
         for sweep in range(60):
             upward = np.append(rates[:-1], 0.0)
-            bands = -upward[:-1] / kept, loss + upward, -sinking[1:] * kept
+            bands = -upward[:-1] / mass_ratio, loss + upward, -dissolving[1:] * mass_ratio
             seeded, nucleated = self._solve(bands, sources, mass).T
             from_seeds, per_nucleus = leaving @ seeded, leaving @ nucleated
             if not (
@@ -114,7 +112,9 @@ class Magma:
             rates = self._passage(mass, mass.sum() / v.volume, speeds, nucleation)
         self._last = new
         driving = kinetics.driving_force(supersaturation)
-        nucleation = kinetics.nucleation_rate(v, driving, new.sum() / v.volume, (new / self.one).sum() / v.volume)
+        nucleation = kinetics.nucleation_rate(
+            v, driving, new.sum() / v.volume, (new / self.crystal_mass).sum() / v.volume
+        )
         return new, from_seeds + nucleation * per_nucleus
 
     def _solve(self, bands: tuple[np.ndarray, ...], sources: np.ndarray, mass: np.ndarray | None) -> np.ndarray:

@@ -204,10 +204,10 @@ class OsloCrystallizerData(ParticleUnit):
         v["height"] = abs(heights[-1])
         v["size"] = np.interp(Mesh(v.steps).points * v.height, np.abs(heights), sizes)
         v["voidage"], v["temperatures"], _ = bed.state(v.size)
-        cls._object(v, bed, sizes)
+        cls._reject_impossible_bed(v, bed, sizes)
 
     @staticmethod
-    def _object(v: Numbers, bed: _Bed, sizes: np.ndarray) -> None:
+    def _reject_impossible_bed(v: Numbers, bed: _Bed, sizes: np.ndarray) -> None:
         _, temperature, too_fast = bed.state(sizes)
         excess = bed.supersaturation(sizes, temperature)
         if bed.seed_flow < 10 * TRACE:
@@ -239,7 +239,7 @@ class OsloCrystallizerData(ParticleUnit):
     @classmethod
     def check(cls, v: Numbers) -> None:
         bed = _Bed(v)
-        cls._object(v, bed, v.size)
+        cls._reject_impossible_bed(v, bed, v.size)
         liquors.check_liquor(v, v.outlets["overflow"].liquid, *v.temperatures)
         if np.abs(bed.state(v.size)[0] - v.voidage).max() > 0.01:
             v.reject("the solver reached the slip law's dilute root, which is no bed", "failed")

@@ -13,7 +13,15 @@ from solidsheet.unit_models.core.numbers import Numbers, root_between
 from solidsheet.unit_models.core.scope import Scope
 from solidsheet.unit_models.laws.isotherms import activity
 
-__all__ = ["adiabatic_saturation", "dry_flow", "drying_air", "moistened", "object_without_gas", "settle", "warn_of_fog"]
+__all__ = [
+    "adiabatic_saturation",
+    "dry_flow",
+    "drying_air",
+    "moistened",
+    "reject_without_gas",
+    "steady_air",
+    "warn_of_fog",
+]
 
 
 def drying_air(stream: Stream) -> Stream:
@@ -47,7 +55,7 @@ def adiabatic_saturation(v: Scope, air: Stream) -> tuple[Value, Value]:
     return temperature, taken_up(temperature) / dry_flow(air)
 
 
-def settle(
+def steady_air(
     isotherm: Mapping[str, Value],
     solids: Stream,
     air: Stream,
@@ -82,7 +90,7 @@ def settle(
     return in_equilibrium(found), np.exp(found)
 
 
-def object_without_gas(v: Numbers, air: Stream) -> None:
+def reject_without_gas(v: Numbers, air: Stream) -> None:
     """In a `guess`: give the reason for a failed solve, if no gas flows."""
     if air.gas_flow < 1e6 * TRACE:
         v.reject("no gas flows through the dryer", "infeasible")

@@ -7,7 +7,7 @@ particle has one moisture and one temperature, which follow from its age:
     du/ds = -6 N/(rho_d d)
     c(u) dT/ds = 6 (h (T_e - T) - N r(T))/(rho_d d)
 
-Both rates go as 1/d, so all sizes share one history, and differ only in how fast they pass through it.
+Both rates go as 1/d, so all sizes share one history, and differ only in how above_30 they pass through it.
 """
 
 from __future__ import annotations
@@ -23,7 +23,7 @@ from solidsheet.solver.functions import Value, exp, log, logistic, smooth_max, s
 from solidsheet.unit_models.core.numbers import Numbers
 from solidsheet.unit_models.core.parameters import Declaration, Input, Result, When
 from solidsheet.unit_models.core.scope import Scope
-from solidsheet.unit_models.drying.air import adiabatic_saturation, dry_flow, settle
+from solidsheet.unit_models.drying.air import adiabatic_saturation, dry_flow, steady_air
 from solidsheet.unit_models.drying.curves import Periods
 from solidsheet.unit_models.drying.wet_feed import WetSolid
 from solidsheet.unit_models.laws.fluidization import GRAVITY, archimedes, wen_yu
@@ -108,23 +108,23 @@ class BubblingBed:
         v.define("bubble_heat_transfer", 1 / (1 / heat[0] + 1 / heat[1]))
 
         re = u * rho * d / ((1 - eps) * mu)
-        fast = logistic(20 * log(re / 30))
-        colburn = fast * 1.77 * re**-0.44 + (1 - fast) * 5.70 * re**-0.78
+        above_30 = logistic(20 * log(re / 30))
+        colburn = above_30 * 1.77 * re**-0.44 + (1 - above_30) * 5.70 * re**-0.78
         h = v.define("heat_transfer", c * flux * colburn * (c * mu / lam) ** (-2 / 3))
         v.define("mass_transfer", h * rho_dry * diffusivity / lam)
         v.define("exposure", 6 * v.residence_time / (dry_density * d), "m2 s/kg", "Surface times residence time")
         return dry_density * (1 - eps) * (1 - delta)
 
     def _bubbles(self) -> tuple[Value, Value, Value]:
-        """The bubbles' share of the gas, and what is left at the top of their lead in humidity and temperature."""
+        """The bubbles' share of the gas, and what is left at the top of their differences from the dense phase."""
         v, entering = self.v, self.air.gas["water"] / dry_flow(self.air)
         stay, share = v.bubble_fraction * v.bed_height / v.bubble_flux, v.bubble_flux / v.gas_velocity
-        units = v.bubble_mass_transfer * stay
+        transfer_units = v.bubble_mass_transfer * stay
         vapour_heat = v.materials["water"].phase("gas").heat_capacity(v.dense_temperature)
-        top = v.dense_humidity + (entering - v.dense_humidity) * exp(-units)
+        top = v.dense_humidity + (entering - v.dense_humidity) * exp(-transfer_units)
         c_in, c_top, c_dense = (v.dry_gas_heat + vapour_heat * x for x in (entering, top, v.dense_humidity))
         cooling = v.bubble_heat_transfer * stay * v.gas_velocity * v.area / (dry_flow(self.air) * c_dense)
-        return share, exp(-units), c_in / c_top * exp(-cooling * (1 + log(c_top / c_in) / units))
+        return share, exp(-transfer_units), c_in / c_top * exp(-cooling * (1 + log(c_top / c_in) / transfer_units))
 
     def _ageing(self, span: Value, u: Value, t: Value, u_before: Value, t_before: Value) -> tuple[Value, Value]:
         """The residuals of a particle's water and heat balances, over steps of age."""
@@ -165,10 +165,12 @@ class BubblingBed:
         enthalpies = solid.enthalpy(stack(u0, u), stack(t0, t))
         solids_heat = solid.flow * total(survival * np.diff(enthalpies))
 
-        share, wetter, hotter = self._bubbles()
-        top = humidity + (air.gas["water"] / dry_flow(air) - humidity) * wetter
+        share, humidity_left, heat_left = self._bubbles()
+        top = humidity + (air.gas["water"] / dry_flow(air) - humidity) * humidity_left
         top = v.define("bubble_humidity", top, doc="Bubbles at the top of the bed", nominal=0.01)
-        bubbles = self._gas(top, v.define("bubble_temperature", temperature + (air.temperature - temperature) * hotter))
+        bubbles = self._gas(
+            top, v.define("bubble_temperature", temperature + (air.temperature - temperature) * heat_left)
+        )
         leaving = bubbles.share(gas=share), self._gas(humidity, temperature, 1 - share)
         v.equation("dense_water", total(part.gas["water"] for part in leaving), air.gas["water"] + v.evaporation)
         exhaust = total(part.enthalpy() for part in leaving)
@@ -179,11 +181,11 @@ class BubblingBed:
         """Take particles to dry at the wet-bulb rate to equilibrium, and follow one through the gas that gives."""
         solid, air = self.solid, self.air
         v["dense_humidity"], v["dense_temperature"] = air.gas["water"] / dry_flow(air), air.temperature
-        quickness = v.sauter_diameter / self.particles.grid.diameters
+        relative_rate = v.sauter_diameter / self.particles.grid.diameters
 
         def water_left(around: Stream, equilibrium: float) -> float:
-            rate = quickness * v.exposure * v.mass_transfer * max(adiabatic_saturation(v, around)[1], 1e-12)
-            return dry @ Periods(np.full(len(dry), solid.moisture), 0.0, equilibrium, rate, 1e6 * quickness).mean(
+            rate = relative_rate * v.exposure * v.mass_transfer * max(adiabatic_saturation(v, around)[1], 1e-12)
+            return dry @ Periods(np.full(len(dry), solid.moisture), 0.0, equilibrium, rate, 1e6 * relative_rate).mean(
                 Mixed()
             )
 
@@ -194,9 +196,9 @@ class BubblingBed:
             v["holdup"] = v.residence_time * solid.flow
             v["bed_height"] = v.holdup / per_height
             self._structure()
-            share, wetter, hotter = self._bubbles()
-            contact = 1 - share * hotter, 1 - share * wetter
-            dense, equilibrium = settle(v.table("isotherm"), self.particles, air, self.heat, water_left, contact)
+            share, humidity_left, heat_left = self._bubbles()
+            contact = 1 - share * heat_left, 1 - share * humidity_left
+            dense, equilibrium = steady_air(v.table("isotherm"), self.particles, air, self.heat, water_left, contact)
             v["dense_humidity"], v["dense_temperature"] = dense.gas["water"] / dry_flow(air), dense.temperature
         self._structure()
 

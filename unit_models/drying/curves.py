@@ -71,12 +71,12 @@ class Periods:
         u0, ue, k = self.initial, self.equilibrium, self.falling_rate
         gap = 0.0 if self.hydrate is None else _larger(self.hydrate - ue, 0.01 * self.hydrate)
         u1 = _smaller(u0, _larger(self.critical, ue + gap))
-        first = mixing.keep("first_period", _smaller((u0 - u1) / self.constant_rate, _NEVER))
+        first = mixing.define("first_period", _smaller((u0 - u1) / self.constant_rate, _NEVER))
         mean = u0 - self.constant_rate * before(first) - (u1 - ue) * decayed(first, k)
         if self.hydrate is None:
             return mean
         u2 = _smaller(u1, ue + gap)
-        second = mixing.keep("second_period", _smaller(first + log(_larger(u1 - ue, gap) / gap) / k, _NEVER))
+        second = mixing.define("second_period", _smaller(first + log(_larger(u1 - ue, gap) / gap) / k, _NEVER))
         rate = stack(*[self.hydrate_rate] * len(u0))
         return mean + (u2 - ue) * decayed(second, k) - (u2 - hydrate_limit(ue, self.hydrate)) * decayed(second, rate)
 
@@ -88,7 +88,7 @@ def _averages(mixing: Mixing) -> tuple[Callable[..., Value], Callable[..., Value
     if isinstance(mixing, PlugFlow):
         return lambda a: _smaller(a, 1.0), lambda a, k: 1 - exp(-k * _larger(1 - a, 0.0))
     edges, heights = mixing.histogram()
-    ages, drops = edges[1:], mixing.keep("drops", heights - stack(heights[1:], 0.0))
+    ages, drops = edges[1:], mixing.define("drops", heights - stack(heights[1:], 0.0))
 
     def before(a: np.ndarray) -> np.ndarray:
         spent = _smaller(ages, a[:, None])

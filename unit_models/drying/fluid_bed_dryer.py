@@ -48,10 +48,10 @@ from solidsheet.unit_models.core.base import ParticleUnit, Ports
 from solidsheet.unit_models.core.numbers import Numbers
 from solidsheet.unit_models.core.parameters import Input, OneOf, Option, Result, When
 from solidsheet.unit_models.core.scope import LEVEL_LAG, Scope
-from solidsheet.unit_models.drying.air import drying_air, moistened, object_without_gas, settle, warn_of_fog
+from solidsheet.unit_models.drying.air import drying_air, moistened, reject_without_gas, steady_air, warn_of_fog
 from solidsheet.unit_models.drying.bubbling_bed import AGES, BUBBLING_RESULTS, BubblingBed, bubbling_parameters
 from solidsheet.unit_models.drying.kinetics import final_moisture, kinetics_parameters, share_left
-from solidsheet.unit_models.drying.wet_feed import WetSolid, sorted_liquid
+from solidsheet.unit_models.drying.wet_feed import WetSolid, split_liquid
 from solidsheet.unit_models.laws.fluidization import todes_minimum, todes_terminal
 from solidsheet.unit_models.laws.isotherms import ISOTHERM, activity, below_equilibrium
 from solidsheet.unit_models.residence.mixing import mixing_of, mixing_parameters
@@ -67,7 +67,7 @@ class _Feed:
     def __init__(self, v: Scope) -> None:
         inlets = v.inlets["gas"], v.inlets["solids"]
         whole = combined(inlets)
-        held, self.liquid = sorted_liquid(whole)
+        held, self.liquid = split_liquid(whole)
         self.air = drying_air(whole.but(solids={}, liquid={}))
         self.solid = WetSolid(v, added([whole.solid_totals, held]))
         self.grid, nothing = whole.grid, np.zeros(len(whole.grid))
@@ -107,7 +107,15 @@ class FluidBedDryerData(ParticleUnit):
         Input("area", "m2", "Cross-section of the bed; a bubbling bed needs it", None, above=0),
         Input("heat_input", "W", "Heat from tubes or panels in the bed", 0.0, at_least=0),
         Input("heat_loss", "W", "Heat lost through the walls", 0.0, at_least=0),
-        Input("approach", "K", "Exhaust's lead over the solids", 0.0, at_least=0, difference=True, when=_UNIFORM),
+        Input(
+            "approach",
+            "K",
+            "How much warmer the exhaust is than the solids",
+            0.0,
+            at_least=0,
+            difference=True,
+            when=_UNIFORM,
+        ),
         *ISOTHERM,
         *kinetics_parameters(_UNIFORM),
         *mixing_parameters(when=_UNIFORM),
@@ -199,7 +207,7 @@ class FluidBedDryerData(ParticleUnit):
     @classmethod
     def guess(cls, v: Numbers) -> None:
         feed = _Feed(v)
-        object_without_gas(v, feed.air)
+        reject_without_gas(v, feed.air)
         v["bed_temperature"] = feed.particles.temperature
         if v.model == "uniform":
             water = cls._guess_uniform(v, feed)
@@ -221,7 +229,7 @@ class FluidBedDryerData(ParticleUnit):
             return left * feed.water + (1 - left) * feed.dry * final_moisture(v)
 
         heat = feed.other_heat(v) - v.approach * feed.air.heat_capacity()
-        state = settle(v.table("isotherm"), feed.particles, feed.air, heat, lambda *at: water_left(*at).sum())
+        state = steady_air(v.table("isotherm"), feed.particles, feed.air, heat, lambda *at: water_left(*at).sum())
         v["evaporation"] = state[0].gas["water"] - feed.air.gas["water"]
         return water_left(*state)
 

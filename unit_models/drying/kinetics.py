@@ -50,8 +50,8 @@ def share_left(v: Scope, diameters: np.ndarray, initial: np.ndarray, air: Stream
     def arrhenius(energy: Value) -> Value:
         return exp(energy / GAS_CONSTANT * (1 / table["temperature"] - 1 / v.bed_temperature))
 
-    spread = table["diffusivity"] * arrhenius(table["activation_energy"]) * tau
-    fourier = 4 / diameters**2 * v.define("diffusion_area", spread, "m2", "D times the mean residence time")
+    diffusion_area = table["diffusivity"] * arrhenius(table["activation_energy"]) * tau
+    fourier = 4 / diameters**2 * v.define("diffusion_area", diffusion_area, "m2", "D times the mean residence time")
     if table["model"] == "diffusion":
         return mean_sphere(mixing_of(v), fourier)
     deficit = v.define("humidity_deficit", adiabatic_saturation(v, air)[1], nominal=1e-4)

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from typing import Any
+from collections.abc import Callable, Sequence
 
 import numpy as np
 
@@ -14,7 +14,7 @@ from solidsheet.unit_models.core.numbers import Numbers
 from solidsheet.unit_models.core.scope import Scope
 from solidsheet.unit_models.drying.air import drying_air, moistened
 from solidsheet.unit_models.drying.droplets import Surroundings, shrinkage
-from solidsheet.unit_models.drying.wet_feed import WetSolid, sorted_liquid
+from solidsheet.unit_models.drying.wet_feed import WetSolid, split_liquid
 from solidsheet.unit_models.laws.fluidization import GRAVITY
 from solidsheet.unit_models.laws.isotherms import activity
 from solidsheet.unit_models.laws.size_laws import mass_fractions
@@ -33,7 +33,7 @@ class Spray:
 
     def __init__(self, v: Scope) -> None:
         spray, air = v.inlets["spray"], v.inlets["gas"]
-        held, others = sorted_liquid(spray)
+        held, others = split_liquid(spray)
         self.flows = added([spray.solid_totals, held, {"water": np.float64(0.0)}])
         self.solid = solid = WetSolid(v, self.flows)
         self.temperature = spray.temperature
@@ -77,29 +77,37 @@ class Chamber:
         )
         self._top = spray.carrier.enthalpy() + spray.droplets_enthalpy()
 
-    def _surroundings(self, keep: Any, evaporated: np.ndarray, temperature: np.ndarray) -> tuple[Surroundings, Value]:
+    def _surroundings(
+        self, define: Callable[..., Value], evaporated: np.ndarray, temperature: np.ndarray
+    ) -> tuple[Surroundings, Value]:
         """The gas at each step, in columns, and its velocity."""
         air = drying_air(self.spray.carrier.share(gas=1.0))
         air = air.but(gas={name: stack(*[flow] * len(temperature)) for name, flow in air.gas.items()})
         air = moistened(air, evaporated, temperature)
-        volume = keep("gas_volume_flow", gas.volume_flow(air), "m3/s", "Of the gas")
-        viscosity = keep("viscosity", gas.viscosity(air), "Pa s", "Of the gas")
-        conductivity = keep("conductivity", gas.conductivity(air), "W/(m K)", "Of the gas")
+        volume = define("gas_volume_flow", gas.volume_flow(air), "m3/s", "Of the gas")
+        viscosity = define("viscosity", gas.viscosity(air), "Pa s", "Of the gas")
+        conductivity = define("conductivity", gas.conductivity(air), "W/(m K)", "Of the gas")
         columns = (
             temperature,
             air.gas["water"] / volume,
-            keep("density", air.gas_flow / volume, "kg/m3", "Of the gas"),
+            define("density", air.gas_flow / volume, "kg/m3", "Of the gas"),
             viscosity,
             conductivity,
-            keep("diffusivity", gas.vapour_diffusivity(air), "m2/s", "Of vapour in the gas"),
-            keep("prandtl", viscosity * gas.specific_heat(air) / conductivity, "", "Of the gas"),
+            define("diffusivity", gas.vapour_diffusivity(air), "m2/s", "Of vapour in the gas"),
+            define("prandtl", viscosity * gas.specific_heat(air) / conductivity, "", "Of the gas"),
         )
         return Surroundings(*(column[:, None] for column in columns)), volume[:, None] / self.area
 
     def _balances(
-        self, keep: Any, depths: np.ndarray, spans: np.ndarray, state: Any, before: Any, expected: np.ndarray
+        self,
+        define: Callable[..., Value],
+        depths: np.ndarray,
+        spans: np.ndarray,
+        state: Sequence[np.ndarray],
+        before: Sequence[np.ndarray],
+        expected: np.ndarray,
     ) -> dict[str, Value]:
-        """The residuals at `depths`, z/H. `cooling` is the integral over those of the gas's lead over the ambient.
+        """The residuals at `depths`, z/H. `cooling` is the integral over those of T - T_ambient.
 
         A droplet's size and weight follow its `expected` moisture, a forecast. With its actual moisture a step could
         have two solutions: one still fast and wet, and one that has stopped and dried.
@@ -107,24 +115,24 @@ class Chamber:
         v, spray, solid, water = self.v, self.spray, self.spray.solid, self.v.materials["water"]
         (u, t, speed, t_gas, cooling), (u_before, t_before, speed_before, _, cooling_before) = state, before
         evaporated = np.asarray((solid.moisture - u) * spray.dry).sum(axis=1)
-        evaporated = keep("evaporated", evaporated, "kg/s", "Water evaporated so far")
-        air, gas_speed = self._surroundings(keep, evaporated, t_gas)
-        d = keep("droplet_diameter", spray.shrinkage(expected) * v.droplet_grid.diameters, "m", "By step and class")
+        evaporated = define("evaporated", evaporated, "kg/s", "Water evaporated so far")
+        air, gas_speed = self._surroundings(define, evaporated, t_gas)
+        d = define("droplet_diameter", spray.shrinkage(expected) * v.droplet_grid.diameters, "m", "By step and class")
         slip = gas_speed - speed
-        root = keep("root_reynolds", air.root_reynolds(d, slip), "", "By step and class")
+        root_re = define("root_reynolds", air.root_reynolds(d, slip), "", "By step and class")
         surface = activity(v.table("isotherm"), u) * water.vapour_pressure(t) / (water.moles(gas.GAS_CONSTANT) * t)
         time = spans[:, None] * v.height / speed
         per_mass = time / (v.droplet_grid.volumes * spray.concentration)
-        heating = air.heating(d, root, t, self.radiation / self.area)
+        heating = air.heating(d, root_re, t, self.radiation / self.area)
         drying = solid.latent_heat(t) * (u - u_before)
         droplets = np.asarray(solid.enthalpy(u, t) * spray.dry).sum(axis=1)
         enthalpy = moistened(spray.carrier, evaporated, t_gas).enthalpy() + droplets
         return {
-            "droplet_water": u - u_before + air.evaporation(d, root, surface) * per_mass,
+            "droplet_water": u - u_before + air.evaporation(d, root_re, surface) * per_mass,
             "droplet_heat": solid.heat_capacity(u, t) * (t - t_before) - drying - heating * per_mass,
             "droplet_motion": speed
             - speed_before
-            - air.drag(d, root, slip) * per_mass / (1 + expected)
+            - air.drag(d, root_re, slip) * per_mass / (1 + expected)
             - GRAVITY * time,
             "enthalpy_balance": enthalpy + cooling * v.wall_conductance - depths * self._released - self._top,
             "wall_cooling": cooling - cooling_before - spans * (t_gas - v.ambient_temperature),
@@ -143,7 +151,7 @@ class Chamber:
             v.unknown("droplet_temperature", "K", doc, shape, start=320.0, lower=150, upper=1500),
             v.unknown("droplet_velocity", "m/s", doc, shape, lower=1e-6),
             v.unknown("gas_temperature", "K", "By step", shape[:1], start=350.0, lower=150, upper=2500),
-            v.unknown("cooling", "K", "Integral of the gas's lead over the ambient, by z/H", shape[:1], nominal=1.0),
+            v.unknown("cooling", "K", "Integral of T - T_ambient, by z/H", shape[:1], nominal=1.0),
         )
         before = tuple(map(steps.history, self.starts(), state, (True, False, True, False, False)))
         expected = steps.forecast(self.spray.solid.moisture, state[0])

@@ -42,7 +42,7 @@ from solidsheet.unit_models.core.base import ParticleUnit, Ports
 from solidsheet.unit_models.core.numbers import Numbers, root_between
 from solidsheet.unit_models.core.parameters import Input, Option, Result, When, named_grid
 from solidsheet.unit_models.core.scope import Scope
-from solidsheet.unit_models.drying.air import drying_air, moistened, object_without_gas, settle, warn_of_fog
+from solidsheet.unit_models.drying.air import drying_air, moistened, reject_without_gas, steady_air, warn_of_fog
 from solidsheet.unit_models.drying.spray_chamber import Chamber, Spray
 from solidsheet.unit_models.laws.isotherms import ISOTHERM, activity, below_equilibrium
 from solidsheet.unit_models.laws.size_laws import check_inside, size_law
@@ -67,7 +67,7 @@ class SprayDryerData(ParticleUnit):
         Option("steps", range(5, 501), "Steps down the chamber", 30, when=_PLUG, mesh=True),
         Input("infrared_power", "W", "Power of the emitters", 0.0, at_least=0),
         Input("infrared_efficiency", "", "Share of it that reaches gas and spray", 1.0, at_least=0, at_most=1),
-        Input("wall_conductance", "W/K", "Heat lost per lead of the gas over the ambient, UA", 0.0, at_least=0),
+        Input("wall_conductance", "W/K", "Heat lost per kelvin that the gas is above the ambient, UA", 0.0, at_least=0),
         Input("ambient_temperature", "K", "Temperature outside the chamber", 293.15, at_least=100),
     )
     RESULTS = (
@@ -84,7 +84,7 @@ class SprayDryerData(ParticleUnit):
     @classmethod
     def equations(cls, v: Scope) -> None:
         spray = Spray(v)
-        moisture, lead = cls._plug(v, spray) if v.model == "plug" else cls._balance(v, spray)
+        moisture, above_ambient = cls._plug(v, spray) if v.model == "plug" else cls._balance(v, spray)
         v.outlet("gas", moistened(spray.carrier, v.evaporation, v.exhaust_temperature))
 
         shares = v.define(
@@ -95,12 +95,12 @@ class SprayDryerData(ParticleUnit):
         solids["water"] = np.asarray(shares * moisture[:, None]).sum(axis=0) * spray.solid.flow
         v.outlet("solids", Stream(v.grid, v.materials, solids, {}, {}, v.powder_temperature, spray.carrier.pressure))
         v.result("relative_humidity", gas.relative_humidity(v.outlets["gas"]))
-        v.result("heat_loss", v.wall_conductance * lead)
+        v.result("heat_loss", v.wall_conductance * above_ambient)
         v.energy_input(v.infrared_power * v.infrared_efficiency - v.heat_loss)
 
     @staticmethod
     def _plug(v: Scope, spray: Spray) -> tuple[np.ndarray, Value]:
-        """The moisture of each class at the bottom, and the mean lead of the gas over the ambient."""
+        """The moisture of each class at the bottom, and the mean of T - T_ambient."""
         chamber, solid = Chamber(v, spray), spray.solid
         chamber.equations()
         moisture, shares = v.droplet_moisture[-1], spray.dry / solid.flow
@@ -117,13 +117,13 @@ class SprayDryerData(ParticleUnit):
         solid, moisture = spray.solid, v.unknown("moisture", start=0.01, lower=-1e-6, nominal=1e-3)
         temperature = v.unknown("exhaust_temperature", start=340.0, lower=150, upper=2500)
         evaporation = v.define("evaporation", solid.flow * (solid.moisture - moisture))
-        exhaust, lead = moistened(spray.carrier, evaporation, temperature), temperature - v.ambient_temperature
-        heat = v.infrared_power * v.infrared_efficiency - v.wall_conductance * lead
+        exhaust, above_ambient = moistened(spray.carrier, evaporation, temperature), temperature - v.ambient_temperature
+        heat = v.infrared_power * v.infrared_efficiency - v.wall_conductance * above_ambient
         leaving = exhaust.enthalpy() + solid.flow * solid.enthalpy(moisture, temperature)
         v.equation("enthalpy_balance", leaving, spray.enthalpy + heat)
         v.equation("sorption", activity(v.table("isotherm"), moisture), gas.relative_humidity(exhaust))
         v.result("powder_temperature", temperature)
-        return stack(*[moisture] * len(spray.dry)), lead
+        return stack(*[moisture] * len(spray.dry)), above_ambient
 
     @staticmethod
     def _mapped(grid: SizeGrid, spray: Spray, moisture: np.ndarray) -> np.ndarray:
@@ -138,7 +138,7 @@ class SprayDryerData(ParticleUnit):
     @classmethod
     def guess(cls, v: Numbers) -> None:
         spray = Spray(v)
-        object_without_gas(v, spray.carrier)
+        reject_without_gas(v, spray.carrier)
         if v.model == "plug":
             return Chamber(v, spray).guess(v)
         flows = {name: np.array([flow]) for name, flow in spray.flows.items()}
@@ -147,7 +147,7 @@ class SprayDryerData(ParticleUnit):
         # The walls act as so much more air would, once their loss at the inlet's temperature is taken off.
         walls = v.wall_conductance / (air.heat_capacity() + TRACE)
         heat -= v.wall_conductance * (air.temperature - v.ambient_temperature)
-        exhaust, v["moisture"] = settle(
+        exhaust, v["moisture"] = steady_air(
             v.table("isotherm"), droplets, air, heat, lambda _, u: spray.solid.flow * u, (1 + walls, 1.0)
         )
         v["exhaust_temperature"] = exhaust.temperature

@@ -10,10 +10,10 @@ from solidsheet.properties.stream import TRACE, Stream
 from solidsheet.solver.functions import Value, total
 from solidsheet.unit_models.core.scope import Scope
 
-__all__ = ["WetSolid", "sorted_liquid"]
+__all__ = ["WetSolid", "split_liquid"]
 
 
-def sorted_liquid(stream: Stream) -> tuple[dict[str, Value], dict[str, Value]]:
+def split_liquid(stream: Stream) -> tuple[dict[str, Value], dict[str, Value]]:
     """The liquid's components that can be part of a particle (water and solutes), and the rest."""
     held = {name: flow for name, flow in stream.liquid.items() if "solid" in stream.materials[name].phases}
     return held, {name: flow for name, flow in stream.liquid.items() if name not in held}

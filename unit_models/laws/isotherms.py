@@ -22,7 +22,7 @@ ISOTHERM = (
     Input("isotherm.exponent", "", "The isotherm's exponent n", 1.0, at_least=0.3, at_most=10, illustrative=True),
 )
 
-#: Squared. Below this share of u_a the power is bent into a straight line, so dry solids have a finite slope.
+#: Squared. Below this share of u_a the power law becomes a straight line, so dry solids have a finite slope.
 _ROUNDING = 1e-8
 
 

@@ -15,13 +15,13 @@ from solidsheet.solver.functions import Value, exp, log, polynomial, sqrt, stack
 __all__ = ["Cells", "Mixed", "Mixing", "PlugFlow"]
 
 #: Gives a long expression a variable of its own, by name.
-Keep = Callable[[str, Value], Value]
+Define = Callable[[str, Value], Value]
 
 
 class Mixing:
     """A distribution of ages whose mean is 1."""
 
-    keep: Keep = staticmethod(lambda _, expression: expression)
+    define: Define = staticmethod(lambda _, expression: expression)
 
     def transfer(self, q: Value) -> Value:
         """W(q), the mean of exp(-q age), for q >= 0."""
@@ -51,15 +51,15 @@ class Mixing:
         smooth function is right to about 1e-5, and that of one with a corner to about 1e-3.
         """
         peak, width, tail = self._extent()
-        peak, width = self._kept("peak", peak), self._kept("width", width)
+        peak, width = self._variable("peak", peak), self._variable("width", width)
         first = -_asinh(6 + 7 * width)
         last = _asinh(log(1 + 6 * width + 12 * width**2 + 16 * tail / peak) / width)
-        first, last = self._kept("first", first), self._kept("last", last)
+        first, last = self._variable("first", first), self._variable("last", last)
         share = np.linspace(0, 1, points)
         rise = exp((1 - share) * first + share * last)
-        ages = self._kept("ages", exp((rise - 1 / rise) * (width / 2)) * peak)
-        heights = self._kept("heights", self.density(ages) * ages * (rise + 1 / rise) * width)
-        return ages, self._kept("weights", heights / self._kept("area", total(heights)))
+        ages = self._variable("ages", exp((rise - 1 / rise) * (width / 2)) * peak)
+        heights = self._variable("heights", self.density(ages) * ages * (rise + 1 / rise) * width)
+        return ages, self._variable("weights", heights / self._variable("area", total(heights)))
 
     def average(self, function: Callable[[np.ndarray], Value], points: int = 32) -> Value:
         """The mean of a function of age."""
@@ -74,12 +74,12 @@ class Mixing:
         """
         ages, weights = self.quadrature(points)
         edges = stack(0.0, (ages[1:] + ages[:-1]) / 2, 1.5 * ages[-1] - 0.5 * ages[-2])
-        mean = self._kept("mean", total(weights * (edges[1:] + edges[:-1])) / 2)
-        edges = stack(0.0, self._kept("edges", edges[1:] / mean))
+        mean = self._variable("mean", total(weights * (edges[1:] + edges[:-1])) / 2)
+        edges = stack(0.0, self._variable("edges", edges[1:] / mean))
         return edges, weights / (edges[1:] - edges[:-1])
 
-    def _kept(self, name: str, expression: Value) -> Value:
-        return self.keep(name, expression)
+    def _variable(self, name: str, expression: Value) -> Value:
+        return self.define(name, expression)
 
 
 class Mixed(Mixing):
@@ -93,7 +93,7 @@ class Mixed(Mixing):
     def density(self, age: Value) -> Value:
         return exp(-age)
 
-    def _kept(self, name: str, expression: Value) -> Value:
+    def _variable(self, name: str, expression: Value) -> Value:
         return expression  # all are constants
 
 

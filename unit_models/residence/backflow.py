@@ -30,7 +30,7 @@ class Backflow(Mixing):
         """1/W without stagnant zones, by powers of q."""
         n, x = self.cells, self.backflow / (1 + self.backflow)
         terms = [polynomial(row, x) * (1 - x) ** k / n ** (k + 1) for k, row in enumerate(_cell_sums(n))]
-        return stack(1.0, 1.0, self._kept("inverse", stack(*terms[1:])) if n > 1 else np.zeros(0))
+        return stack(1.0, 1.0, self._variable("inverse", stack(*terms[1:])) if n > 1 else np.zeros(0))
 
     def transfer(self, q: Value) -> Value:
         if self.has_zones:
@@ -50,7 +50,7 @@ class Backflow(Mixing):
                     ways = math.comb(k, i) * math.comb(n - k, j)
                     terms[k + i + j].append(ways * coefficient * _power(flowing, i) * _power(visit, i + j))
         above = stack(*(math.comb(n, j) * _power(visit, j) for j in range(n + 1)))
-        return above, stack(1.0, self._kept("denominator", stack(*map(total, terms[1:]))))
+        return above, stack(1.0, self._variable("denominator", stack(*map(total, terms[1:]))))
 
     def density(self, age: Value) -> Value:
         """W inverted on Talbot's contour (Trefethen, Weideman and Schmelzer 2006)."""

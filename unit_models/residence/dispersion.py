@@ -32,14 +32,14 @@ class Dispersion(Mixing):
         front = (2 + young * pe) * sqrt(pe / (math.pi * young)) - (2 + (1 + young) * (pe / 2)) * tail * pe
         late = 0.0
         for n, root in enumerate(self._roots):
-            size = (-1) ** n * 8 * root**2 / (4 * root**2 + 4 * pe + pe**2)
-            late = exp(pe / 2 - old * (pe / 4 + root**2 / pe)) * size + late
+            amplitude = (-1) ** n * 8 * root**2 / (4 * root**2 + 4 * pe + pe**2)
+            late = exp(pe / 2 - old * (pe / 4 + root**2 / pe)) * amplitude + late
         return where_less(age, switch, front * exp(-((1 - young) ** 2) * pe / (4 * young)), late)
 
     @cached_property
     def _roots(self) -> np.ndarray:
         y = sqrt(self.peclet) / (sqrt(self.peclet) + 3)
-        return self._kept("roots", stack(*(polynomial(fit, 2 * y - 1) for fit in _root_fits())))
+        return self._variable("roots", stack(*(polynomial(fit, 2 * y - 1) for fit in _root_fits())))
 
     @property
     def variance(self) -> Value:

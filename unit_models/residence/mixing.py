@@ -71,5 +71,5 @@ def distribution(table: Mapping[str, Value]) -> Mixing:
 def mixing_of(v: Scope, name: str = "mixing") -> Mixing:
     """The distribution that a unit's table describes. Its long expressions become variables of the unit."""
     mixing = distribution(v.table(name))
-    mixing.keep = lambda key, expression: v.define(f"{name}_{key}", expression, doc=f"Residence times: {key}")
+    mixing.define = lambda key, expression: v.define(f"{name}_{key}", expression, doc=f"Residence times: {key}")
     return mixing

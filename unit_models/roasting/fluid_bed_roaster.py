@@ -152,11 +152,11 @@ class FluidBedRoasterData(ParticleUnit):
         v.energy_input(-v.cooling_duty)
 
         back = {name: -total(flows) for name, flows in charge.returned.items()}
-        lasting, reacted = added([overflow.solid_totals, exhaust.solid_totals, back]), total(used.values())
-        v.result("conversion", reacted / (reacted + total(lasting[name] for name in used) + TRACE))
+        net_outflow, reacted = added([overflow.solid_totals, exhaust.solid_totals, back]), total(used.values())
+        v.result("conversion", reacted / (reacted + total(net_outflow[name] for name in used) + TRACE))
         v.result("reaction_heat", -total(used[m.solid] * cls._enthalpy_change(v, m) for m in reacting))
         v.result("gas_fraction", fractions[reacting[0].gas])
-        v.result("residence_time", bed_mass / (total(lasting.values()) + TRACE))
+        v.result("residence_time", bed_mass / (total(net_outflow.values()) + TRACE))
         v.result("carry_over", exhaust.solids_flow)
         if v.has("area"):
             v.result("gas_velocity", gases.volume_flow(fed) / v.area)

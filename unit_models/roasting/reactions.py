@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 
@@ -27,7 +26,7 @@ def is_gas(materials: Materials, name: str) -> bool:
     return "gas" in materials[name].phases
 
 
-def _gas_solid_reaction(raw: Any, context: Context) -> Reaction:
+def _gas_solid_reaction(raw: object, context: Context) -> Reaction:
     reaction = read_reaction(raw, context.materials)
     if sorted(is_gas(context.materials, name) for name in reaction.reactants) != [False, True]:
         raise InputError("needs one solid and one gas on its left side")

@@ -59,7 +59,7 @@ def burnout_times(
     """
     terms = ((radius / 3, film_coefficient), (radius**2 / 6, ash_diffusivity), (radius, rate_constant))
     return Burnout(
-        *(np.zeros(len(radius)) if k is None else size * (molar_density / (supply * k)) for size, k in terms)
+        *(np.zeros(len(radius)) if k is None else length * (molar_density / (supply * k)) for length, k in terms)
     )
 
 

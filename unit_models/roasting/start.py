@@ -28,14 +28,14 @@ def start_at_temperature(v: Numbers) -> None:
     flows, gas = entering, dict(fed.gas)
     for _ in range(3):
         through = np.sum(list(flows.values()), axis=0)
-        kappa, emptied = _hold(v, fed, through)
+        kappa, emptied = _set_holdup(v, fed, through)
         out = kappa + v.withdrawal_rate
         leaving = leaving_rate(v, charge, kappa, through / out, v.holdup)
         moles = gases.molar_flow(fed.but(gas=gas)) + TINY * fed.solids_flow
         made = []
         for name in sorted({mineral.gas for mineral in reacting}):
             users = [mineral for mineral in reacting if mineral.gas == name]
-            made += _deplete(v, users, entering, out, leaving, ages, fed.gas.get(name, 0.0), moles)
+            made += _set_gas_fraction(v, users, entering, out, leaving, ages, fed.gas.get(name, 0.0), moles)
         flows = added([entering, *({k: rate for k, rate in part.items() if k in names} for part in made)])
         gas = added([fed.gas, *({k: rate.sum() for k, rate in part.items() if k not in names} for part in made)])
     if emptied:
@@ -43,7 +43,7 @@ def start_at_temperature(v: Numbers) -> None:
     v["mass"] = np.column_stack([flows[name] / out for name in names])
 
 
-def _hold(v: Numbers, fed: Stream, through: np.ndarray) -> tuple[np.ndarray, bool]:
+def _set_holdup(v: Numbers, fed: Stream, through: np.ndarray) -> tuple[np.ndarray, bool]:
     """Set the holdup or the withdrawal rate. Returns kappa, and whether no bed can form."""
     if v.given("holdup"):
         kappa, highest = elutriation_constants(v, fed, v.holdup), np.log(through.sum() / v.holdup)
@@ -61,7 +61,7 @@ def _hold(v: Numbers, fed: Stream, through: np.ndarray) -> tuple[np.ndarray, boo
     return elutriation_constants(v, fed, v.holdup), log_mass == highest - 16
 
 
-def _deplete(
+def _set_gas_fraction(
     v: Numbers,
     users: list[Mineral],
     entering: dict[str, np.ndarray],
@@ -74,14 +74,14 @@ def _deplete(
     """Set the mole fraction of one gas and the rates of its minerals. Returns what each makes, by class."""
     gas = users[0].gas
 
-    def spare(log_fraction: float) -> float:
+    def gas_surplus(log_fraction: float) -> float:
         v[f"log_fraction_{gas}"], rest = log_fraction, supply
         for mineral in users:
             left = unconverted(v, mineral, np.exp(log_fraction), leaving, ages)
-            pace = leaving * (1 - left)
-            v[f"reacted_{mineral.solid}"] = rate = entering[mineral.solid] * pace / (pace + out * (left + TINY))
+            reacting = leaving * (1 - left)
+            v[f"reacted_{mineral.solid}"] = rate = entering[mineral.solid] * reacting / (reacting + out * (left + TINY))
             rest += mineral.yields[gas] * rate.sum()
         return v.materials[gas].moles(rest) / moles + TINY - np.exp(log_fraction)
 
-    spare(root_between(spare, -60.0, 0.5, digits=7))
+    gas_surplus(root_between(gas_surplus, -60.0, 0.5, digits=7))
     return [{name: v[f"reacted_{m.solid}"] * made for name, made in m.yields.items()} for m in users]

@@ -14,7 +14,7 @@ from solidsheet.unit_models.roasting.grate.bed import Bed, bed_of
 from solidsheet.unit_models.roasting.grate.layers import Layer
 from solidsheet.unit_models.roasting.grate.regime import Regime, regime_of, tracked_velocity
 
-__all__ = ["COLDEST", "Fields", "Grains", "solve_fields", "with_start", "woven"]
+__all__ = ["COLDEST", "Fields", "Grains", "at_time_nodes", "solve_fields", "with_start"]
 
 #: K. No temperature in the bed is sought below this.
 COLDEST = 50.0
@@ -27,7 +27,7 @@ def with_start(start: Value, later: np.ndarray, axis: int = -4) -> np.ndarray:
     return np.concatenate([np.broadcast_to(start if np.ndim(start) else stack(start), shape), later], axis)
 
 
-def woven(start: Value, inner: np.ndarray, end: np.ndarray) -> np.ndarray:
+def at_time_nodes(start: Value, inner: np.ndarray, end: np.ndarray) -> np.ndarray:
     """Grain values at all time nodes, from those at the first and at each step's inner node and end."""
     both = np.stack([inner, end], -4)
     return with_start(start, both.reshape(*end.shape[:-4], -1, *end.shape[-3:]))
@@ -103,7 +103,7 @@ def solve_fields(v: Scope) -> Fields:
         reacted, left = bed.react(layer, steps, temperature, [with_start(1.0, end[:-1]) for end in ends]), []
         for name, end, (inner, expected) in zip(names, ends, reacted, strict=True):
             v.equation(f"{name}_kinetics", end, expected)
-            left.append(woven(1.0, inner, end))
+            left.append(at_time_nodes(1.0, inner, end))
         heat = bed.surface_heat(layer, flux, here, temperature[regime.nodes])
         v.equation(f"{role}_gas_balance", bed.gas_balance(number, flux, here, heat))
         v.equation(f"{role}_grain_balance", bed.grain_balance(layer, steps, temperature, left, heat[:stages]))

@@ -8,7 +8,7 @@ from solidsheet.solver.deadline import check_time
 from solidsheet.unit_models.core.numbers import Numbers
 from solidsheet.unit_models.numerics.step_roots import Residual, SparseNewton
 from solidsheet.unit_models.roasting.grate.bed import bed_of
-from solidsheet.unit_models.roasting.grate.fields import COLDEST, with_start, woven
+from solidsheet.unit_models.roasting.grate.fields import COLDEST, at_time_nodes, with_start
 from solidsheet.unit_models.roasting.grate.regime import regime_of, tracked_velocity
 
 __all__ = ["march"]
@@ -51,7 +51,7 @@ class _Column:
     def _reacted(self, number: int, step: int, later: np.ndarray) -> tuple[np.ndarray, list[np.ndarray]]:
         temperature, before = with_start(self.grains[number][-1], later), [left[-1] for left in self.left[number]]
         after = self.bed.react(self.bed.layers[number], self.regime.steps[step : step + 1], temperature, before)
-        return temperature, [woven(start, *pair) for start, pair in zip(before, after, strict=True)]
+        return temperature, [at_time_nodes(start, *pair) for start, pair in zip(before, after, strict=True)]
 
     def step_residual(self, step: int) -> Residual:
         regime, columns = self.regime, slice(2 * step, 2 * step + 2)
@@ -84,7 +84,7 @@ class _Column:
 
 
 def march(v: Numbers) -> None:
-    """Set the variables of `grate_fields.solve_fields`."""
+    """Set the variables of `fields.solve_fields`."""
     column = _Column(v)
     regime, stages = column.regime, 2 * len(column.regime.steps)
     last = np.concatenate([[0.0], column.gas[0], *(grains[0].ravel() for grains in column.grains)])

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
-from typing import Any
 
 from solidsheet.data.documents import checked_table
 from solidsheet.data.errors import InputError, located
@@ -18,7 +17,7 @@ from solidsheet.unit_models.core.scope import Scope
 __all__ = ["REACTIONS", "Reaction", "reactions_of"]
 
 
-def _reactant(raw: Any, context: Context) -> str:
+def _reactant(raw: object, context: Context) -> str:
     if not isinstance(raw, str):
         raise InputError(f"expected the name of a material, not {raw!r}")
     context.materials[raw].phase("solid")
@@ -26,8 +25,8 @@ def _reactant(raw: Any, context: Context) -> str:
     return raw
 
 
-def _products(phase: str) -> Callable[[Any, Context], dict[str, float]]:
-    def read(raw: Any, context: Context) -> dict[str, float]:
+def _products(phase: str) -> Callable[[object, Context], dict[str, float]]:
+    def read(raw: object, context: Context) -> dict[str, float]:
         """kg of each product per mol of reactant."""
         masses = {}
         for name, moles in checked_table(raw).items():
