@@ -4,14 +4,37 @@ The inlet is the charge, liquor and seeds together, as a mean flow over the cycl
 The temperature runs in straight lines from the inlet's, through those of `profile` at equal intervals, to
 `final_temperature`. Each point of the profile is an input that an optimiser can vary, as in `profile.3`.
 
-All crystals grow at one rate, so the moments mu_k of their number density per m3 obey
+Name the `crystal`, a material with a [solubility](../materials.md#solubility). All crystals grow at one rate, so
+the moments of their number density obey
 
-    dmu_0/dt = B,      dmu_k/dt = k G mu_(k-1),      M_T = rho_s (pi/6) mu_3
-    G = k dC^g,        B = k_p dC^p + k_b dC^b M_T^j mu_0^n eps^m,        dC = C - C*(T)
+    dmu_0/dt = B,    dmu_i/dt = i G mu_(i-1),    M_T = rho_s (pi/6) mu_3
+    G = k dC^g,    k = k_g exp((E/R) (1/T_ref - 1/T)),    dC = C - C*(T)
+    B = k_p dC^p + k_b dC^b M_T^j mu_0^n eps^m
 
-and the liquor is what the crystals have left of the charge. These are solved by collocation in time. Each class of
-seeds, and the nuclei of each instant, end larger by the growth since; only then are they put on the grid, so
-there is no numerical diffusion. That step's work grows with the square of the number of classes.
+and the liquor is what the crystals have left of the charge, whose volume is constant. B takes M_T in kg/m3, mu_0 in
+1/m3 and eps in W/kg. A term or factor whose keys are left out is absent, but j is 1 by default.
+
+| Symbol | Meaning | Key or result |
+|---|---|---|
+| t | Time | At the end, `batch_time` |
+| T | Temperature | `profile`, `final_temperature` |
+| mu_i | Sum of the i-th powers of the diameters, per m3 | At the end, mu_0 is `number_density` |
+| M_T | Crystals per volume of suspension | At the end, `magma_density` |
+| C, C* | Mass fraction of anhydrous salt in the liquor, and at saturation | At the end, `concentration`; `crystal` |
+| dC | Supersaturation | `supersaturation`, `peak_supersaturation` |
+| G | Growth rate of the diameter | Its integral is `seed_growth` |
+| k, k_g, g | Rate constant of growth, its given value, and the order | `growth.rate_constant`, `growth.order` |
+| E, T_ref | Its activation energy and reference | `growth.activation_energy`, `growth.reference_temperature` |
+| B | Nucleation rate | Worked out |
+| k_p, p | Constants of primary nucleation | `primary_nucleation.rate_constant`, `primary_nucleation.order` |
+| k_b, b | Constants of secondary nucleation | `secondary_nucleation.rate_constant`, `secondary_nucleation.order` |
+| j, n | Its powers of M_T and mu_0 | `secondary_nucleation.magma_order`, `secondary_nucleation.number_order` |
+| eps, m | The stirrer's power per mass, and its exponent | `specific_power`, `secondary_nucleation.power_order` |
+| rho_s, R | Density of the crystals, and the gas constant | The material, and a constant |
+
+The equations are solved by collocation in time. Each class of seeds, and the nuclei of each instant, end larger by the
+growth since; only then are they put on the grid, so there is no numerical diffusion. That step's work grows with the
+square of the number of classes. `peak_supersaturation` and `steepest_cooling` are smooth maxima, up to 0.5 % low.
 
 Crystals neither agglomerate, break nor dissolve: a charge that starts undersaturated is as if seeded on reaching
 saturation. Other solids and dissolved matter pass through.

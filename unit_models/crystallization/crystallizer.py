@@ -1,23 +1,68 @@
 """A continuous stirred crystallizer, cooled or boiling.
 
-Name the `crystal`. For a cooled vessel give its `temperature`, its `heat_duty`, or a `conductance` and the
-`jacket_temperature`. With the outlet `vapour` it boils, at the water's boiling point plus `boiling_point_rise`:
-give `temperature` or `pressure`, and one of `evaporation`, `crystal_ratio`, `heat_duty` and `jacket_temperature`.
-Other solids and dissolved matter pass through, and the crystals are pure.
+Name the `crystal`, a material with a [solubility](../materials.md#solubility). For a cooled vessel give its
+`temperature`, its `heat_duty`, or a `conductance` and the `jacket_temperature`. With the outlet `vapour` it boils: give
+`boiling_point_rise`, `temperature` or `pressure`, and one of `evaporation`, `crystal_ratio`, `heat_duty` and
+`jacket_temperature`. Other solids and dissolved matter pass through, and the crystals are pure.
+
+    Q = enthalpy out - enthalpy in + enthalpy stored,    Q = UA (T_j - T),    P = p_sat(T - dT_b)
 
 With `mode = "equilibrium"` the liquor leaves saturated, and all crystals, seeds too, leave with the given `size`.
-Otherwise the vessel is ideally mixed. Its volume flow Q is the feed's less the water evaporated, and D = Q/V.
-With m_i the crystals in class i, l the liquor's components and dC = C - C*(T) in mass fractions of anhydrous salt:
+Otherwise the vessel is ideally mixed, and its volume flow is the feed's less the water evaporated:
 
-    dm_i/dt = seeds_i - D (z_i + f_i) m_i + growth_i(G) + nuclei(B) + agglomeration_i + breakage_i
-    dl/dt   = feed - D l - what crystallizes, with its water of crystallization - vapour
-    G = k dC^g,   or   G rho_s/(2 rho_l) = beta (dC - dC_i) = k dC_i^n,   beta = (eps D^4/(nu L^2))^(1/6)
+    dm_i/dt = seeds_i - (z_i + f_i) m_i/tau + growth_i(G) + nuclei(B) + agglomeration_i + breakage_i
+    dl/dt   = feed - l/tau - what crystallizes, with its water of crystallization - vapour
+    tau = V/volume flow,    dC = C - C*(T)
+    z_i = 1 + (z - 1) P_i,    f_i = (R - 1) (1 - P_i)
     B = k_p dC^p + k_b dC^b M_T^j mu_0^n eps^m
 
-The rate constant k may depend on size and temperature. Above the `classifier`'s cut, crystals leave z times as fast
-as the liquor; below the cut of `fines` they are drawn off R = 1 + f times as fast, dissolved and returned (the R-z
-model). In undersaturated liquor crystals shrink at `dissolution_constant` times -dC, a term of first order in the
-class width. The stirrer's heat is neglected.
+B takes M_T in kg/m3, mu_0 in 1/m3 and eps in W/kg. A term or factor whose keys are left out is absent, but j is 1 by
+default. The laws of `growth` are
+
+    power          G = k dC^g
+    film_surface   G rho_s/(2 rho_l) = beta (dC - dC_i) = k dC_i^g,    beta = (eps D^4 rho_l/(mu L^2))^(1/6)
+    k = k_g exp((E/R_gas) (1/T_ref - 1/T)) S,    S = 1, or (L/L_ref)^q for "power", or (1 + L/L_ref)^q for "asl"
+
+Above the `classifier`'s cut, crystals leave z times as fast as the liquor. Below the cut of `fines` they are drawn off
+R times as fast, and the extra ones are dissolved and returned (the R-z model). Each has a partition curve P_i, one of
+a [screen's](screen.md). In undersaturated liquor crystals shrink at -k_d dC, a term of first order in the class width.
+The stirrer's heat is neglected.
+
+Crystals break at k_br times their `selection`, into the fragments of `breakage`, by a [crusher's](crusher.md) laws.
+Two classes with N_1 and N_2 crystals per m3 join beta_0 a N_1 N_2 times per m3 and second. With x and y their
+diameters over `agglomeration.reference_size`, the kernels are
+
+    constant  a = 1              sum    a = (x^3 + y^3)/2
+    product   a = x^3 y^3        shear  a = (x + y)^3/8
+
+| Symbol | Meaning | Key or result |
+|---|---|---|
+| T, T_j | Temperature of the vessel and of its jacket | `temperature`, `jacket_temperature` |
+| Q, UA | Heat that enters, and the jacket's conductance | `heat_duty`, `conductance` |
+| P, p_sat, dT_b | Pressure, water's vapour pressure, and the boiling point's rise | `pressure`, `boiling_point_rise` |
+| V, tau | Volume of the suspension, and the liquor's residence time | `volume`, `residence_time` |
+| m_i, l, t | Crystals in class i, a component of the liquor, and time | Worked out |
+| C, C* | Mass fraction of anhydrous salt in the liquor, and at saturation | `concentration`, `crystal` |
+| dC, dC_i | Supersaturation of the liquor, and at a crystal's surface | `supersaturation` |
+| M_T, mu_0 | Mass and number of crystals per volume | `magma_density`, `number_density` |
+| L, G | A crystal's diameter, and its rate of growth | `growth_rate` |
+| k, k_g, g | Rate constant of growth, its given value, and the order | `growth.rate_constant`, `growth.order` |
+| E, T_ref | Its activation energy and reference | `growth.activation_energy`, `growth.reference_temperature` |
+| S, L_ref, q | Its factor for size | `growth.size_law`, `growth.reference_size`, `growth.size_exponent` |
+| beta, D, mu | Film coefficient, the salt's diffusivity, and viscosity | `growth.diffusivity`, `viscosity` |
+| rho_s, rho_l | Density of the crystals, and of the liquor between them | The materials, and `feed_density` |
+| B | Nucleation rate | `nucleation_rate` |
+| k_p, p | Constants of primary nucleation | `primary_nucleation.rate_constant`, `primary_nucleation.order` |
+| k_b, b | Constants of secondary nucleation | `secondary_nucleation.rate_constant`, `secondary_nucleation.order` |
+| j, n | Its powers of M_T and mu_0 | `secondary_nucleation.magma_order`, `secondary_nucleation.number_order` |
+| eps, m | The stirrer's power per mass, and its exponent | `specific_power`, `secondary_nucleation.power_order` |
+| z, z_i | Withdrawal of coarse crystals and of class i, per that of liquor | `classifier.ratio` |
+| R, f_i | Withdrawal of fines, and the part of class i's that is dissolved | `fines.ratio`, `fines_dissolved` |
+| P_i | Share of class i that counts as coarse | `classifier.curve` in z_i, `fines.curve` in f_i |
+| k_d | Rate constant of dissolving | `dissolution_constant` |
+| k_br | Rate of breakage | `breakage_rate` |
+| beta_0, a | Rate constant and kernel of agglomeration | `agglomeration.rate_constant`, `agglomeration.kernel` |
+| R_gas | The gas constant | A constant |
 
 Where several steady states exist, the one with the most crystals is taken. The grid should start near zero and
 reach 15 G tau, in classes no wider than G tau/2. In a transient, a boiling vessel's temperature follows its

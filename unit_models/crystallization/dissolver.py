@@ -2,13 +2,29 @@
 
 All inlets mix. Give the `temperature` or the `heat_duty`; heats of solution come from the materials.
 
-- A solid with a solubility curve dissolves until it is gone or the liquor is saturated:
-  solute/liquor <= C*(temperature). A hydrate gives its salt and its water.
-- A solid with liquid data but no curve, and moisture, go wholly into the liquor.
+- A solid with a [solubility](../materials.md#solubility) dissolves until it is gone or the liquor is saturated.
+  A hydrate gives its salt and its water.
+- A solid with liquid data but no solubility dissolves without limit.
+- Moisture goes wholly into the liquor.
 - Any other solid, and those named in `insoluble`, pass with their sizes.
 
 `extraction` is the share of each soluble solid that the liquor can reach, as measured in a leach test. What is
-left of a solid keeps its size distribution.
+left of a solid keeps its size distribution. For each solid:
+
+    S = min(e F, max((C*(T) L - F_l)/w, 0))     with a solubility; the corners are rounded
+    S = e F                                     without
+    L = liquid fed + moisture fed + sum of S
+    Q = enthalpy out - enthalpy in
+
+| Symbol | Meaning | Key or result |
+|---|---|---|
+| F, S | A solid's flow into the tank, and what dissolves of it | The sum of F - S is `undissolved` |
+| e | Share of it that the liquor can reach | `extraction` |
+| w | Anhydrous salt per mass of the solid; 1 but for a hydrate | The materials |
+| F_l | That salt, as far as it is fed dissolved or comes from another solid before this one | The inlets |
+| L | Liquor at the outlet | `liquor_flow` |
+| C* | Mass fraction of the salt in saturated liquor | `saturation` is `concentration` over it |
+| T, Q | Temperature, and heat supplied | `temperature`, `heat_duty` |
 
 There are no kinetics and no reactions: the tank is taken to be large enough. Nothing crystallizes or evaporates,
 and a liquor that is supersaturated or would boil gets a warning. Salts do not affect each other's solubility,

@@ -4,13 +4,41 @@ Supersaturated `liquor` rises through the bed and leaves as `overflow`. The `see
 grow and leave at the bottom as `crystals`. Give the bed's `area`, and its `height` or the `product_size`. A heater
 and a splitter make the loop that cools the overflow and returns it.
 
-Both phases are in plug flow at one temperature, and each height x has one crystal size d. With W the mass flows,
-a the liquid's share of the volume, u_l the liquor's upward and u_s the crystals' downward velocity:
+The `crystal` is a material with a [solubility](../materials.md#solubility). Both phases are in plug flow, and each
+height has one temperature and one crystal size:
 
-    W_s = W_seeds (d/d_seeds)^3,       W_l - W_s, its salt and its enthalpy are the same at all heights
-    u_l + u_s = z d/(1 + 2.5 (1 - a))^(2/3),       z = (4 g (rho_s - rho_l)/(3 * 12.3 sqrt(rho_l mu)))^(2/3)
-    u_s dd/dx = -G
-    G = k dC^g,   or   G rho_s/(2 rho_l) = beta (dC - dC_i) = k dC_i^n,   beta d/D = 0.7 Re^0.5 Sc^0.33
+    W_s = W_seeds (L/L_seeds)^3,    W_l - W_s, its salt and its enthalpy are the same at all heights
+    u_l = W_l/(a rho_l A),    u_s = W_s/((1 - a) rho_s A)
+    u_l + u_s = z L/(1 + 2.5 (1 - a))^(2/3),    z = (4 g_0 (rho_s - rho_l)/(3 * 12.3 sqrt(rho_l mu)))^(2/3)
+    u_s dL/dx = -G,    dC = C - C*(T)
+
+The laws of `growth` are
+
+    power          G = k dC^g
+    film_surface   G rho_s/(2 rho_l) = beta (dC - dC_i) = k dC_i^g,    beta L/D = 0.7 Re^0.5 Sc^0.33
+    Re = rho_l (u_l + u_s) L/mu,    Sc = mu/(rho_l D)
+    k = k_g exp((E/R) (1/T_ref - 1/T)) S,    S = 1, or (L/L_ref)^q for "power", or (1 + L/L_ref)^q for "asl"
+
+| Symbol | Meaning | Key or result |
+|---|---|---|
+| x, A | Height above the bottom, and cross-section | At the top, `height`; `area` |
+| L, L_seeds | Diameter of the crystals, and of the seeds | At the bottom, `product_size`; `seed_size` |
+| W_s, W_seeds, W_l | Mass flow of crystals, seeds and liquor | At the bottom, W_s is `crystal_flow` |
+| u_l, u_s | The liquor's upward and the crystals' downward velocity | Worked out |
+| a | The liquid's share of the volume | `bottom_voidage`, `top_voidage` |
+| z | A lone crystal's settling velocity per diameter | `slip_constant` |
+| rho_l, mu | Density and viscosity of the liquor | `liquor_density`, `viscosity` |
+| rho_s | Density of the crystals | The material |
+| T | Temperature | `top_temperature` |
+| C, C* | Mass fraction of anhydrous salt in the liquor, and at saturation | `crystal` |
+| dC, dC_i | Supersaturation of the liquor, and at a surface | `bottom_supersaturation`, `top_supersaturation` |
+| G | Growth rate of the diameter | `growth.law` |
+| k, k_g, g | Rate constant of growth, its given value, and the order | `growth.rate_constant`, `growth.order` |
+| E, T_ref | Its activation energy and reference | `growth.activation_energy`, `growth.reference_temperature` |
+| S, L_ref, q | Its factor for size | `growth.size_law`, `growth.reference_size`, `growth.size_exponent` |
+| beta, D | Film coefficient, and the salt's diffusivity | `growth.diffusivity` |
+| Re, Sc | Reynolds and Schmidt numbers | Worked out |
+| g_0, R | Gravity and the gas constant | Constants |
 
 The slip law holds for Re from 13 to 800. Of its two roots the bed is the denser. The seeds count as of one size,
 which keeps their number and mass, and so the product has one size. Nothing nucleates, agglomerates or breaks.

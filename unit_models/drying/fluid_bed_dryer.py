@@ -5,25 +5,128 @@ Give the size of the bed (`holdup` or `residence_time`), an `isotherm`, and the 
 stays on the particles, in proportion to their mass and without changing their size. Other liquids leave with
 the solids. Moistures u are per dry solid.
 
-With ``model = "uniform"`` all particles have one temperature T and meet air in the state of the exhaust:
+## Isotherms
+
+The `isotherm` gives the water activity of a solid, which is the relative humidity of air in equilibrium with it:
+
+    henderson   a_w(u) = 1 - exp(-(u/u_a)^n)
+    oswin       a_w(u) = (u/u_a)^n/(1 + (u/u_a)^n)
+
+So at u = u_a it is 0.63 or 0.5. Neither depends on temperature, and neither reaches 1. Below about 1e-4 u_a the power
+becomes a straight line. Sources: Henderson (1952) and Oswin (1946).
+
+## The uniform bed
+
+With `model = "uniform"` all particles have one temperature T and meet air of the exhaust's humidity:
 
     p_vapour = a_w(u_e) p_sat(T)               the isotherm fixes the equilibrium moisture u_e
-    u_i = mean of u(age, d_i)                  over the residence times that `mixing` describes
-    water and enthalpy in = out                fix the exhaust's humidity and T
+    u_out = mean of u(t)                       for each size, over the residence times
+    water in = out,  enthalpy in + Q = out     fix the exhaust's humidity and T
+    T_exhaust = T + dT
 
-The drying curve u(age) is diffusion in a sphere whose surface is at u_e, or has up to three `periods`:
+The drying curve u(t) is `diffusion` in a sphere whose surface is at u_e:
 
-    du/dt = -beta (x* - x)                     down to the critical moisture; x* is at the wet bulb
-    du/dt = -(pi^2 D/R^2)(u - u_e)             from there on
-    du/dt = -K u                               for a hydrate, once only its water of crystallization is left
+    (u - u_e)/(u_0 - u_e) = (6/pi^2) sum over k = 1, 2, ... of exp(-4 k^2 pi^2 D t/d^2)/k^2
 
-Drying stops as the air saturates, so it never removes more water than the air carries. Air that is humid
-enough wets the solids, and keeps a hydrate whole. The hydrate's heat of binding is not counted. Means over ages
+or it has up to three `periods`:
+
+    du/dt = -beta (d_ref/d) (x* - x)           down to u_cr; without d_ref, the same for all sizes
+    du/dt = -(4 pi^2 D/d^2) (u - u_e)          from there on
+    du/dt = -K u                               for a hydrate, from u_h on
+
+D and K are their given values times exp((E/R) (1/T_ref - 1/T)), each with its own E.
+
+Drying stops as the air saturates, so it never removes more water than the air carries. Air that is humid enough wets
+the solids. It also keeps a hydrate whole: as u_e rises from 0.9 u_h to u_h, the third period's end rises smoothly
+from 0 to u_e. The hydrate's heat of binding is not counted.
+
+With an `area`, the `fluidization_number` is the exhaust's superficial velocity U over Todes's minimum:
+
+    rho U_mf d/mu = Ar/(1400 + 5.22 sqrt(Ar)),    Ar = g d^3 rho (rho_p - rho)/mu^2
+
+## Residence times
+
+The table `mixing` chooses the distribution of ages. Each is given here by W(q), the mean of exp(-q t/tau), which
+is also what a first-order process with the rate constant q/tau leaves:
+
+    mixed        W = 1/(1 + q)
+    plug         W = exp(-q)
+    cells        W = (1 + q/N)^-N
+    dispersion   W = 4 a exp(Pe (1 - a)/2)/((1 + a)^2 - (1 - a)^2 exp(-a Pe)),    a = sqrt(1 + 4 q/Pe)
+    backflow     W = c_N,    (q'/N) c_j = (1 + f) (c_(j-1) - c_j) + f (c_(j+1) - c_j)
+                 q' = q (1 - s + s/(1 + q s/(N b))),    or q without stagnant zones
+
+In `backflow` the first cell gets 1 - c_1 in place of the first term, and the last has no second term. Means over ages
 are exact for mixed and plug flow, and otherwise right to about 0.1 % of the water removed.
 
-``model = "bubbling"`` needs no kinetics, but an `area` and a `bubble_size`. It suits particles that resist
-drying at their surface only. Bubbles carry hot gas past the mixed solids, so the exhaust is warmer than the bed.
-The bubble size is its most uncertain input.
+## The bubbling bed
+
+`model = "bubbling"` needs no kinetics, but an `area` and a `bubble_size`, which is its most uncertain input. It
+suits particles that resist drying at their surface only. Gas at minimum fluidization is mixed with the solids. The
+rest rises in bubbles, which carry hot gas past the solids, so the exhaust is warmer than the bed.
+
+    rho U_mf d/mu = sqrt(33.7^2 + 0.0408 Ar) - 33.7,    eps = 0.586 phi^-0.72 Ar^-0.029 (rho/rho_p)^0.021
+    rho_d = 1/(1/rho_s + u_p/rho_water),    rho_p = rho_d (1 + u_p)
+    U_b = U - U_mf + 0.711 sqrt(g d_b),    delta = (U - U_mf)/U_b,    M = rho_d (1 - eps) (1 - delta) A H
+    1/k_b = 1/(6.78 eps sqrt(D_g U_b/d_b^3)) + 1/(4.5 U_mf/d_b + 5.85 sqrt(D_g) g^0.25/d_b^1.25)
+    1/H_b = 1/(6.78 sqrt(eps rho c_g lambda U_b/d_b^3))
+            + 1/(4.5 U_mf rho c_g/d_b + 5.85 sqrt(rho c_g lambda) g^0.25/d_b^1.25)
+    h = c_g rho U J (c_g mu/lambda)^(-2/3),    sigma = h rho D_g/lambda
+    J = 1.77 Re^-0.44 above Re = 30 and 5.70 Re^-0.78 below, blended;    Re = rho U d/((1 - eps) mu)
+
+These take d as the Sauter diameter. In H_b, h and sigma, rho counts the dry gas alone. A bubble on its way up, and a
+particle of any size as it ages, follow
+
+    U_b dx_b/dz = k_b (x_e - x_b)
+    U_b (c_g + c_v x_b) dT_b/dz = (T_e - T_b) (H_b/rho + c_v U_b dx_b/dz)
+    du/dt = -6 j/(rho_d d),    j = sigma (x_s - x_e)
+    c dT/dt = 6 (h (T_e - T) - j r)/(rho_d d)
+
+The solids are ideally mixed, and the balances of water and enthalpy fix x_e and T_e.
+
+## Symbols
+
+| Symbol | Meaning | Key or result |
+|---|---|---|
+| u, u_0, u_out | Moisture of a particle, of the feed and of the product | `feed_moisture`, `moisture` |
+| u_e | Equilibrium moisture | `equilibrium_moisture` |
+| a_w, u_a, n | Water activity, and the isotherm's constants | `isotherm.moisture`, `isotherm.exponent` |
+| p_vapour, p_sat | Partial pressure of water in the exhaust, and its vapour pressure | Worked out |
+| T, T_exhaust | Temperature of the solids and of the exhaust | `bed_temperature`, `exhaust_temperature` |
+| dT | Their difference | `approach` |
+| Q | Heat supplied, less that lost | `heat_input`, `heat_loss` |
+| t, tau, M | A particle's age, its mean, and the dry solid in the bed | `residence_time`, `holdup` |
+| d | Diameter of a class; in U_mf and the coefficients, the mean | `sauter_diameter` |
+| D | Diffusivity of moisture in a particle | `kinetics.diffusivity` |
+| beta, d_ref | Constant of the first period, and the size that it holds for | `kinetics.beta`, `kinetics.size` |
+| x, x* | The exhaust's humidity, and that at its wet bulb | `humidity_deficit`, `wet_bulb_temperature` |
+| u_cr | Critical moisture | `kinetics.critical_moisture` |
+| u_h, K | Water of crystallization, and the rate constant of its loss | `kinetics.hydrate`, `kinetics.hydrate_rate` |
+| E | Activation energy of D or K | `kinetics.activation_energy`, `kinetics.hydrate_energy` |
+| T_ref | Where D and K have their given values | `kinetics.temperature` |
+| W, q, q', a, c_j | Transfer function, its argument, two shorthands, and the response of cell j | Worked out |
+| N, Pe | Number of cells, and Peclet number | `mixing.cells`, `mixing.peclet` |
+| f, b | Backflow, and exchange with a stagnant zone, per net flow | `mixing.backflow`, `mixing.exchange` |
+| s | Stagnant share of a cell | `mixing.stagnant` |
+| A, H, z | Cross-section and height of the bed, and a height in it | `area`, `bed_height` |
+| U, U_mf | Superficial velocity, and that at minimum fluidization | `gas_velocity`, `minimum_velocity` |
+| rho, mu | Density and viscosity of the gas | Worked out, or `gas.density`, `gas.viscosity` |
+| lambda, D_g | Its conductivity, and the vapour's diffusivity | Worked out, or `gas.conductivity`, `gas.diffusivity` |
+| c_g, c_v, c | Heat capacity of dry gas, of vapour, and of wet solid per dry solid | The materials |
+| rho_s, rho_water, r | Density of the solid and of water, and the heat of evaporation | The materials |
+| rho_p, rho_d | A particle's density, rho_s in the uniform bed, and its dry solid per volume | Worked out |
+| u_p, phi | Moisture that fills the pores, and sphericity | `pore_moisture`, `sphericity` |
+| eps, delta | Voidage of the dense phase, and the bubbles' share of the bed | `voidage`, `bubble_fraction` |
+| d_b, U_b | Diameter and velocity of the bubbles | `bubble_size` |
+| k_b, H_b | Their exchange of vapour and of heat | `bubble_mass_transfer`, `bubble_heat_transfer` |
+| h, sigma | Transfer between gas and particle | `heat_transfer`, `mass_transfer` |
+| x_e, T_e | Humidity and temperature of the dense phase's gas | `dense_humidity`, `dense_temperature` |
+| x_b, T_b | Those of a bubble | At the top, `bubble_temperature` |
+| j, x_s | Evaporation per surface, and the humidity at the vapour pressure a_w(u) p_sat(T) | Worked out |
+| Ar, Re, J | Archimedes and Reynolds numbers, and Colburn's factor | Worked out |
+| R, g | The gas constant and gravity | Constants |
+
+## Transients and limits
 
 In a transient the bed is one mixed volume of solids, moisture and heat, and the gas has no holdup. Each class
 dries at first order, with the constant that gives its steady moisture under the conditions of the moment. That
@@ -31,7 +134,7 @@ is exact for a mixed bed in the falling-rate period, and otherwise an approximat
 A bubbling bed evaporates at the steady rate of the moment.
 
 No fines are blown out: with an `area`, the unit warns of those that would be. It is checked against equations,
-not against measurements. Source: Kafarov & Glebov (1991), section 6.8.
+not against measurements. Source: Kafarov & Glebov (1991), section 6.8, and chapter III for the residence times.
 """
 
 from __future__ import annotations

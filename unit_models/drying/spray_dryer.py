@@ -1,23 +1,47 @@
 """A co-current spray dryer, with droplets by size class and optional infrared heating.
 
 The `spray` is a solution or a slurry. Give the `droplets`' size distribution, a coarse `droplet_grid` for it
-(about ten classes, under ``[grids.NAME]``), an `isotherm`, and the chamber's `diameter` and `height`. Each droplet
-becomes one particle of the powder, on the unit's `grid`. Moistures u are per dry solid.
+(about ten classes, under `[grids.NAME]`), an [`isotherm`](fluid_bed_dryer.md#isotherms), and the chamber's `diameter`,
+`height` and `spray_velocity`. Each droplet becomes one particle of the powder, on the unit's `grid`. Moistures are
+per dry solid.
 
-With ``model = "plug"`` gas and droplets move down a tube. For a droplet with the dry mass m and velocity w:
+With `model = "plug"` gas and droplets move down a tube. For each class of droplets:
 
     m w du/dz = -j                          j = pi d D Sh (a_w(u) rho_sat(T_d) - rho_vapour)
-    m c(u) w dT_d/dz = q + q_r - j r        q = pi d lambda Nu (T - T_d),  q_r = I pi d^2/4
-    m (1 + u) w dw/dz = drag + weight
-    d^3 = max(d_0^3 - volume of water lost, (crust_ratio d_0)^3)
+    m c w dT_d/dz = q + q_r - j r           q = pi d lambda Nu (T - T_d),  q_r = (eta P/A) pi d^2/4
+    m (1 + u) w dw/dz = F + m (1 + u) g     F = (pi/8) d mu (24 + 4 Re^0.5 + 0.4 Re) (w_g - w)
+    Sh = 2 + 0.55 Re^0.5 Sc^0.33,  Nu = 2 + 0.55 Re^0.5 Pr^0.33,  Re = rho d abs(w_g - w)/mu
+    d^3 = max(d_0^3 - (6/pi) m (u_0 - u)/rho_water, (s d_0)^3),  with a rounded corner
 
-The gas follows from the water and enthalpy balances at each height. The radiant flux I is the useful infrared
-power per cross-section; what the droplets do not absorb reaches the gas evenly along the height, and so does the
-heat of crystallization. The walls lose UA (T - T_ambient), with the local T. The `steps` are of second
-order and shortest at the nozzle. Classes with no mass cost as much as any, so keep the droplets' grid tight.
+The gas follows from the water and enthalpy balances at each height. The infrared power that the droplets do not
+absorb reaches the gas evenly along the height, and so does the heat of crystallization. The walls lose
+UA (T - T_ambient), as a mean over the height. The `steps` are of second order and shortest at the nozzle. Classes with
+no mass cost as much as any, so keep the droplets' grid tight.
 
-``model = "balance"`` is the overall balance of a mixed chamber. It needs no dimensions: the powder leaves at the
-exhaust's temperature and in equilibrium with it, which is the driest that any chamber can make it.
+`model = "balance"` is the overall balance of a mixed chamber. It needs no dimensions: the powder leaves at the
+exhaust's temperature and in equilibrium with it, which is the driest that a co-current chamber can make it without
+infrared. Its sizes follow from the same law for d.
+
+    a_w(u) = relative humidity of the exhaust,    enthalpy out = enthalpy in + eta P - UA (T - T_ambient)
+
+| Symbol | Meaning | Key or result |
+|---|---|---|
+| z, A | Depth below the nozzle, and the chamber's cross-section | `height`, `diameter` |
+| d_0, d, m | A droplet's first diameter, its diameter and its dry mass | `droplets` |
+| s | d/d_0 at which shrinking stops | `crust_ratio`; without it, where no pores are left |
+| u_0, u | Moisture of the spray and of a droplet | `feed_moisture`; at the bottom, `moisture` |
+| a_w | Water activity | `isotherm` |
+| w, w_g | Downward velocity of a droplet and of the gas | At the nozzle, w is `spray_velocity` |
+| T_d, T | Temperature of a droplet and of the gas | At the bottom, `powder_temperature`, `exhaust_temperature` |
+| j | A droplet's evaporation | Over all, `evaporation` |
+| q, q_r, F | The heat that it gets from the gas and by radiation, and its drag | Worked out |
+| P, eta | Infrared power, and its useful share | `infrared_power`, `infrared_efficiency` |
+| UA, T_ambient | Conductance of the walls, and the temperature outside | `wall_conductance`, `ambient_temperature` |
+| rho_vapour, rho_sat | Density of the vapour in the gas, and of saturated vapour | Worked out |
+| rho, mu, lambda, D | The gas's density, viscosity and conductivity, and the vapour's diffusivity | Worked out |
+| c, r, rho_water | Heat capacity per dry solid, heat of evaporation, and density of water | The materials |
+| Re, Sh, Nu, Sc, Pr | Reynolds, Sherwood, Nusselt, Schmidt and Prandtl numbers | Worked out |
+| g | Gravity | A constant |
 
 Droplets do not collide or meet the wall, a crust does not slow their drying, and the law for j holds below
 boiling. Plug flow has no recirculation, so it tends to leave large droplets too wet. All the powder leaves by

@@ -4,21 +4,51 @@ Give the `reactions` as balanced equations on materials, at least one resistance
 `ash_diffusivity`, `film_coefficient`), the `holdup`, and the `temperature` or the `cooling_duty`. Solids
 overflow by the outlet `solids`; the outlet `gas` carries the dust. Send a cyclone's catch to the inlet `dust`.
 
-With m_i the bed's mass in class i, f_i the feed, r_i the returned dust, K the withdrawal rate and kappa_i the
-elutriation constant:
+For each size class i:
 
-    dm_i/dt = f_i + r_i - (K + kappa_i) m_i + reacted_i yield      for each component
+    dm_i/dt = f_i + r_i - (K + kappa_i) m_i + y reacted_i          for each component
     1/t_i = K + kappa_i - r_i/m_i                                  mean stay, over all passes
     X_i = integral from 0 to 1 of 3 z^2 exp(-t(z)/t_i) dz          t(z) is the time to the core radius z
     reacted_i = m_i X_i/((1 - X_i) t_i)                            m_i of the reacting solid
     t(z) = tau_film (1 - z^3) + tau_ash (1 - 3 z^2 + 2 z^3) + tau_reaction (1 - z)
     tau_film = rho_B r/(3 b k_g C),  tau_ash = rho_B r^2/(6 b D_e C),  tau_reaction = rho_B r/(b k_s C)
-    kappa_i = 23.7 rho_gas U exp(-5.4 u_t,i/U) area/bed_mass       elutriation "geldart"
-    cooling_duty = enthalpy in - enthalpy out - enthalpy stored
+    k_s = k_ref exp((E/R) (1/T_ref - 1/T)),  C = x P/(R T)
+    Q = enthalpy in - enthalpy out - enthalpy stored
 
-b is mol of solid per mol of gas, and C the gas's concentration at the outlet, so a lean gas slows the
-reaction and never gives more than it has. Reactions of one solid share its core and split it as their b k_s:
-that is how a roast makes sulphate when cool and oxide when hot. Heats of reaction come from the materials.
+The `elutriation` is `none`, a `table` of kappa by size, which is level beyond its ends and is multiplied by F, or
+`geldart`:
+
+    kappa_i = F 23.7 rho_g U exp(-5.4 u_t/U) A/M
+    rho_g u_t d/mu = Ar/(18 + 0.591 sqrt(Ar)),  Ar = g d^3 rho_g (rho_p - rho_g)/mu^2
+
+| Symbol | Meaning | Key or result |
+|---|---|---|
+| m_i, M | The bed's mass in a class, and in all | M is `holdup` and `bed_mass` |
+| f_i, r_i | Feed and returned dust | The inlets |
+| K | Share of the bed that overflows per time | `withdrawal_rate` |
+| kappa_i, F | Share of a class carried out per time, and a factor on it | `elutriation`, `elutriation.factor` |
+| t, t_i | Time, and a class's mean stay | Over all classes, `residence_time` |
+| X_i, reacted_i | Conversion of a class, and the kg/s that react in it | Over all classes, `conversion` |
+| y, b | kg of a component made per kg that reacts; mol of solid per mol of gas | `reactions.N.equation` |
+| d, r, z | A particle's diameter and radius; the core's radius over r | The grid |
+| tau | Time to full conversion under one resistance alone | Worked out |
+| rho_B | mol/m3 of the reacting solid | Its material |
+| k_g | Mass transfer coefficient of the gas film | `film_coefficient` |
+| D_e | Diffusivity in the reacted shell | `ash_diffusivity` |
+| k_s, k_ref | Rate constant of the core's surface, at T and at T_ref | `reactions.N.rate_constant` |
+| E, T_ref | Activation energy and reference | `reactions.N.activation_energy`, `reactions.N.reference_temperature` |
+| C, x | mol/m3 and mole fraction of the reacting gas at the outlet | x is `gas_fraction` |
+| T, P | Temperature and pressure | `temperature`, `pressure` |
+| Q | Heat taken from the bed | `cooling_duty` |
+| A, U | Cross-section and superficial velocity | `area`, `gas_velocity` |
+| u_t, Ar | A particle's terminal velocity and Archimedes number | Worked out |
+| rho_p | Density of a particle | `particle_density`, or the materials' |
+| rho_g, mu | Density and viscosity of the gas before it reacts | Worked out |
+| R, g | The gas constant and gravity | Constants |
+
+C is that of the outlet, so a lean gas slows the reaction and never gives more than it has. Reactions of one solid
+share its core and split it as their b k_s: that is how a roast makes sulphate when cool and oxide when hot. Heats of
+reaction come from the [materials](../materials.md).
 
 Limits:
 
@@ -30,13 +60,14 @@ Limits:
   fresh grains, which overstates the unconverted rest by up to a third under reaction control and up to twice
   under film control, and understates it under ash control.
 - A transient follows the masses, with the spread of core sizes taken as at steady state.
-- With another `mixing`, X_i is averaged over that distribution, with the mean t_i. This is exact without
-  elutriation. With it, dust and overflow of one size still have the same conversion.
+- With another [`mixing`](fluid_bed_dryer.md#residence-times), X_i is averaged over that distribution, with the mean
+  t_i. This is exact without elutriation. With it, dust and overflow of one size still have the same conversion.
 - Moisture and liquid water evaporate, and dissolved solids dry onto the particles.
 - With the `cooling_duty` given, a bed may be either lit or out. The hottest steady state is the one sought.
 
 Sources: Levenspiel, Chemical Reaction Engineering (1999), chapters 25 and 26; Kunii and Levenspiel,
-Fluidization Engineering (1991), chapters 7 (Geldart's elutriation) and 18.
+Fluidization Engineering (1991), chapters 7 (Geldart's elutriation) and 18; Haider and Levenspiel, Powder Technol.
+58 (1989) 63, for u_t.
 """
 
 from __future__ import annotations

@@ -1,27 +1,59 @@
 """A travelling-grate roaster: a bed of lumps or pellets dries and decomposes in hot gas drawn down through it.
 
-The solids do not mix, so the machine is one column of the bed followed for `duration`. With y the depth, x the
-distance from a grain's centre, X its half size, and s = 2 for a sphere or 0 for a slab:
+The solids do not mix, so the machine is one column of the bed, followed for the time that it spends on the grate:
 
     c dT/dt = x^-s d/dx(x^s lambda dT/dx) - sum of C Q da/dt      in each grain
     da/dt = k0 exp(-E/RT) (1 - a)                                 each reaction, at each point of a grain
-    lambda dT/dx = h (T_g - T)                                    at its surface
-    G c_g dT_g/dy = -sum over sizes of h S (T_g - T)              S is the surface per volume of bed
-    h d/lambda_g = 2 + 1.1 Re^0.6 Pr^(1/3),  Pr = 0.7             Wakao and Kaguei (1982)
+    lambda dT/dx = h (T_g - T)                                    at its surface, x = d/2
+    G c_g dT_g/dy = -sum over sizes of h S (T_g - T)              in the gas, with T at the grains' surface
+    S = 2 (s + 1) (1 - eps) v/d,  G = rho_n w
+    h d/lambda_g = 2 + 1.1 Re^0.6 Pr^(1/3)                        Wakao and Kaguei (1982)
+    Re = G d/mu,  lambda_g = mu c_g/Pr,  Pr = 0.7
+    A = V t_end/(H (1 - eps))
 
-C is a reactant's content in the feed, and c the heat capacity of what the grain holds at that moment. The
-kinetics of the shipped cases are placeholders, not measurements, so the model is checked against equations only.
+Above the bed, the gas has its zone's temperature and velocity, unless one of these tables is given:
+
+    schedule   T_g = min(T_zone, T_dry + b max(t - t_dry, 0)), with corners rounded over 10 K
+    tracking   w makes the gas leave at T_grate - (T_grate - T_0) exp(-t/Theta), as far as w_min <= w <= w_zone allows
+               Theta = t_end/ln((T_grate - T_0)/m)
+
+| Symbol | Meaning | Key or result |
+|---|---|---|
+| t, t_end | Time on the grate, and at its end | `duration` |
+| y, H | Depth in the bed, and its height | `bed_height` |
+| A, eps | Area of the grate, and voidage of the bed | `area`, `voidage` |
+| V | m3/s of grains: the dry feed over their density | `grain_density` |
+| d, v | A representative size, and its share of the layer's grains by volume | `sizes` |
+| x, s | Distance from a grain's centre; s is 2 for a sphere and 0 for a slab | `shape` |
+| S | Surface per volume of bed | Worked out |
+| T, T_0 | Temperature in a grain, and of the top layer's feed | At the end, `mean_grain_temperature` |
+| c | Heat capacity per volume of what the grain holds at that moment | The materials |
+| lambda | Conductivity of a grain | `conductivity` |
+| C | A reactant's content in the feed, per volume of grain | The inlets |
+| a | Its conversion | At the end, `conversion`, `decarbonation`, `drying` |
+| Q | Heat that its reaction takes up | `reactions.N.heat` |
+| k0, E | Constants of its rate | `reactions.N.frequency_factor`, `reactions.N.activation_energy` |
+| h | Heat transfer from gas to grain | `heat_transfer_coefficient`, or the correlation |
+| T_g, T_zone | Temperature of the gas, and a zone's above the bed | `gas_temperature`, `final_gas_temperature` |
+| w, w_zone | Superficial velocity at 0 degC and 1 atm, and a zone's | `gas_velocity`, `fan_velocity` |
+| G | Mass flux of the gas | Over the whole grate, `gas_flow` |
+| rho_n, c_g, mu, lambda_g | The gas's normal density, heat capacity, viscosity and conductivity | Worked out |
+| Re, Pr, R | Reynolds and Prandtl numbers, and the gas constant | Worked out, or constant |
+| T_dry, t_dry | Temperature and length of the drying | `schedule.drying_temperature`, `schedule.drying_time` |
+| b | Rise of the gas temperature after it | `schedule.heating_rate` |
+| T_grate | What the outlet gas is led towards | `tracking.grate_temperature` |
+| m, Theta | How far short of it the gas ends, and the time constant for that | `tracking.margin` |
+| w_min | Lowest velocity | `tracking.least_velocity` |
+
+The kinetics of the shipped cases are placeholders, not measurements, so the model is checked against equations only.
 A reactant listed with no flow has the conversion that a trace of it would reach.
 
 Bed. The inlets `solids`, `lower` and `hearth` are its layers from the top. They share `bed_height` as their
-volumes do, and leave together. The grate's `area` follows from the feed, the height and the duration.
+volumes do, and leave together.
 
 Gas. The unit draws the air that it needs and heats it, which is `heat_duty`. For another gas, connect the inlet
 `gas` and the outlet `spare`, which takes what is not drawn. The longest list among `gas_velocity`,
-`gas_temperature` and `zone_lengths` sets the number of wind-box zones. A `schedule` holds the gas at a drying
-temperature and then lets it rise to the zone's. With `tracking`, the velocity is instead whatever makes the gas
-leave at T_grate - (T_grate - T_0) exp(-t/Theta), as far as it can below `gas_velocity`. What the grains release
-joins the exhaust.
+`gas_temperature` and `zone_lengths` sets the number of wind-box zones. What the grains release joins the exhaust.
 
 Optimising. Maximise `decarbonation` for quality or `loading` for throughput, or minimise `specific_heat_duty`.
 An upper limit on `grate_temperature`, `inlet_gas_temperature`, `fan_velocity` or `grain_temperature_difference`
