@@ -149,7 +149,7 @@ def _polynomial(table: Mapping[str, object]) -> tuple[tuple[float, ...], tuple[t
     if not 0 < values.min() <= values.max() < 1:
         raise InputError("must stay between 0 and 1 over its range", "polynomial")
     shifted = cast(Polynomial, curve(Polynomial([ends[0] - _ICE_POINT, 1])))
-    return tuple(ends), (tuple(shifted.coef.tolist()),)
+    return tuple(ends), (tuple(shifted.coef.astype(float).tolist()),)
 
 
 def _points(table: Mapping[str, object]) -> tuple[list[float], list[float], bool]:
