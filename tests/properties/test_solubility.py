@@ -53,8 +53,29 @@ def test_curves_are_smooth_fractions_in_numbers_and_expressions(name, temperatur
 
 def test_own_table_inline_and_from_a_file(tmp_path):
     (tmp_path / "lab.csv").write_text("Temperature [°C];mass_fraction [%]\n40;50,0\n0;20,0\n", "utf-8")
-    for curve in (own(TWO_POINTS), own({"file": "lab.csv"}, folder=tmp_path)):
+    (tmp_path / "book.csv").write_text("temperature [K],per_water\n273.15,0.25\n313.15,1\n", "utf-8")
+    for curve in (own(TWO_POINTS), *(own({"file": name}, folder=tmp_path) for name in ("lab.csv", "book.csv"))):
         assert curve.saturation(293.15) == pytest.approx(1 / 3)
+
+
+def test_between_points_the_logarithm_of_salt_per_water_is_a_cubic():
+    """Its steps are 1, 2 and 1 times ln 2, so both inner slopes are 4/3. A quarter into the second, it is 1 + 7/16."""
+    curve = own({"temperatures": [f"{t} degC" for t in (0, 20, 40, 60)], "per_water": [0.1, 0.2, 0.8, 1.6]})
+    per_water = 0.1 * 2 ** (1 + 7 / 16)
+    assert curve.saturation(298.15) == pytest.approx(per_water / (1 + per_water))
+
+
+def test_beyond_its_range_a_curve_is_straight_in_that_logarithm():
+    assert own(TWO_POINTS).saturation(np.array([253.15, 333.15])) == pytest.approx([1 / 9, 2 / 3])
+    # 0.2 at 10 degC with a slope of 0.006/K, and 0.5 at 40 degC with 0.014/K.
+    curve = own({"polynomial": [0.46 / 3, 0.01 / 3, 0.0004 / 3], "range": ["10 degC", "40 degC"]})
+    per_water = np.array([0.25 * np.exp(-10 * 0.006 / 0.16), np.exp(10 * 0.014 / 0.25)])
+    assert curve.saturation(np.array([273.15, 323.15])) == pytest.approx(per_water / (1 + per_water))
+
+
+def test_a_liquor_cannot_be_richer_than_its_hydrate():
+    with pytest.raises(InputError, match=r"holds 44\.1% of Na2SO4"):
+        own(TWO_POINTS, "Na2SO4_10H2O")
 
 
 def test_warnings():
@@ -75,6 +96,9 @@ def test_warnings():
         (TWO_POINTS | {"solute": "KCl"}, "water of crystallization"),
         ({"temperatures": ["0 degC", "9 degC"], "mass_fractions": [20, 30]}, "percentage"),
         ({"polynomial": [0.1, 0.1], "range": ["0 degC", "50 degC"]}, "between 0 and 1"),
+        ({"polynomial": [0.1], "range": ["50 degC", "0 degC"]}, "the lowest and the highest"),
+        ({"polynomial": [0.1]}, "range: is missing"),
+        (TWO_POINTS | {"mass_fractions": [0.2, 0.5]}, "one of mass_fractions and per_water"),
         ({"file": "absent.csv"}, "absent.csv"),
     ],
 )

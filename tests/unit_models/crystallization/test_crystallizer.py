@@ -1,13 +1,14 @@
 """The stirred crystallizer.
 
-The references are closed forms of the mixed crystallizer (Kafarov and Glebov 1991), with illustrative kinetics.
+The references are closed forms of the mixed crystallizer (Kafarov and Glebov 1991), with illustrative kinetics. Those
+in time solve its moment equations (eq. 6.653).
 """
 
 import numpy as np
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
-from scipy.integrate import cumulative_trapezoid, trapezoid
+from scipy.integrate import cumulative_trapezoid, solve_ivp, trapezoid
 from scipy.optimize import brentq
 
 import solidsheet
@@ -57,7 +58,7 @@ def closed_form(fed=0.36, tau=3600):
     return needed, brentq(lambda magma: excess(magma, fed) - needed, 0, 1250 * fed)
 
 
-C1 = {
+COOLED_VESSEL = {
     "supersaturation": 0.0112439,
     "concentration": 0.267111,
     "magma_density": 158.43,
@@ -67,15 +68,15 @@ C1 = {
 }
 
 
-def test_c1(compare):
+def test_the_cooled_vessel(compare):
     coarse, shipped, fine = (kno3(classes=classes) for classes in (50, None, 800))
     assert not shipped.warnings
-    compare("C1", "d43 on 100 classes, m", shipped["streams.slurry.d43"], 1.61913e-3, rel=0.005)
-    compare("C1", "d50 on 100 classes, m", shipped["streams.slurry.d50"], 1.48638e-3, rel=0.005)
-    compare("C1", "temperature on 100 classes, K", shipped[UNIT + "temperature"], 294.676, abs=1e-3)
-    for name, expected in C1.items():
+    compare("Cooled vessel", "d43 on 100 classes, m", shipped["streams.slurry.d43"], 1.61913e-3, rel=0.005)
+    compare("Cooled vessel", "d50 on 100 classes, m", shipped["streams.slurry.d50"], 1.48638e-3, rel=0.005)
+    compare("Cooled vessel", "temperature on 100 classes, K", shipped[UNIT + "temperature"], 294.676, abs=1e-3)
+    for name, expected in COOLED_VESSEL.items():
         assert shipped[UNIT + name] == pytest.approx(expected, rel=0.002)
-        compare("C1", f"{name.replace('_', ' ')} on 800 classes, SI", fine[UNIT + name], expected, rel=1e-4)
+        compare("Cooled vessel", f"{name.replace('_', ' ')} on 800 classes, SI", fine[UNIT + name], expected, rel=1e-4)
     errors = [abs(result["streams.slurry.d43"] / 1.61913e-3 - 1) for result in (coarse, shipped, fine)]
     assert errors[0] > 3 * errors[1] > 30 * errors[2]
 
@@ -84,13 +85,20 @@ def test_c1(compare):
 def test_other_volumes(compare, volume):
     result, (needed, magma) = kno3(volume=f"{volume} m3"), closed_form(tau=1800 * volume)
     assert not result.warnings
-    compare(f"C1 at {volume} m3", "d43, m", result["streams.slurry.d43"], 4e-5 * needed * 1800 * volume, rel=0.005)
+    compare(
+        f"Cooled vessel of {volume} m3",
+        "d43, m",
+        result["streams.slurry.d43"],
+        4e-5 * needed * 1800 * volume,
+        rel=0.005,
+    )
     assert result[UNIT + "magma_density"] == pytest.approx(magma, rel=1e-3)
 
 
 @settings(max_examples=8)
-@given(st.integers(8, 60), st.sampled_from([("0 mm", "linear"), ("1 um", "geometric"), ("0.1 mm", "geometric")]))
-def test_c2_balances_close_on_any_grid(classes, spacing):
+@given(st.integers(13, 60), st.sampled_from([("0 mm", "linear"), ("1 um", "geometric"), ("0.1 mm", "geometric")]))
+def test_balances_close_on_any_grid(classes, spacing):
+    """With fewer classes from 1 um, the last is so wide that the crystals pile up in it, which is refused."""
     slurry = kno3({"grid": grid("15 mm", classes, *spacing)}).stream_values["slurry"]
     assert slurry["total_flow"] == pytest.approx(2500 / 3600, rel=1e-10)
     assert slurry["solids"]["KNO3"] + slurry["liquid"]["KNO3"] == pytest.approx(0.25, rel=1e-10)
@@ -98,25 +106,26 @@ def test_c2_balances_close_on_any_grid(classes, spacing):
     assert min(slurry["mass_fractions"]) > -1e-12
 
 
-def test_c2(compare):
+def test_balances_on_a_coarse_grid(compare):
     balances = kno3(classes=12).balances
-    compare("C2", "imbalance of mass on 12 classes", balances["mass"], between=(None, 1e-8))
-    compare("C2", "imbalance of each element on 12 classes", balances["elements"], between=(None, 1e-8))
+    compare("Coarse grid", "imbalance of mass on 12 classes", balances["mass"], between=(None, 1e-8))
+    compare("Coarse grid", "imbalance of each element on 12 classes", balances["elements"], between=(None, 1e-8))
 
 
-def test_c3_growth_under_film_control(compare):
+def test_growth_under_film_control(compare):
     kinetics = steady_kinetics("3e-9 m/s", "1e6 1/(m3 s)")
     kinetics["growth"] |= {"size_law": "power", "size_exponent": -1 / 3, "reference_size": "1 m"}
     result = kno3({"grid.max": "2.5 mm"}, **kinetics)
-    compare("C3", "mu_0, 1/m3", result[UNIT + "number_density"], 3.6e9, rel=0.02)
-    compare("C3", "mu_3", result[UNIT + "magma_density"] / SPHERE, 0.117228, rel=0.02)
-    compare("C3", "d43, m", result["streams.slurry.d43"], 5.50186e-4, rel=0.02)
+    compare("Film control", "mu_0, 1/m3", result[UNIT + "number_density"], 3.6e9, rel=0.02)
+    compare("Film control", "mu_3", result[UNIT + "magma_density"] / SPHERE, 0.117228, rel=0.02)
+    compare("Film control", "d43, m", result["streams.slurry.d43"], 5.50186e-4, rel=0.02)
 
 
-def test_c4_film_coefficient(compare):
-    compare("C4", "beta, m/s", stirred_film_coefficient(5e-4, 0.5, 1.3e-9, 1e-6), 1.33701e-4, rel=1e-5)
+def test_film_coefficient(compare):
+    compare("Film coefficient", "beta, m/s", stirred_film_coefficient(5e-4, 0.5, 1.3e-9, 1e-6), 1.33701e-4, rel=1e-5)
 
 
+@pytest.mark.slow
 def test_fifty_feeds_from_undersaturated_to_rich(compare):
     """Each is solved cold. The list has both sides of the point below which nuclei wash out."""
     threshold = brentq(lambda fed: excess(0, fed) - closed_form()[0], 0.1, 0.4)
@@ -173,9 +182,9 @@ def test_fines_removal_and_classified_product(compare):
     growth, nucleation = result[UNIT + "growth_rate"], result[UNIT + "nucleation_rate"]
     size, density = quadrature(lambda d: growth + 0 * d, nucleation, lambda d: 1 + 3 * (d < 2e-4) + 2 * (d > 1.5e-3))
     product = density * (1 + 2 * (size > 1.5e-3))
-    compare("R-z", "d43, m", result["streams.slurry.d43"], mean_size(size, product), rel=0.005)
+    compare("Fines removal and classifier", "d43, m", result["streams.slurry.d43"], mean_size(size, product), rel=0.005)
     flow = SPHERE * trapezoid(product * size**3, size) * 2 / 3600
-    compare("R-z", "crystal flow, kg/s", result[UNIT + "crystal_flow"], flow, rel=0.01)
+    compare("Fines removal and classifier", "crystal flow, kg/s", result[UNIT + "crystal_flow"], flow, rel=0.01)
     fines = 3 * SPHERE * trapezoid(density * (size < 2e-4) * size**3, size) * 2 / 3600
     assert result[UNIT + "fines_dissolved"] == pytest.approx(fines, rel=0.03)
 
@@ -217,6 +226,39 @@ def test_nucleation_by_attrition():
     attrition = {"rate_constant": "2e-4 1/(m3 s)", "order": 0, "magma_order": 0, "number_order": 1, "power_order": 1}
     result = kno3(**steady_kinetics("8e-8 m/s") | {"secondary_nucleation": attrition}, specific_power="0.5 W/kg")
     assert result[UNIT + "nucleation_rate"] == pytest.approx(1e5 / (1 - 1e-4 * 3600), rel=1e-6)
+
+
+def test_every_exponent_of_the_kinetics(compare):
+    """At a given temperature, mu_0 = B tau and M_T = pi rho B G^3 tau^4 leave one equation for the supersaturation."""
+    growth = {"law": "power", "rate_constant": "1e-4 m/s", "order": 1.5, "activation_energy": "30 kJ/mol"}
+    secondary = {"rate_constant": "3e5 1/(m3 s)", "order": 1.5, "magma_order": 0.6, "number_order": 0.1}
+    result = kno3(
+        classes=200,
+        conductance=None,
+        jacket_temperature=None,
+        temperature="20 degC",
+        growth=growth | {"reference_temperature": "30 degC"},
+        primary_nucleation={"rate_constant": "2e10 1/(m3 s)", "order": 3},
+        secondary_nucleation=secondary | {"power_order": 0.7},
+        specific_power="0.4 W/kg",
+    )
+
+    def state(drive):
+        speed = 1e-4 * np.exp(30e3 / 8.314463 * (1 / 303.15 - 1 / 293.15)) * drive**1.5
+        magma = (450 - 1250 * (saturation(20) + drive)) / (1 - saturation(20) - drive)
+        return speed, magma, magma / (6 * SPHERE * speed**3 * 3600**4)
+
+    def surplus(drive):
+        _, magma, nuclei = state(drive)
+        return 2e10 * drive**3 + 3e5 * drive**1.5 * magma**0.6 * (3600 * nuclei) ** 0.1 * 0.4**0.7 - nuclei
+
+    drive = brentq(surplus, 1e-3, 0.1)
+    speed, magma, nuclei = state(drive)
+    expected = {"supersaturation": drive, "growth_rate": speed, "nucleation_rate": nuclei, "crystal_yield": magma / 450}
+    for name, number in expected.items():
+        compare("Fractional orders", f"{name.replace('_', ' ')}, SI", result[UNIT + name], number, rel=0.002)
+    size, density = result.profiles["crystallizer.population"].to_numpy()[5:60].T
+    np.testing.assert_allclose(density, nuclei / speed * np.exp(-size / (3600 * speed)), rtol=0.02)
 
 
 def test_cascade(compare):
@@ -304,6 +346,18 @@ def test_hydrate_among_impurities_and_stray_solids(mode):
     assert 0.32 - 1e-9 < strength < 0.33
 
 
+def test_the_yield_counts_neither_seeds_nor_water_of_crystallization():
+    feed = {"liquid": {"ZnSO4": "0.4 kg/s", "water": "0.6 kg/s"}, "solids": {"ZnSO4_7H2O": "0.05 kg/s"}}
+    feed |= {"size": normal("1 mm", "0.2 mm"), "temperature": "40 degC"}
+    result, share = solved(vessel(feed, crystal="ZnSO4_7H2O", temperature="10 degC", **EQUILIBRIUM)), 161.436 / 287.541
+    assert result["units.unit.crystal_yield"] == pytest.approx((0.4 - 0.32) / (share - 0.32) * share / 0.4, rel=1e-5)
+
+
+def test_boiling_lengthens_the_residence_time():
+    result = solved(vessel(BRINE, temperature="60 degC", evaporation="0.2 kg/s", **BOILING | KINETIC))
+    assert result["units.unit.residence_time"] == pytest.approx(3 / (0.5 / 2250 + 0.01 / 2400 + 0.29 / 1000))
+
+
 @pytest.mark.parametrize("mode", [EQUILIBRIUM, KINETIC])
 def test_every_specification_of_an_evaporator_gives_the_same_state(mode):
     unit = BOILING | mode | {"conductance": "50 kW/K"}
@@ -353,3 +407,43 @@ def test_smallest_vessel(compare):
     assert result.status == "optimal"
     tau = brentq(lambda tau: 4e-5 * closed_form(tau=tau)[0] * tau - 1.7e-3, 1e3, 1e5)
     compare("kno3_crystallizer", "least volume for d43 = 1.7 mm, m3", result.objective, tau / 1800, rel=0.01)
+
+
+def slopes(_, state, coolant):
+    """Of mu_0 to mu_3 and the temperature in degC. All the salt, solid or dissolved, stays at 450 kg/m3."""
+    *moments, t = state
+    magma = SPHERE * moments[3]
+    excess = (450 - magma) / (1250 - magma) - saturation(t)
+    gains = np.array([5e6 * excess**2 * magma, *(k * 1e-5 * excess * moments[k - 1] for k in (1, 2, 3))])
+    warming = (40 - t) / 3600 + (345e3 * SPHERE * gains[3] - 6000 / 2 * (t - coolant)) / (800 * 4190 + 450 * 950)
+    return np.append(gains - np.array(moments) / 3600, warming)
+
+
+def run(start, coolant, times):
+    return solve_ivp(slopes, (0, times[-1]), start, "LSODA", times, args=(coolant,), rtol=1e-10, atol=1e-12).y
+
+
+def test_step_in_the_coolant(compare):
+    times = [600, 1800, 3600, 7200, 14400]
+    steady = run([3.6e8, 1.5e5, 120, 0.14, 21.5], 10, [60 * 3600])[:, -1]
+    expected = run(steady, 5, times)
+    step = {"path": "units.crystallizer.jacket_temperature", "to": "5 degC", "at": "0 s"}
+    paths = [f"units.crystallizer.{name}" for name in ("number_density", "magma_density", "temperature")]
+    result = solidsheet.load("kno3_crystallizer").transient(until=times[-1], times=times, changes=[step], record=paths)
+    assert result.ok, result.message
+    series = result.study_tables["time_series"].set_index("time [s]").loc[times]
+    number, magma, temperature = (series.filter(like=path).to_numpy()[:, 0] for path in paths)
+    compare("Coolant 5 K colder", "mu_0 after 1 h, 1/m3", number[2], expected[0, 2], rel=0.005)
+    compare("Coolant 5 K colder", "magma density after 1 h, kg/m3", magma[2], SPHERE * expected[3, 2], rel=0.001)
+    np.testing.assert_allclose(number, expected[0], rtol=0.005)
+    np.testing.assert_allclose(temperature - 273.15, expected[4], atol=0.005)
+
+
+def test_leading_eigenvalue_on_a_long_grid(compare):
+    steady = run([3.6e8, 1.5e5, 120, 0.14, 21.5], 10, [60 * 3600])[:, -1]
+    columns = [(slopes(0, steady + h, 10) - slopes(0, steady - h, 10)) / (2 * h.sum()) for h in np.diag(1e-6 * steady)]
+    expected = max(np.linalg.eigvals(np.transpose(columns)), key=lambda s: s.real)
+    result = solidsheet.load("kno3_crystallizer", {"grid.max": "20 mm"}, 200).stability()
+    real, imaginary = result.study_tables["eigenvalues"].iloc[0, :2]
+    compare("Grid to 50 G tau", "leading eigenvalue's real part, 1/s", real, expected.real, rel=0.005)
+    compare("Grid to 50 G tau", "its imaginary part, 1/s", abs(imaginary), abs(expected.imag), rel=0.005)

@@ -1,7 +1,7 @@
 """The fluidized bed dryer.
 
 The references follow Kafarov & Glebov (1991), section 6.8: its humid-air example, its balances and closed forms,
-and a separate integration of its two-phase bed. All but D1 have illustrative data.
+and a separate integration of its two-phase bed. All but the humid air have illustrative data.
 """
 
 import numpy as np
@@ -9,7 +9,7 @@ import pandas as pd
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
-from scipy.integrate import quad
+from scipy.integrate import quad, solve_ivp
 from scipy.optimize import brentq
 
 import solidsheet
@@ -19,7 +19,7 @@ from solidsheet.population.grid import SizeGrid
 from solidsheet.properties import gas
 from solidsheet.properties.materials import Materials
 from solidsheet.properties.stream import Stream
-from solidsheet.unit_models.drying.curves import Periods, mean_sphere, sphere
+from solidsheet.unit_models.drying.curves import Periods, hydrate_limit, mean_sphere, sphere
 from solidsheet.unit_models.laws import fluidization
 from solidsheet.unit_models.residence.mixing import Cells, Dispersion, Mixed, PlugFlow
 
@@ -70,13 +70,13 @@ def share_left(unit):
 def test_humid_air(compare, celsius, relative, humidity):
     air = Stream(SizeGrid([0, 1, 2]), Materials(), gas={"air": 1.0}, temperature=273.15 + celsius)
     ours = gas.saturation_flow(air, activity=relative)
-    compare("D1", f"humidity at {celsius} degC and {relative:.0%}", ours, humidity, rel=0.02)
+    compare("Humid air", f"humidity at {celsius} degC and {relative:.0%}", ours, humidity, rel=0.02)
 
 
 def test_adiabatic_saturation(compare):
     unit = unit_of(solved(dryer(1e-9, 1.0, 0.008314, "70 degC", dry=1e-8) | {"materials": BOOK_AIR}))
-    compare("D2", "adiabatic saturation, degC", unit["wet_bulb_temperature"] - 273.15, 29.07, abs=0.2)
-    compare("D2", "its humidity", unit["humidity_deficit"] + 0.008314, 0.02550, rel=0.01)
+    compare("Air at 70 degC", "adiabatic saturation, degC", unit["wet_bulb_temperature"] - 273.15, 29.07, abs=0.2)
+    compare("Air at 70 degC", "its humidity", unit["humidity_deficit"] + 0.008314, 0.02550, rel=0.01)
 
 
 def test_overall_balances(compare):
@@ -95,10 +95,10 @@ def test_overall_balances(compare):
         },
     }
     result = solved(document)
-    compare("D3", "water removed, kg/s", result["units.unit.evaporation"], 0.0954774, rel=1e-4)
-    compare("D3", "dry air, kg/s", result["feeds.air.gas.air"], 3.85526, rel=1e-4)
-    compare("D3", "exhaust humidity", result["streams.exhaust.humidity"], 0.0331655, rel=1e-4)
-    compare("D3", "heater duty, kW", result["units.heater.duty"] / 1e3, 484.53, rel=1e-4)
+    compare("Overall balances", "water removed, kg/s", result["units.unit.evaporation"], 0.0954774, rel=1e-4)
+    compare("Overall balances", "dry air, kg/s", result["feeds.air.gas.air"], 3.85526, rel=1e-4)
+    compare("Overall balances", "exhaust humidity", result["streams.exhaust.humidity"], 0.0331655, rel=1e-4)
+    compare("Overall balances", "heater duty, kW", result["units.heater.duty"] / 1e3, 484.53, rel=1e-4)
 
 
 @pytest.mark.parametrize(("model", "expected"), [("plug", (0.691486, 0.229521)), ("mixed", (0.73, 0.347911))])
@@ -107,7 +107,13 @@ def test_diffusion_in_a_sphere(compare, model, expected):
     plant = solidsheet.load(dryer(shares=(0, 1, 0, 0), kinetics=kinetics, mixing={"model": model}))
     for fourier, left in zip((0.01, 0.1), expected, strict=True):
         plant.set("units.unit.residence_time", fourier * 0.5e-3**2 / 1e-10)
-        compare("D4", f"share left, {model}, Fo = {fourier}", share_left(unit_of(plant.solve())), left, abs=1e-5)
+        compare(
+            "Diffusion in a sphere",
+            f"share left, {model}, Fo = {fourier}",
+            share_left(unit_of(plant.solve())),
+            left,
+            abs=1e-5,
+        )
 
 
 def test_sphere_table():
@@ -120,9 +126,9 @@ def test_sphere_table():
 
 def test_size_classes_dry_at_their_own_rates(compare):
     result = check_unit(dryer(kinetics={"model": "diffusion", "diffusivity": "1e-10 m2/s"}))
-    compare("D5", "share left, three sizes", share_left(unit_of(result)), 0.246002, rel=1e-4)
+    compare("Diffusion by size", "share left, three sizes", share_left(unit_of(result)), 0.246002, rel=1e-4)
     row = result.profiles["unit.moisture"].iloc[1].to_numpy()
-    compare("D5", "share left, 1 mm", (row[2] - row[3]) / (row[1] - row[3]), 0.199881, rel=1e-4)
+    compare("Diffusion by size", "share left, 1 mm", (row[2] - row[3]) / (row[1] - row[3]), 0.199881, rel=1e-4)
 
 
 def hydrate_curve(tau):
@@ -143,9 +149,15 @@ def test_three_periods(compare, name, mixing, moisture, tau):
     free = ["units.unit.kinetics.beta", "units.unit.isotherm.moisture"]
     fix = {"units.unit.kinetics.beta * units.unit.humidity_deficit": 5e-4, "units.unit.equilibrium_moisture": 0.05}
     plant.specify(free, fix)
-    compare("D6", f"moisture, {name}", plant.solve()["streams.product.moisture"], moisture, rel=1e-4)
+    compare("Three periods", f"moisture, {name}", plant.solve()["streams.product.moisture"], moisture, rel=1e-4)
     plant.specify([*free, "units.unit.residence_time"], fix | {"streams.product.moisture": 0.07})
-    compare("D6", f"residence time for 0.07, {name}, s", plant.solve()["units.unit.residence_time"], tau, rel=1e-4)
+    compare(
+        "Three periods",
+        f"residence time for 0.07, {name}, s",
+        plant.solve()["units.unit.residence_time"],
+        tau,
+        rel=1e-4,
+    )
     assert brentq(lambda t: hydrate_curve(t).mean(mixing)[0] - 0.07, 100, 1e4) == pytest.approx(tau, rel=1e-4)
 
 
@@ -159,12 +171,82 @@ def test_three_periods_over_any_ages(mixing):
     assert hydrate_curve(600.0).mean(mixing)[0] == pytest.approx(expected, abs=1e-3 * (0.3 - expected))
 
 
+@pytest.mark.parametrize("size", ["0.8 mm", None])
+def test_the_periods_follow_temperature_and_size(size):
+    """Each class's curve is averaged here by quadrature, in the air that the solution has."""
+    kinetics = {"critical_moisture": 0.07, "beta": "0.02 1/s", "diffusivity": "2e-10 m2/s", "temperature": "50 degC"}
+    kinetics |= {"activation_energy": "25 kJ/mol", "hydrate": 0.04, "hydrate_rate": "1e-3 1/s"}
+    result = solved(dryer(kinetics=kinetics | {"hydrate_energy": "60 kJ/mol"} | ({"size": size} if size else {})))
+    unit = unit_of(result)
+    warmth, ue = (1 / 323.15 - 1 / unit["bed_temperature"]) / 8.314463, unit["equilibrium_moisture"]
+
+    def mean(d):
+        rate = 0.02 * unit["humidity_deficit"] * (0.8e-3 / d if size else 1)
+        k = np.pi**2 * 2e-10 * np.exp(25e3 * warmth) / (d / 2) ** 2
+        first = 0.03 / rate
+        second = first + np.log((0.07 - ue) / (0.04 - ue)) / k
+        periods = (
+            (lambda t: 0.1 - rate * t, 0, first),
+            (lambda t: ue + (0.07 - ue) * np.exp(-k * (t - first)), first, second),
+            (lambda t: 0.04 * np.exp(-1e-3 * np.exp(60e3 * warmth) * (t - second)), second, 2e4),
+        )
+        return sum(quad(lambda t, u=u: u(t) * np.exp(-t / 600) / 600, start, end)[0] for u, start, end in periods)
+
+    found = result.profiles["unit.moisture"]["product moisture []"]
+    np.testing.assert_allclose(found, [mean(d) for d in (0.5e-3, 1e-3, 2e-3)], rtol=1e-5)
+
+
+@pytest.mark.parametrize(
+    ("initial", "equilibrium", "hydrate", "expected"),
+    [
+        pytest.param(0.12, 0.05, (), 0.05 + 0.07 * np.exp(-2), id="fed below the critical moisture"),
+        pytest.param(0.02, 0.05, (), 0.05 - 0.03 * np.exp(-2), id="wetted by the air"),
+        pytest.param(0.30, 0.20, (), 0.20, id="equilibrium above the critical moisture"),
+        pytest.param(0.90, 0.05, (), 0.40, id="still at the constant rate"),
+        pytest.param(
+            0.05, 0.01, (0.06, 0.7), 0.05 * np.exp(-0.7), id="fed with less than its water of crystallization"
+        ),
+        pytest.param(0.06, 0.08, (0.06, 0.7), 0.08 - 0.02 * np.exp(-0.7), id="a hydrate kept whole"),
+    ],
+)
+def test_periods_that_are_skipped(initial, equilibrium, hydrate, expected):
+    curve = Periods(np.array([initial]), 0.15, equilibrium, np.array([0.5]), np.array([2.0]), *hydrate)
+    assert curve.mean(PlugFlow()) == pytest.approx(expected)
+
+
+def test_a_hydrate_dries_out_only_in_air_that_is_clearly_too_dry():
+    assert hydrate_limit(np.array([0.05, 0.09, 0.0925, 0.1, 0.2]), 0.1) == pytest.approx(
+        [0, 0, 0.0925 * 5 / 32, 0.1, 0.2]
+    )
+
+
+def test_velocity_and_residence_times_of_a_uniform_bed():
+    """Dry solids and dry air, both at 20 degC."""
+    result = solved(dryer(0.0, humidity=0.0, hot="20 degC", area="5 m2"))
+    unit, d, density = unit_of(result), 1e-3 / (0.2 / 0.5 + 0.5 + 0.3 / 2), 101325 * 0.028965 / (8.314463 * 293.15)
+    viscosity = 1.716e-5 * (293.15 / 273) ** 1.5 * (273 + 111) / (293.15 + 111)
+    archimedes = 9.81 * d**3 * density * (1500 - density) / viscosity**2
+    least = archimedes / (1400 + 5.22 * archimedes**0.5) * viscosity / (density * d)
+    found = [unit[name] for name in ("sauter_diameter", "gas_velocity", "fluidization_number")]
+    assert found == pytest.approx([d, 0.8 / density, 0.8 / density / least], rel=1e-5)
+    ages, densities = result.profiles["unit.residence_times"].to_numpy().T
+    np.testing.assert_allclose(densities, np.exp(-ages / 600) / 600)
+
+
 def test_fluidization(compare):
     particle = 1e-3, 1500.0, 1.0, 2e-5
-    compare("D7", "Archimedes number", fluidization.archimedes(*particle), 36763, rel=1e-3)
-    compare("D7", "minimum fluidization, Todes, m/s", fluidization.todes_minimum(*particle), 0.30625, rel=1e-3)
-    compare("D7", "minimum fluidization, Wen and Yu, m/s", fluidization.wen_yu(*particle), 0.35277, rel=1e-3)
-    compare("D7", "terminal velocity, m/s", fluidization.todes_terminal(*particle), 5.448, rel=1e-3)
+    compare("Particles of 1 mm", "Archimedes number", fluidization.archimedes(*particle), 36763, rel=1e-3)
+    compare(
+        "Particles of 1 mm",
+        "minimum fluidization, Todes, m/s",
+        fluidization.todes_minimum(*particle),
+        0.30625,
+        rel=1e-3,
+    )
+    compare(
+        "Particles of 1 mm", "minimum fluidization, Wen and Yu, m/s", fluidization.wen_yu(*particle), 0.35277, rel=1e-3
+    )
+    compare("Particles of 1 mm", "terminal velocity, m/s", fluidization.todes_terminal(*particle), 5.448, rel=1e-3)
 
 
 @pytest.fixture(scope="module")
@@ -175,9 +257,9 @@ def bubbling_bed():
 @pytest.mark.parametrize(
     ("name", "bubble", "height", "tau", "dense", "exhaust", "humidity", "moisture"),
     [
-        ("D8", 0.08, 0.4, 1533.36, 42.874, 75.584, 0.026442, 0.062980),
-        ("D9", 0.02, 0.4, 1028.78, 61.511, 63.395, 0.030704, 0.027465),
-        ("D10", 0.08, 0.1, 383.34, 39.895, 83.563, 0.023273, 0.089395),
+        ("Bubbling bed", 0.08, 0.4, 1533.36, 42.874, 75.584, 0.026442, 0.062980),
+        ("Small bubbles", 0.02, 0.4, 1028.78, 61.511, 63.395, 0.030704, 0.027465),
+        ("Shallow bed", 0.08, 0.1, 383.34, 39.895, 83.563, 0.023273, 0.089395),
     ],
 )
 def test_bubbling_bed(compare, bubbling_bed, name, bubble, height, tau, dense, exhaust, humidity, moisture):
@@ -191,7 +273,7 @@ def test_bubbling_bed(compare, bubbling_bed, name, bubble, height, tau, dense, e
     compare(name, "exhaust humidity", result["streams.exhaust.humidity"], humidity, rel=0.01)
     compare(name, "product moisture", unit["moisture"], moisture, rel=0.01)
     compare(name, "worst balance", max(result.balances.values()), between=(None, 1e-6))
-    if name != "D8":
+    if (bubble, height) != (0.08, 0.4):
         return
     coefficients = {"minimum_velocity": 0.393715, "voidage": 0.368046, "bubble_fraction": 0.490461}
     coefficients |= {"bubble_mass_transfer": 0.608923, "bubble_heat_transfer": 1043.37}
@@ -206,9 +288,48 @@ def test_bubbling_bed(compare, bubbling_bed, name, bubble, height, tau, dense, e
     np.testing.assert_allclose(np.interp(ages, ours[0], ours[2]), t, atol=0.3)
 
 
+def test_a_slow_bubbling_bed_of_angular_particles(compare):
+    """At Re = 13. Each size is then followed here through the gas that the solution has."""
+    result = solved(bubbling(area="4 m2", sphericity=0.8, shares=(0.6, 0.4, 0, 0), bed_height="0.05 m"))
+    unit, d, dry = unit_of(result), 1e-3 / (0.6 / 0.5 + 0.4), 2000 / 1.4
+    archimedes = 9.81 * d**3 * (1.2 * dry - 1) / 2e-5**2
+    voidage = 0.586 * 0.8**-0.72 * archimedes**-0.029 * (1.2 * dry) ** -0.021
+    reynolds = 0.25 * d / ((1 - voidage) * 2e-5)
+    h = 1006 * 0.25 * 5.70 * reynolds**-0.78 * (1006 * 2e-5 / 0.029) ** (-2 / 3)
+    compare("Slow bubbling bed", "voidage at a sphericity of 0.8", unit["voidage"], voidage, rel=1e-6)
+    compare("Slow bubbling bed", "heat transfer below Re = 30, SI", unit["heat_transfer"], h, rel=1e-5)
+    least = ((33.7**2 + 0.0408 * archimedes) ** 0.5 - 33.7) * 2e-5 / d
+    assert unit["fluidization_number"] == pytest.approx(0.25 / least)
+
+    def slopes(age, state, size):
+        u, t, _ = state
+        vapour = -np.expm1(-((u / 0.05) ** 2)) * np.exp(23.1964 - 3816.44 / (t - 46.13))
+        flux = h * 2.6e-5 / 0.029 * (0.62196 * vapour / (101325 - vapour) - unit["dense_humidity"])
+        heat = h * (unit["dense_temperature"] - t) - flux * (2501e3 + (1880 - 4190) * (t - 273.15))
+        surface, tau = 6 / (dry * size), unit["residence_time"]
+        return -surface * flux, surface * heat / (1000 + 4190 * u), u * np.exp(-age / tau) / tau
+
+    for size, ours in zip((0.5e-3, 1e-3), result.profiles["unit.moisture"]["product moisture []"], strict=True):
+        span = 0, 20 * unit["residence_time"]
+        mean = solve_ivp(slopes, span, [0.2, 293.15, 0], "LSODA", args=(size,), rtol=1e-8, atol=1e-10).y[2, -1]
+        compare("Slow bubbling bed", f"moisture at {1e3 * size:g} mm", ours, mean, rel=0.005)
+
+
+def test_tubes_heat_the_dense_phase():
+    """Without water, the solids reach the dense phase's temperature, and only the bubbles stay hotter."""
+    unit = unit_of(solved(bubbling(water=0.0, humidity=0.0, heat_input="30 kW", heat_loss="10 kW")))
+    bubbles = 1 - 0.393715
+    air = 1006 * (1 - bubbles * np.exp(-1043.37 * 0.490461 * 0.4 / (1006 * bubbles)))
+    expected = (20e3 + air * 393.15 + 120 * 293.15) / (air + 120)
+    assert (unit["dense_temperature"], unit["bed_temperature"]) == pytest.approx((expected, expected), abs=0.1)
+
+
 def test_bubbling_bed_with_real_gas_and_several_sizes():
     result = check_unit(bubbling(gas=None, shares=(0.3, 0.5, 0.2, 0), bed_height=None, residence_time="300 s"))
     assert (np.diff(result.profiles["unit.moisture"]["product moisture []"]) > 0).all()
+    unit = unit_of(result)
+    moles = 1 / 0.028965 + unit["dense_humidity"] / 0.018015
+    assert unit["gas_velocity"] == pytest.approx(moles * 8.314463 * unit["dense_temperature"] / 101325, rel=1e-5)
 
 
 @pytest.mark.parametrize(
@@ -224,7 +345,9 @@ def test_bubbling_bed_with_real_gas_and_several_sizes():
 def test_first_order_drying(compare, mixing, left):
     kinetics = PERIODS | {"critical_moisture": 0.5, "diffusivity": f"{2 / 600 * 0.5e-3**2 / np.pi**2} m2/s"}
     result = solved(dryer(shares=(0, 1, 0, 0), kinetics=kinetics, mixing=mixing))
-    compare("I6", f"share left in a dryer, {mixing['model']}", share_left(unit_of(result)), left, rel=0.01)
+    compare(
+        "First-order drying", f"share left in a dryer, {mixing['model']}", share_left(unit_of(result)), left, rel=0.01
+    )
 
 
 def test_wet_cake():
@@ -297,8 +420,8 @@ def test_a_wetter_feed_in_time(compare):
     step = {"path": "feeds.wet.solids.water", "to": 0.13}
     found = plant.transient(times=[200, 4000], changes=[step], record=["units.unit.moisture"]).extra["transient"]
     first, *_, early, late = found["series"]["units.unit.moisture"]
-    compare("step", "rise of the moisture after 200 s", early - first, 0.01 * (1 - np.exp(-1)), rel=1e-3)
-    compare("step", "final rise of the moisture", late - first, 0.01, rel=1e-3)
+    compare("Step in the feed", "rise of the moisture after 200 s", early - first, 0.01 * (1 - np.exp(-1)), rel=1e-3)
+    compare("Step in the feed", "final rise of the moisture", late - first, 0.01, rel=1e-3)
 
 
 def test_the_bed_stores_heat():

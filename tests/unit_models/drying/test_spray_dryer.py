@@ -7,6 +7,7 @@ efficiency were fitted. The computed references use their droplet laws, with inv
 import numpy as np
 import pandas as pd
 import pytest
+from scipy.integrate import trapezoid
 from scipy.optimize import brentq
 
 import solidsheet
@@ -64,8 +65,8 @@ def test_pilot_runs(compare):
         plant.set("units.unit.ambient_temperature", run.t_ambient_C + 273.15)
         plant.set("units.unit.infrared_power", 1e3 * run.infrared_kW)
         feed = 3600 * plant.solve()["streams.brine.liquid_flow"]
-        compare("S3", f"feed of run {run.run}, kg/h", feed, run.feed_balance_model_kg_h, rel=0.003)
-        compare("S4", f"feed of run {run.run}, kg/h", feed, run.feed_kg_h, rel=0.1, origin="measured")
+        compare("Pilot runs, the balance", f"feed of run {run.run}, kg/h", feed, run.feed_balance_model_kg_h, rel=0.003)
+        compare("Pilot runs", f"feed of run {run.run}, kg/h", feed, run.feed_kg_h, rel=0.1, origin="measured")
 
 
 def test_one_droplet(compare):
@@ -85,12 +86,21 @@ def test_one_droplet(compare):
 
     for flux, temperature, rate in ((5e4, 312.69, 2.626e-9), (0, 308.47, 2.039e-9)):
         wet = brentq(gain, 280, 370, args=(flux,))
-        compare("S5", f"droplet at {flux:g} W/m2, K", wet, temperature, abs=0.1)
-        compare("S5", f"evaporation at {flux:g} W/m2, kg/s", evaporation(wet), rate, rel=0.005)
+        compare("One droplet", f"droplet at {flux:g} W/m2, K", wet, temperature, abs=0.1)
+        compare("One droplet", f"evaporation at {flux:g} W/m2, kg/s", evaporation(wet), rate, rel=0.005)
     mass = 1000 * np.pi / 6 * d**3
-    compare("S5", "life by the d^2 law, s", 1.5 * mass / evaporation(wet), 3.081, rel=0.005)
+    compare("One droplet", "life by the d^2 law, s", 1.5 * mass / evaporation(wet), 3.081, rel=0.005)
     fall = brentq(lambda w: air.drag(d, air.root_reynolds(d, w), w) - 9.81 * mass, 0, 10)
-    compare("S6", "fall velocity, m/s", fall, 0.6420, rel=0.005)
+    compare("One droplet", "fall velocity, m/s", fall, 0.6420, rel=0.005)
+
+
+def test_a_droplet_at_a_reynolds_number_of_100():
+    air = Surroundings(400, 0.01, 1.0, 2e-5, 0.03, 4e-5, 0.7)
+    root = air.root_reynolds(1e-4, -20)
+    sherwood, nusselt = 2 + 5.5 * 0.5**0.33, 2 + 5.5 * 0.7**0.33
+    assert air.evaporation(1e-4, root, 0.05) == pytest.approx(np.pi * 1e-4 * 4e-5 * sherwood * 0.04, rel=1e-9, abs=0)
+    assert air.heating(1e-4, root, 320) == pytest.approx(np.pi * 1e-4 * 0.03 * nusselt * 80)
+    assert air.drag(1e-4, root, -20) == pytest.approx(-(0.24 + 0.4 + 0.4) * np.pi / 4 * 1e-8 * 20**2 / 2)
 
 
 @pytest.fixture(scope="module")
@@ -101,8 +111,8 @@ def base_chamber():
 @pytest.mark.parametrize(
     ("name", "feed", "infrared", "exhaust", "humidity", "moistures", "largest", "times"),
     [
-        ("S7", 7.3, 0, 343.0, 0.02909, (0.0086, 0.0086, 1.766), 125.9, (14.3, 8.3, 1.54)),
-        ("S8", 17.9, 8800, 359.3, 0.05755, (0.0081, 0.0080, 2.527), 139.4, ()),
+        ("Hot air alone", 7.3, 0, 343.0, 0.02909, (0.0086, 0.0086, 1.766), 125.9, (14.3, 8.3, 1.54)),
+        ("With infrared", 17.9, 8800, 359.3, 0.05755, (0.0081, 0.0080, 2.527), 139.4, ()),
     ],
 )
 def test_chamber(compare, base_chamber, name, feed, infrared, exhaust, humidity, moistures, largest, times):
@@ -119,8 +129,8 @@ def test_chamber(compare, base_chamber, name, feed, infrared, exhaust, humidity,
         compare(name, f"particle from {size} um, um", diameter, (24, 48, largest)[k], rel=0.02)
         if times:
             compare(name, f"flight time, {size} um, s", classes["flight time [s]"][k], times[k], rel=0.05)
-    compare("S9", f"mass balance of {name}", result.balances["mass"], between=(None, 1e-6))
-    compare("S9", f"energy balance of {name}", result.balances["energy"], between=(None, 1e-6))
+    compare(name, "mass balance", result.balances["mass"], between=(None, 1e-6))
+    compare(name, "energy balance", result.balances["energy"], between=(None, 1e-6))
     assert result["streams.powder.solids.NaCl"] == pytest.approx(0.2 * feed / 3600, rel=1e-9)
     assert "20.0% of the solids reach the bottom still wet" in result.warnings[0]
 
@@ -128,6 +138,14 @@ def test_chamber(compare, base_chamber, name, feed, infrared, exhaust, humidity,
     table, ours = table[table.case == ("infrared" if infrared else "convective")], result.profiles["unit.chamber"]
     temperatures = np.interp(table.z_m, ours["depth [m]"], ours["gas temperature [K]"])
     np.testing.assert_allclose(temperatures[table.z_m > 0.3], table.T_gas_K[table.z_m > 0.3], atol=1.5)
+
+    unit, shares = result.to_dict()["units"]["unit"], [0.3, 0.5, 0.2]
+    assert unit["evaporation"] == pytest.approx(0.07 * (humidity - 0.008), rel=0.02)
+    assert unit["heat_loss"] == pytest.approx(28 * (trapezoid(table.T_gas_K, table.z_m) / 1.2 - 293.15), rel=0.03)
+    capacities = (870 + 4190 * classes["moisture []"]) * shares
+    assert unit["powder_temperature"] == pytest.approx(np.average(classes["temperature [K]"], weights=capacities))
+    if times:
+        assert unit["residence_time"] == pytest.approx(np.dot(shares, times), rel=0.05)
 
 
 def test_steps_converge():

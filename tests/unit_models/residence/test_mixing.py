@@ -8,10 +8,11 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 from pyomo.environ import ConcreteModel, Var, value
+from scipy.integrate import quad
 from scipy.linalg import expm
 from scipy.stats import gamma
 
-from solidsheet.unit_models.residence.mixing import Backflow, Cells, Dispersion, Mixed, PlugFlow
+from solidsheet.unit_models.residence.mixing import Backflow, Cells, Dispersion, Mixed, PlugFlow, distribution
 
 
 @pytest.mark.parametrize(
@@ -24,16 +25,18 @@ from solidsheet.unit_models.residence.mixing import Backflow, Cells, Dispersion,
     ],
 )
 def test_first_order_process(compare, name, mixing, left):
-    compare("I6", f"outlet/inlet at k tau = 2, {name}", mixing.transfer(2.0), left, abs=1e-5)
+    compare("First-order process", f"outlet/inlet at k tau = 2, {name}", mixing.transfer(2.0), left, abs=1e-5)
     assert mixing.average(lambda age: np.exp(-2 * age)) == pytest.approx(left, abs=1e-5)
 
 
 @pytest.mark.parametrize(
     ("case", "mixing", "variance", "third"),
     [
-        ("I6", Dispersion(5.0), 0.320539, None),
-        ("I7", Backflow(5, 0.5), 0.340247, 2.318815),
-        ("I8", Backflow(5, 0.5, 0.2, 0.1), 0.500247, 3.154133),
+        ("Ideal mixing", Mixed(), 1, 6),
+        ("4 cells", Cells(4.0), 0.25, 1.875),
+        ("Dispersion, Pe = 5", Dispersion(5.0), 0.320539, None),
+        ("5 cells with backflow", Backflow(5, 0.5), 0.340247, 2.318815),
+        ("5 cells with backflow and stagnant zones", Backflow(5, 0.5, 0.2, 0.1), 0.500247, 3.154133),
     ],
 )
 def test_moments(compare, case, mixing, variance, third):
@@ -66,6 +69,13 @@ def test_backflow_density_solves_the_cell_equations(n, f, stagnant, b):
     np.testing.assert_allclose(Backflow(n, f).density(AGES), cell_response(n, f, AGES), atol=1e-6)
     with_zones = Backflow(n, f, stagnant, b).density(AGES)
     np.testing.assert_allclose(with_zones, cell_response(n, f, AGES, stagnant, b), atol=1e-4)
+
+
+@pytest.mark.parametrize("zones", [{}, {"stagnant": 0.3, "exchange": 0.4}])
+def test_backflow_transfer_is_the_transform_of_the_pulse_response(zones):
+    mixing = distribution({"model": "backflow", "cells": 4, "backflow": 0.7} | zones)
+    expected = quad(lambda age: np.exp(-2 * age) * cell_response(4, 0.7, [age], *zones.values())[0], 0, 20)[0]
+    assert mixing.transfer(2.0) == pytest.approx(expected, rel=1e-8)
 
 
 @pytest.mark.parametrize("peclet", [0.5, 5.0, 20.0])

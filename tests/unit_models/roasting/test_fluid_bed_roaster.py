@@ -93,33 +93,51 @@ def arrhenius(equation, constant=0.02, energy=200):
     return record | {"reference_temperature": "900 degC"}
 
 
-def test_b1_to_b3(compare):
+def test_one_size_in_mixed_flow(compare):
     for control, expected in (("film", 0.63212), ("ash", 0.83766), ("reaction", 0.79272)):
-        compare("B1", f"conversion, {control} control", one_size(**{control: 600}), expected, abs=1e-4)
-    compare("B2", "conversion", one_size(3600, ash=1200), 0.93805, abs=1e-4)
-    compare("B3", "conversion", one_size(1800, ash=600, reaction=600), 0.86863, abs=1e-4)
+        compare("One resistance", f"conversion, {control} control", one_size(**{control: 600}), expected, abs=1e-4)
+    compare("Ash control, long stay", "conversion", one_size(3600, ash=1200), 0.93805, abs=1e-4)
+    compare("Ash and reaction", "conversion", one_size(1800, ash=600, reaction=600), 0.86863, abs=1e-4)
 
 
-def test_b4(compare):
+def test_three_sizes(compare):
     document = textbook(reaction=600)
     result = solved(document)
     conversions = by_size(result)[1]["conversion of raw []"]
     for k, expected in ((0, 0.88653), (1, 0.79272), (3, 0.64850)):
-        compare("B4", f"conversion at {SIZES[k]}", conversions[k], expected, abs=1e-4)
-    compare("B4", "overall conversion", result["units.unit.conversion"], 0.77760, abs=1e-4)
+        compare("Three sizes", f"conversion at {SIZES[k]}", conversions[k], expected, abs=1e-4)
+    compare("Three sizes", "overall conversion", result["units.unit.conversion"], 0.77760, abs=1e-4)
     assert result["streams.calcine.mass_fractions"][2] == pytest.approx(0, abs=1e-12)
     result = solved(document | {"specify": {"free": ["units.unit.holdup"], "fix": {"units.unit.conversion": 0.95}}})
-    compare("B4", "stay for 95 %, s", result["units.unit.residence_time"], 3275, rel=1e-3)
+    compare("Three sizes", "stay for 95 %, s", result["units.unit.residence_time"], 3275, rel=1e-3)
 
 
-def test_b5(compare):
+def test_elutriation(compare):
     result = solved(textbook(reaction=600, elutriation=carried_out()))
-    compare("B5", "overflow per feed", 60 * result["streams.calcine.solids_flow"], 0.54624, rel=5e-4)
+    compare("With elutriation", "overflow per feed", 60 * result["streams.calcine.solids_flow"], 0.54624, rel=5e-4)
     for k, expected in ((0, 203.65), (1, 523.45), (3, 1098.42)):
-        compare("B5", f"stay at {SIZES[k]}, s", by_size(result)[1]["mean stay [s]"][k], expected, rel=5e-4)
-    compare("B5", "overall conversion", result["units.unit.conversion"], 0.75600, rel=5e-4)
-    compare("B5", "conversion of the overflow", converted(result, "calcine"), 0.76811, rel=5e-4)
-    compare("B5", "conversion of the dust", converted(result, "exhaust"), 0.74141, rel=5e-4)
+        compare(
+            "With elutriation", f"stay at {SIZES[k]}, s", by_size(result)[1]["mean stay [s]"][k], expected, rel=5e-4
+        )
+    compare("With elutriation", "overall conversion", result["units.unit.conversion"], 0.75600, rel=5e-4)
+    compare("With elutriation", "conversion of the overflow", converted(result, "calcine"), 0.76811, rel=5e-4)
+    compare("With elutriation", "conversion of the dust", converted(result, "exhaust"), 0.74141, rel=5e-4)
+
+
+def test_a_given_withdrawal_rate_with_a_scaled_table_of_elutriation():
+    """The table is level below its first size, and straight between the two."""
+    table = {"model": "table", "sizes": ["0.15 mm", "0.4 mm"], "constants": ["2e-3 1/s", "0 1/s"], "factor": 1.5}
+    result = solved(textbook(reaction=600, elutriation=table, withdrawal_rate="1e-3 1/s"), {"units.unit.holdup": None})
+    kappa = 1.5 * np.array([2e-3, 1.6e-3, 0.8e-3, 0])
+    held, burnout = SHARES / 60 / (1e-3 + kappa), np.array([300, 600, 900, 1200])
+    for name, expected in {
+        "holdup": held.sum(),
+        "bed_mass": held.sum(),
+        "carry_over": kappa @ held,
+        "residence_time": 60 * held.sum(),
+        "conversion": SHARES @ reaction_control(burnout * (1e-3 + kappa)),
+    }.items():
+        assert result[f"units.unit.{name}"] == pytest.approx(expected, rel=1e-5), name
 
 
 def with_cyclone(mixer=False):
@@ -133,17 +151,17 @@ def with_cyclone(mixer=False):
     return solved(document)
 
 
-def test_b5_with_a_cyclone_acts_as_less_elutriation(compare):
+def test_a_cyclone_acts_as_less_elutriation(compare):
     sizes = np.array([0.1, 0.2, 0.3, 0.4])
     kappa = KAPPA * np.exp(-((sizes / 0.08) ** 2))
     rate = brentq(lambda k: (SHARES / 60 / (k + kappa)).sum() - 10, 1e-6, 1)
     stays = 1 / (rate + kappa)
     conversions = reaction_control(3000 * sizes / stays)
     result = with_cyclone()
-    compare("B5, cyclone", "overflow, kg/s", result["streams.calcine.solids_flow"], 10 * rate, rel=1e-6)
-    compare("B5, cyclone", "overall conversion", result["units.unit.conversion"], SHARES @ conversions, rel=1e-6)
+    compare("With a cyclone", "overflow, kg/s", result["streams.calcine.solids_flow"], 10 * rate, rel=1e-6)
+    compare("With a cyclone", "overall conversion", result["units.unit.conversion"], SHARES @ conversions, rel=1e-6)
     overflow = np.average(conversions, weights=SHARES * stays)
-    compare("B5, cyclone", "conversion of the overflow", converted(result, "calcine"), overflow, rel=1e-6)
+    compare("With a cyclone", "conversion of the overflow", converted(result, "calcine"), overflow, rel=1e-6)
     assert 1.001 < (1 - converted(with_cyclone(mixer=True), "calcine")) / (1 - overflow) < 4 / 3
 
 
@@ -168,6 +186,26 @@ def test_other_residence_times(compare):
     expected = quad(lambda z: 3 * z**2 * gamma.sf(time_to(z, 0, 500, 400), 3, scale=200), 0, 1)[0]
     cells = one_size(ash=500, reaction=400, mixing={"model": "cells", "cells": 3})
     compare("Roaster, 3 cells", "conversion under mixed control", cells, expected, abs=1e-3)
+
+
+def test_two_solids_each_with_its_own_gas():
+    """In plug flow under film control, X = t/tau. The gases are 1/4 and 3/4 of the whole, and the second b is 1/2."""
+    document = textbook(film=900, shares=[0, 1, 0, 0], mixing={"model": "plug"})
+    document["materials"] = MATERIALS | {"other": SOLID, "second": GAS}
+    document["feeds"]["ore"]["solids"] = {"raw": "0.5 kg/min", "other": "0.5 kg/min"}
+    document["feeds"]["air"]["gas"] = {"agent": "1e5 kg/s", "second": "3e5 kg/s"}
+    document["units"]["unit"]["reactions"].append({"equation": "other + 2 second -> done + 2 spent"})
+    result = solved(document)
+    left = [120 * result[f"streams.calcine.solids.{name}"] for name in ("raw", "other")]
+    assert left == pytest.approx([1 - 600 / 900 / 4, 1 - 600 / 900 * 3 / 8], rel=1e-5)
+    assert result["units.unit.gas_fraction"] == pytest.approx(0.25, rel=1e-5)
+
+
+def test_more_ages_come_closer():
+    expected = quad(lambda z: 3 * z**2 * gamma.sf(time_to(z, reaction=900), 3, scale=200), 0, 1)[0]
+    mixing = {"model": "backflow", "cells": 3, "backflow": 0}
+    few, many = (abs(one_size(reaction=900, mixing=mixing, ages=ages) - expected) for ages in (10, 48))
+    assert many < 1e-5 < few
 
 
 def test_the_bed_works_at_the_oxygen_it_leaves(compare):
@@ -247,15 +285,19 @@ def test_competing_reactions_split_as_their_rates(celsius):
     assert made[0] / made[1] == pytest.approx(ratio, rel=1e-4)
 
 
-def test_geldart_elutriation():
-    result = solved(zinc(area="10 m2", elutriation={"model": "geldart"}, particle_density="4000 kg/m3"))
+@pytest.mark.parametrize(
+    ("factor", "changes"), [(1, {}), (0.4, {"units.unit.holdup": None, "units.unit.withdrawal_rate": "1e-4 1/s"})]
+)
+def test_geldart_elutriation(factor, changes):
+    elutriation = {"model": "geldart", "factor": factor}
+    result = solved(zinc(area="10 m2", elutriation=elutriation, particle_density="4000 kg/m3"), changes)
     v, table = by_size(result)
     density, speed, d = v.gas_density, result["units.unit.gas_velocity"], table["size [m]"]
     assert speed == pytest.approx((4 / 0.02896 + 0.1 / 0.018015) * 8.3145 * 1173.15 / 101325 / 10, rel=1e-3)
     archimedes = 9.81 * d**3 * density * (4000 - density) / v.gas_viscosity**2
     terminal = archimedes / (18 + 0.591 * archimedes**0.5) * v.gas_viscosity / (density * d)
     expected = 23.7 * density * speed * np.exp(-5.4 * terminal / speed) * 10 * table["share of the bed []"]
-    np.testing.assert_allclose(v.outlets["gas"].by_class, expected, rtol=1e-6, atol=1e-12)
+    np.testing.assert_allclose(v.outlets["gas"].by_class, factor * expected, rtol=1e-6, atol=1e-12)
 
 
 def test_a_bed_that_blows_out_or_lies_still_says_so():

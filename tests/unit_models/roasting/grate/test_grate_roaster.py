@@ -1,8 +1,8 @@
 """The travelling grate.
 
 The model follows Meshalkin et al. (2023). Its kinetics are placeholders, so these check equations and not ore.
-K1, K4 and K5 are closed forms, K5 that of Schumann (1929). The G and O cases come from a separate solution of
-the same model by the method of lines, on 100 cells and 17 nodes in a grain.
+The references for lumps and pellets come from a separate solution of the same model by the method of lines, on 100
+cells and 17 nodes in a grain. The others are closed forms, one of them Schumann's (1929).
 """
 
 import numpy as np
@@ -80,12 +80,14 @@ def test_isothermal_kinetics(compare):
     reaction = CALCITE | {"heat": "0 J/mol", "activation_energy": f"{205 * gas_constant / 8.314} kJ/mol"}
     inputs = {"duration": "300 s", "gas_temperature": "1150 K", "reactions": [reaction]}
     conversion = solved(simple({"CaCO3": "1 kg/s"}, "1150 K", **inputs))["units.grate.decarbonation"]
-    compare("K1", "rate constant of CaCO3 at 1150 K, 1/s", -np.log(1 - conversion) / 300, 2.927e-3, rel=1e-3)
-    compare("K1", "conversion after 300 s", conversion, 0.5844, rel=1e-3)
+    compare(
+        "Isothermal grains", "rate constant of CaCO3 at 1150 K, 1/s", -np.log(1 - conversion) / 300, 2.927e-3, rel=1e-3
+    )
+    compare("Isothermal grains", "conversion after 300 s", conversion, 0.5844, rel=1e-3)
 
 
 def test_tracking_time(compare):
-    compare("K2", "time constant of the tracking rule, s", tracking_time(2650, 923 - 293, 20), 768.1, rel=1e-3)
+    compare("Tracking", "time constant of the tracking rule, s", tracking_time(2650, 923 - 293, 20), 768.1, rel=1e-3)
 
 
 @pytest.mark.parametrize(("shape", "difference"), [("slab", 156.25), ("sphere", 52.08)])
@@ -94,7 +96,7 @@ def test_steady_heating_rate(compare, shape, difference):
     inputs = {"gas_temperature": "2500 K", "duration": "1800 s", "heat_transfer_coefficient": "1000 W/(m2 K)"}
     result = solved(simple(shape=shape, schedule=ramp, bed_height="1 mm", cells=1, steps=40, grain_nodes=3, **inputs))
     ours = result["units.grate.grain_temperature_difference"]
-    compare("K4", f"surface less centre of a {shape}, K", ours, difference, rel=0.01)
+    compare("Steady heating rate", f"surface less centre of a {shape}, K", ours, difference, rel=0.01)
 
 
 def test_schumann(compare):
@@ -109,7 +111,56 @@ def test_schumann(compare):
     for time, printed in ((5, 0.1198), (10, 0.5449), (15, 0.8658)):
         exact = 1 - quad(lambda y, t=time: np.exp(-y - t) * i0(2 * np.sqrt(y * t)), 0, 10)[0]
         assert exact == pytest.approx(printed, abs=1e-4)
-        compare("K5", f"rise of the outlet gas at reduced time {time}", rise[time * 4 // 5], exact, abs=0.01)
+        compare(
+            "Schumann's bed", f"rise of the outlet gas at reduced time {time}", rise[time * 4 // 5], exact, abs=0.01
+        )
+
+
+def test_a_thin_bed_warms_at_the_correlations_coefficient(compare):
+    """The gas keeps its temperature and the grains are even, so they near it as exp(-h (6/d) t/c)."""
+    inputs = {"bed_height": "0.001 mm", "conductivity": "1e5 W/(m K)", "duration": "100 s", "cells": 1, "steps": 10}
+    result = solved(simple(voidage=0.3, air_temperature="350 K", **inputs))
+    flux, viscosity = 0.5 * 1.29228, 1.716e-5 * (1300 / 273) ** 1.5 * (273 + 111) / (1300 + 111)
+    h = (2 + 1.1 * (flux * 0.025 / viscosity) ** 0.6 * 0.7 ** (1 / 3)) * viscosity * 1000 / 0.7 / 0.025
+    left = (1300 - result["units.grate.mean_grain_temperature"]) / 1000
+    compare("Thin bed", "heat transfer after Wakao and Kaguei, SI", -np.log(left) * 3e6 / (240 * 100), h, rel=1e-4)
+    area = 100 / (3000 * 1e-6 * 0.7)
+    assert result["units.grate.area"] == pytest.approx(area)
+    assert result["units.grate.specific_heat_duty"] == pytest.approx(flux * area * 1000 * 950, rel=1e-5)
+
+
+@pytest.mark.parametrize(
+    ("inputs", "time", "first", "hottest"),
+    [
+        ({"gas_temperature": ["450 K", "900 K"], "zone_lengths": [1, 3]}, 150, 450, 900),
+        (
+            {"schedule": {"drying_temperature": "500 K", "drying_time": "200 s", "heating_rate": "1.5 K/s"}},
+            200,
+            500,
+            1100,
+        ),
+    ],
+)
+def test_the_drying_zone(inputs, time, first, hottest):
+    """Without an activation energy, the water leaves at one rate whatever the temperature."""
+    drying = {"reactant": "water", "gas": {"water": 1}, "frequency_factor": "2e-3 1/s", "activation_energy": "0 J/mol"}
+    result = solved(simple({"rock": "1 kg/s", "water": "10 g/s"}, reactions=[drying], steps=6, **inputs))
+    assert result["units.grate.drying_zone_drying"] == pytest.approx(1 - np.exp(-2e-3 * time))
+    assert result["units.grate.drying"] == pytest.approx(1 - np.exp(-1.2))
+    assert result["units.grate.drying_zone_temperature"] == pytest.approx(first)
+    assert result["units.grate.inlet_gas_temperature"] == pytest.approx(hottest, abs=0.2)
+
+
+def test_tracking_holds_its_curve_until_the_velocity_is_at_its_lowest():
+    rule = {"grate_temperature": "800 K", "margin": "50 K", "least_velocity": "0.08 m/s"}
+    result = solved(simple(bed_height="0.25 m", duration="3000 s", gas_velocity="5 m/s", tracking=rule, steps=10))
+    time, outlet, velocity = (along(result)[name] for name in ("time [s]", "gas outlet [K]", "gas velocity [m/s]"))
+    target, free = 800 - 500 * 0.1 ** (time / 3000), (velocity > 0.1) & (time > 0)
+    assert free.sum() >= 3
+    np.testing.assert_allclose(outlet[free], target[free], atol=0.1)
+    assert velocity.iloc[-1] == pytest.approx(0.08, abs=1e-3)
+    assert result["units.grate.grate_temperature"] == pytest.approx(outlet.max(), abs=0.1)
+    assert outlet.iloc[-1] > target.iloc[-1] + 10
 
 
 def compare_end(compare, name, result, magnesite, calcite, outlet, heat):
@@ -121,12 +172,12 @@ def compare_end(compare, name, result, magnesite, calcite, outlet, heat):
 
 
 def test_lump(compare, lump):
-    compare_end(compare, "G1", lump, 0.678, 0.450, 915.6, 1052)
-    compare("G1", "decarbonation", lump["units.grate.decarbonation"], 0.564, abs=0.015)
-    compare("G1", "drying", lump["units.grate.drying"], 1.0, abs=0.015)
-    compare("G1", "mean grain temperature, K", lump["units.grate.mean_grain_temperature"], 1164, abs=10)
+    compare_end(compare, "Lumps", lump, 0.678, 0.450, 915.6, 1052)
+    compare("Lumps", "decarbonation", lump["units.grate.decarbonation"], 0.564, abs=0.015)
+    compare("Lumps", "drying", lump["units.grate.drying"], 1.0, abs=0.015)
+    compare("Lumps", "mean grain temperature, K", lump["units.grate.mean_grain_temperature"], 1164, abs=10)
     released = lump["streams.exhaust.gas.CO2"] * 2650 / lump["units.grate.area"]
-    compare("G1", "CO2 released, kg/m2", released, 90.5, rel=0.02)
+    compare("Lumps", "CO2 released, kg/m2", released, 90.5, rel=0.02)
     assert not lump.warnings
     assert any("placeholders" in note for note in lump.illustrative)
     assert lump["units.grate.area"] == pytest.approx(100 / 3.6 * 2650 / (0.5 * 0.6 * 2850))
@@ -138,8 +189,8 @@ def test_lump_history(compare, lump):
     table = along(lump)
     for time, outlet, decarbonation in ((1000, 361, 0.074), (1500, 533, 0.222), (2000, 754, 0.370)):
         ours = {name: np.interp(time, table["time [s]"], table[name]) for name in table}
-        compare("G1t", f"outlet gas at {time} s, K", ours["gas outlet [K]"], outlet, abs=20)
-        compare("G1t", f"decarbonation at {time} s", (ours[MG] + ours[CA]) / 2, decarbonation, abs=0.02)
+        compare("Lumps on the way", f"outlet gas at {time} s, K", ours["gas outlet [K]"], outlet, abs=20)
+        compare("Lumps on the way", f"decarbonation at {time} s", (ours[MG] + ours[CA]) / 2, decarbonation, abs=0.02)
     assert_history(lump, reference("lump_history"))
     bed, expected = lump.profiles["grate.through_bed"], reference("lump_profile")
     for ours, theirs, tolerance in (("grains [K]", "T_grain_mean_K", 20), (MG, "alpha_MgCO3", 0.05)):
@@ -160,10 +211,10 @@ def test_heat_from_gas_passes_the_surfaces(compare, lump):
     table, through = along(lump), lump["units.grate.surface_heat"]
     above, under = table["gas inlet [K]"], table["gas outlet [K]"]
     given_up = trapezoid(1.293 * 0.35 * (950 * (above - under) + 0.095 * (above**2 - under**2)), table["time [s]"])
-    compare("G1", "heat through the grains' surfaces per heat given up by the gas", through / given_up, 1, abs=0.003)
+    compare("Lumps", "heat through the grains' surfaces per heat given up by the gas", through / given_up, 1, abs=0.003)
     assert through == pytest.approx(lump["units.grate.heat_absorbed"], rel=1e-8)
     used = lump["units.grate.heat_used"]
-    compare("G1", "heat used by the grains per heat given up by the gas", used / given_up, 1, abs=0.003)
+    compare("Lumps", "heat used by the grains per heat given up by the gas", used / given_up, 1, abs=0.003)
 
 
 def test_too_few_steps_show_in_the_heat_balance():
@@ -190,18 +241,18 @@ def test_a_heat_that_contradicts_the_materials():
 
 
 def test_slabs(compare):
-    compare_end(compare, "G2", solved(LUMP, grate(shape="slab", cells=6, steps=15)), 0.614, 0.285, 981.3, 888)
+    compare_end(compare, "Slabs", solved(LUMP, grate(shape="slab", cells=6, steps=15)), 0.614, 0.285, 981.3, 888)
 
 
 def test_pellets_on_a_hearth_layer(compare):
     result = solved(PELLETS)
-    compare_end(compare, "G3", result, 0.962, 0.713, 1053.9, 548)
+    compare_end(compare, "Pellets on a hearth layer", result, 0.962, 0.713, 1053.9, 548)
     pellets = result.profiles["grate.through_bed"].dropna()
     assert pellets["depth [m]"].max() == pytest.approx(0.24)
     hot = np.interp(np.linspace(0, 0.24, 1000), pellets["depth [m]"], pellets["grains [K]"]) > 1150
-    compare("G3", "share of the pellets above 1150 K", hot.mean(), 0.70, abs=0.05)
+    compare("Pellets on a hearth layer", "share of the pellets above 1150 K", hot.mean(), 0.70, abs=0.05)
     ours = result["units.grate.decarbonation"]
-    compare("L1", "decarbonation of pellets (plausibility only)", ours, 0.80, abs=0.07, origin="printed")
+    compare("Published burn", "decarbonation of pellets (plausibility only)", ours, 0.80, abs=0.07, origin="printed")
     assert_history(result, reference("pellet_history"))
     assert not result.warnings
 
@@ -220,23 +271,38 @@ def test_best_constant_velocity(compare):
     for row, where in regimes(plant):
         result = optimizer.run()
         assert result.status == "optimal", result.message
-        compare("O1", f"velocity {where}, m/s", result["units.grate.gas_velocity"], row[3], rel=0.03)
-        compare("O1", f"decarbonation {where}", result.objective, row.decarbonation_constant_w, abs=0.015)
+        compare(
+            "Best constant velocity", f"velocity {where}, m/s", result["units.grate.gas_velocity"], row[3], rel=0.03
+        )
+        compare(
+            "Best constant velocity",
+            f"decarbonation {where}",
+            result.objective,
+            row.decarbonation_constant_w,
+            abs=0.015,
+        )
         assert result["units.grate.final_gas_temperature"] == pytest.approx(923, abs=0.01)
         if row.T_gas_max_K == 1473:
-            compare("L1", "best burn of lumps (plausibility only)", result.objective, 0.6, abs=0.07, origin="printed")
+            compare(
+                "Published burn",
+                "best burn of lumps (plausibility only)",
+                result.objective,
+                0.6,
+                abs=0.07,
+                origin="printed",
+            )
 
 
 @pytest.mark.slow
 def test_five_zones(compare):
     result = solidsheet.load(LUMP).optimize()
     assert result.status == "optimal", result.message
-    compare("O2", "decarbonation", result.objective, 0.701, abs=0.02)
+    compare("Best five zones", "decarbonation", result.objective, 0.701, abs=0.02)
     table = along(result)
     hottest = table.groupby((table["time [s]"].diff() == 0).cumsum())["gas outlet [K]"].max().to_numpy()
     assert (hottest < 923.01).all()
     for zone in (3, 4, 5):
-        compare("O2", f"hottest outlet gas of zone {zone}, K", hottest[zone - 1], 923, abs=2)
+        compare("Best five zones", f"hottest outlet gas of zone {zone}, K", hottest[zone - 1], 923, abs=2)
 
 
 def test_tracking_rule(compare):
