@@ -8,9 +8,10 @@ from pathlib import Path
 import pytest
 
 from solidsheet.cli import main
+from solidsheet.unit_models import UNIT_TYPES
 
 ROOT = Path(__file__).parents[1]
-PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
 BLOCK = re.compile(r"(?:<!-- file: (\S+) -->\n)?^```(\w*)\n(.*?)^```", re.MULTILINE | re.DOTALL)
 
 
@@ -49,6 +50,10 @@ def test_links(page):
         if anchor:
             headings = re.findall(r"^#+ (.*)", file.read_text("utf-8"), re.MULTILINE)
             assert anchor in [re.sub(r"[^\w -]", "", heading).lower().replace(" ", "-") for heading in headings]
+
+
+def test_the_readme_lists_every_unit():
+    assert set(re.findall(r"docs/units/(\w+)\.md", PAGES[0].read_text("utf-8"))) == set(UNIT_TYPES)
 
 
 def test_the_reference_is_up_to_date():

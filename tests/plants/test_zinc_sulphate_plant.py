@@ -1,4 +1,4 @@
-"""The zinc sulphate plant, one flowsheet with every kind of unit.
+"""The zinc sulphate plant, from ore to granules in one flowsheet.
 
 The plant is invented, so nothing here is measured. The references are balances written out by hand over its
 boundary, heats of formation and solubilities from the CRC Handbook, and second solves.

@@ -110,7 +110,7 @@ def instances():
 def names():
     """Each public name, with its arguments if it can be called."""
     public = {"solidsheet.data.measured.read_table": read_table, "solidsheet.data.sieve.read_sieve": read_sieve}
-    for module in map(import_module, [f"solidsheet{part}" for part in (*PACKAGES, ".solver.functions")]):
+    for module in map(import_module, [f"solidsheet{part}" for part in (*PACKAGES, ".solver.functions", ".testing")]):
         public |= {f"{module.__name__}.{name}": getattr(module, name) for name in getattr(module, "__all__", ())}
     found = {}
     for name, item in public.items():

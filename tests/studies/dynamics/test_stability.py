@@ -43,20 +43,20 @@ def moment_eigenvalues(classes):
     return values[np.argsort(values.imag)] / result["units.bed.withdrawal_rate"]
 
 
-def test_a4(compare):
+def test_eigenvalues_of_a_mixed_bed(compare):
     coarse, fine = moment_eigenvalues(280), moment_eigenvalues(560)
     _, real, pair = 2 * fine - coarse  # the step behind a feed of one size leaves an error of first order
-    compare("A4", "real eigenvalue/K, extrapolated", real.real, -1, abs=1e-4)
-    compare("A4", "pair/K, real part, extrapolated", pair.real, -1.38721, abs=1e-4)
-    compare("A4", "pair/K, imaginary part, extrapolated", pair.imag, 0.46626, abs=1e-4)
+    compare("mixed bed", "real eigenvalue/K, extrapolated", real.real, -1, abs=1e-4)
+    compare("mixed bed", "pair/K, real part, extrapolated", pair.real, -1.38721, abs=1e-4)
+    compare("mixed bed", "pair/K, imaginary part, extrapolated", pair.imag, 0.46626, abs=1e-4)
 
 
-def test_b5(compare):
+def test_eigenvalues_of_a_classified_bed(compare):
     _, values = eigenvalues(classified("6.4 mm", 2e4, ONE_SIZE, "2 mm", classes=160))
     assert values[0].imag == 0
-    compare("B5", "first eigenvalue, 1/s", values[0].real, -6.371e-5, rel=0.05)
-    compare("B5", "second eigenvalue, real part, 1/s", values[1].real, -2.768e-4, rel=0.05)
-    compare("B5", "second eigenvalue, imaginary part, 1/s", values[1].imag, 1.021e-3, rel=0.05)
+    compare("classified bed", "first eigenvalue, 1/s", values[0].real, -6.371e-5, rel=0.05)
+    compare("classified bed", "second eigenvalue, real part, 1/s", values[1].real, -2.768e-4, rel=0.05)
+    compare("classified bed", "second eigenvalue, imaginary part, 1/s", values[1].imag, 1.021e-3, rel=0.05)
 
 
 @pytest.mark.parametrize(("radius", "expected"), [(0.25, 2.95 + 4.51j), (0.7, 1.51 + 7.17j), (0.9, -0.42 + 9.98j)])

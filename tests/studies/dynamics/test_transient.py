@@ -45,17 +45,35 @@ def worst(ours, expected):
     return np.abs(np.array(ours) / np.array(expected) - 1).max()
 
 
-def test_a5(compare):
+def test_a_mixed_bed_after_a_step(compare):
     table = reference("mixed")
     plant = solidsheet.load(bed(grid("8 mm", 320), 1.2e-4, 1e-5, ONE_SIZE, holdup=mass(0.468)))
     times = [*table.time_s, 72000]
     ours = course(plant.transient(changes=[{"path": SEEDS, "to": DENSITY * 2e-5}], times=times), times)
     radius, growth = ours["mean"].to_numpy() / 2, ours["units.bed.growth_rate"].to_numpy() / 2
-    compare("A5", "particles, worst relative error", worst(ours.particles.iloc[:-1], table.iloc[:, 1]), 0, abs=0.01)
-    compare("A5", "mean radius, worst relative error", worst(radius[:-1], table.mean_radius_m), 0, abs=0.01)
-    compare("A5", "growth rate, worst relative error", worst(growth[:-1], table.growth_rate_m_per_s), 0, abs=0.01)
-    compare("A5", "final growth rate, m/s", growth[-1], 4.80679e-8, rel=0.01)
-    compare("A5", "final mean radius, mm", 1e3 * radius[-1], 0.410684, rel=0.01)
+    compare(
+        "mixed bed, step in seeds",
+        "particles, worst relative error",
+        worst(ours.particles.iloc[:-1], table.iloc[:, 1]),
+        0,
+        abs=0.01,
+    )
+    compare(
+        "mixed bed, step in seeds",
+        "mean radius, worst relative error",
+        worst(radius[:-1], table.mean_radius_m),
+        0,
+        abs=0.01,
+    )
+    compare(
+        "mixed bed, step in seeds",
+        "growth rate, worst relative error",
+        worst(growth[:-1], table.growth_rate_m_per_s),
+        0,
+        abs=0.01,
+    )
+    compare("mixed bed, step in seeds", "final growth rate, m/s", growth[-1], 4.80679e-8, rel=0.01)
+    compare("mixed bed, step in seeds", "final mean radius, mm", 1e3 * radius[-1], 0.410684, rel=0.01)
     assert plant.get(SEEDS) == pytest.approx(DENSITY * 1e-5)
 
 
@@ -63,31 +81,51 @@ def test_a5(compare):
     ("name", "table", "ratio"),
     [("constant holdup", {"holdup": mass(0.36)}, 1.39561), ("no discharge", {"withdrawal_rate": "0 1/s"}, 1.25992)],
 )
-def test_a6(compare, name, table, ratio):
+def test_growth_of_a_batch(compare, name, table, ratio):
     plant = solidsheet.load(bed(grid("4 mm", 100), 1e-4, 0, ONE_SIZE, **table))
     start = {"bed": {"size": {"law": "one_size", "diameter": "2.02 mm"}, "holdup": mass(0.36)}}
     ours = course(plant.transient(start=start, until="1 h", points=5))
-    compare("A6", f"d/d0, {name}", ours["mean"].iloc[-1] / 2.02e-3, ratio, rel=0.005)
+    compare("batch layering", f"d/d0, {name}", ours["mean"].iloc[-1] / 2.02e-3, ratio, rel=0.005)
 
 
-def test_b3(compare):
+def test_an_overloaded_bed_grows_steadily(compare):
     plant = solidsheet.load(classified("2.4 mm", 4e4, ONE_SIZE, "2 mm", classes=360))
     start = {"bed": {"size": normal("1.3 mm", "0.25 mm"), "holdup": mass(0.3)}}
     volume = course(plant.transient(start=start, times=[0.99e7, 1e7]))["units.bed.bed_mass"] / DENSITY
-    compare("B3", "dV/dt at 1e7 s, m3/s", (volume[1e7] - volume[0.99e7]) / 1e5, 1.88237e-5, rel=0.02)
+    compare(
+        "overloaded classified bed", "dV/dt at 1e7 s, m3/s", (volume[1e7] - volume[0.99e7]) / 1e5, 1.88237e-5, rel=0.02
+    )
 
 
-def test_b4(compare):
+def test_a_classified_bed_after_a_step(compare):
     table = reference("classified")
     plant = solidsheet.load(classified("6.4 mm", 2e4, ONE_SIZE, "2 mm", classes=320))
     times = [*table.time_s, 200000]
     ours = course(plant.transient(changes=[{"path": SEEDS, "to": 0.8 * plant.get(SEEDS)}], times=times), times)
     growth, volume = ours["units.bed.growth_rate"].to_numpy() / 2, ours["units.bed.bed_mass"].to_numpy() / DENSITY
-    compare("B4", "growth rate, worst relative error", worst(growth[:-1], table.growth_rate_m_per_s), 0, abs=0.02)
-    compare("B4", "particles, worst relative error", worst(ours.particles.iloc[:-1], table.iloc[:, 2]), 0, abs=0.02)
-    compare("B4", "volume, worst relative error", worst(volume[:-1], table.solids_volume_m3), 0, abs=0.02)
-    compare("B4", "final growth rate, m/s", growth[-1], 1.86330e-7, rel=0.02)
-    compare("B4", "final volume, m3", volume[-1], 0.210618, rel=0.02)
+    compare(
+        "classified bed, step in seeds",
+        "growth rate, worst relative error",
+        worst(growth[:-1], table.growth_rate_m_per_s),
+        0,
+        abs=0.02,
+    )
+    compare(
+        "classified bed, step in seeds",
+        "particles, worst relative error",
+        worst(ours.particles.iloc[:-1], table.iloc[:, 2]),
+        0,
+        abs=0.02,
+    )
+    compare(
+        "classified bed, step in seeds",
+        "volume, worst relative error",
+        worst(volume[:-1], table.solids_volume_m3),
+        0,
+        abs=0.02,
+    )
+    compare("classified bed, step in seeds", "final growth rate, m/s", growth[-1], 1.86330e-7, rel=0.02)
+    compare("classified bed, step in seeds", "final volume, m3", volume[-1], 0.210618, rel=0.02)
 
 
 def test_d10(compare):
@@ -99,8 +137,14 @@ def test_d10(compare):
     ours = course(solidsheet.load(document).transient(start={"bed": {"size": nuclei}}, times=times), times)
     number_means, mass_means = [1.263, 1.518, 1.618, 1.626, 1.619], [1.845, 2.096, 2.393, 2.869, 3.102]
     for k, multiple in enumerate(multiples):
-        compare("D10", f"number mean at {multiple} t0, mm", 1e3 * ours["mean"].iloc[k], number_means[k], rel=0.03)
-        compare("D10", f"d43 at {multiple} t0, mm", 1e3 * ours.d43.iloc[k], mass_means[k], rel=0.03)
+        compare(
+            "start-up with breakage",
+            f"number mean at {multiple} t0, mm",
+            1e3 * ours["mean"].iloc[k],
+            number_means[k],
+            rel=0.03,
+        )
+        compare("start-up with breakage", f"d43 at {multiple} t0, mm", 1e3 * ours.d43.iloc[k], mass_means[k], rel=0.03)
 
 
 def test_the_urea_loop_ends_on_its_steady_state(compare):

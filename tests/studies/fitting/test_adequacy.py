@@ -22,21 +22,21 @@ def tray():
 
 
 @pytest.mark.parametrize(("alpha", "limit", "passed"), [(0.01, 9.580, True), (0.05, 4.568, False)])
-def test_i1_against_replicates(tray, alpha, limit, passed):
+def test_against_replicates(tray, alpha, limit, passed):
     verdict = against_replicates(tray[1], 1, [25, 18, 22, 29, 35, 23], alpha)
     assert (verdict.statistic, verdict.limit) == pytest.approx((8.4605, limit), rel=1e-3)
     assert verdict.passed is passed
     assert f"at {100 * alpha:g} %" in str(verdict)
 
 
-def test_i2_usefulness(tray):
+def test_usefulness(tray):
     verdict = usefulness(*tray, 1, alpha=0.01)
     assert (verdict.statistic, verdict.limit) == pytest.approx((26.127, 3.027), rel=1e-3)
     assert verdict.passed
     assert not usefulness(tray[0], tray[0] - tray[0].mean(), 1).passed
 
 
-def test_i3_grouped_counts():
+def test_grouped_counts():
     verdict = grouped_chi_square([9, 17, 9, 3, 2], [0.215, 0.355, 0.25, 0.09, 0.04], 1, alpha=0.01)
     assert (verdict.statistic, verdict.limit) == pytest.approx((0.8707, 11.345), abs=1e-3)
     assert verdict.passed and len(verdict.warnings) == 2

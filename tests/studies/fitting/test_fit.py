@@ -41,16 +41,16 @@ def synthetic_constants():
     return [{"rate": f"{row[4]} 1/h", "shares": row[5 + k :].tolist()} for k, row in enumerate(rows)]
 
 
-def test_c2_batch_response(compare):
+def test_batch_response(compare):
     check_unit(batch_case(synthetic_constants()))
     plant, worst = solidsheet.load(batch_case(synthetic_constants())), 0.0
     for time, *shares in reference("granulation_sieve_batch_synthetic.csv").to_numpy():
         plant.set("units.unit.duration", time)
         worst = max(worst, np.abs(plant.solve()["streams.sample.mass_fractions"][::-1] - np.array(shares)).max())
-    compare("C2", "largest error of a class's share", worst, 0, abs=1e-5)
+    compare("batch breakage", "largest error of a class's share", worst, 0, abs=1e-5)
 
 
-def test_c2_fit_returns_the_constants(compare):
+def test_fit_returns_the_constants(compare):
     true = synthetic_constants()
     start = [{"rate": "1 1/h", "shares": [row["shares"][0]] + [0.2] * (len(row["shares"]) - 1)} for row in true]
     base = "units.unit.breakage.classes"
@@ -68,12 +68,22 @@ def test_c2_fit_returns_the_constants(compare):
     result = solidsheet.load(batch_case(start)).fit(estimate=[*rates, *shares], data=[data])
     assert result.ok, result.message
     compare(
-        "C2 fit", "largest error of a rate, 1/h", max(abs(3600 * result[p] - x) for p, x in rates.items()), 0, abs=1e-3
+        "batch breakage, fitted",
+        "largest error of a rate, 1/h",
+        max(abs(3600 * result[p] - x) for p, x in rates.items()),
+        0,
+        abs=1e-3,
     )
-    compare("C2 fit", "largest error of a share", max(abs(result[p] - x) for p, x in shares.items()), 0, abs=1e-3)
+    compare(
+        "batch breakage, fitted",
+        "largest error of a share",
+        max(abs(result[p] - x) for p, x in shares.items()),
+        0,
+        abs=1e-3,
+    )
 
 
-def test_c3_measured_decay(compare, tmp_path):
+def test_measured_decay(compare, tmp_path):
     decay, rate = reference("granulation_breakage_decay.csv").iloc[1:, :2], "units.unit.breakage.classes.1.rate"
     decay.columns = ["time [min]", "left"]
     decay.assign(logarithm=np.log(decay.left)).to_csv(tmp_path / "decay.csv", index=False)
@@ -85,7 +95,7 @@ def test_c3_measured_decay(compare, tmp_path):
             estimate=[rate], data=[{"kind": "measurements", "file": tmp_path / "decay.csv", "columns": columns}]
         )
         compare(
-            "C3",
+            "decay of zinc sulphate granules",
             f"rate by least squares on {'g' if name == 'left' else 'ln g'}, 1/h",
             3600 * result[rate],
             expected,
@@ -100,7 +110,14 @@ def test_c3_measured_decay(compare, tmp_path):
             "std": {left: 0.01},
         }
         singly.append(3600 * plant.fit(estimate=[rate], data=[data])[rate])
-    compare("C3", "mean of the points' own rates, 1/h", np.mean(singly), 2.18, abs=0.01, origin="printed")
+    compare(
+        "decay of zinc sulphate granules",
+        "mean of the points' own rates, 1/h",
+        np.mean(singly),
+        2.18,
+        abs=0.01,
+        origin="printed",
+    )
 
 
 def reactions(**constants):
@@ -112,7 +129,7 @@ def reactions(**constants):
     return case(grid("1 mm", 2), WATER, quantities=quantities, fit={"estimate": [k1, k2], "data": [data]})
 
 
-def test_i4(compare):
+def test_consecutive_reactions_by_fit(compare):
     result = solidsheet.load(reactions()).fit(jackknife=True)
     found, tables = result.extra["fit"], result.study_tables
     expected = {
@@ -124,15 +141,15 @@ def test_i4(compare):
     for key, (pair, tolerance) in expected.items():
         for name, number in zip(("k1", "k2"), pair, strict=True):
             compare(
-                "I4 by fit",
+                "consecutive reactions",
                 f"{name}, {key.replace('_', ' ')}",
                 found["parameters"][f"quantities.{name}"][key],
                 number,
                 rel=tolerance,
             )
-    compare("I4 by fit", "sum of squares", (tables["residuals"].residual ** 2).sum(), 0.00738691, rel=1e-4)
-    compare("I4 by fit", "correlation", tables["correlation"].iloc[0, 1], 0.518, rel=0.01)
-    compare("I4 by fit", "lack of fit, F", found["tests"][0]["statistic"], 0.8438, rel=0.01)
+    compare("consecutive reactions", "sum of squares", (tables["residuals"].residual ** 2).sum(), 0.00738691, rel=1e-4)
+    compare("consecutive reactions", "correlation", tables["correlation"].iloc[0, 1], 0.518, rel=0.01)
+    compare("consecutive reactions", "lack of fit, F", found["tests"][0]["statistic"], 0.8438, rel=0.01)
     half = found["parameters"]["quantities.k1"]["high"] - 0.204002
     assert half == pytest.approx(stats.t.ppf(0.975, 22) * 0.008276, rel=0.01)
 
@@ -202,7 +219,7 @@ def test_a_tracer_curve_gives_the_cells_and_the_holdup(tmp_path):
     assert result["units.dryer.residence_time"] == pytest.approx(500, rel=1e-3)
 
 
-def test_d12_a_fit_at_one_withdrawal_rate_predicts_the_others(compare):
+def test_a_fit_at_one_withdrawal_rate_predicts_the_others(compare):
     changes = {"units.bed.bed_height": None, "units.bed.withdrawal_rate": "1.67 1/h", "optimize": None}
     start = {"units.bed.breakage.rate": "6 1/h", "units.bed.breakage.chips.median": "1.4 mm"}
     plant = solidsheet.load("znso4_granulator", changes | start)
@@ -212,7 +229,14 @@ def test_d12_a_fit_at_one_withdrawal_rate_predicts_the_others(compare):
     for rate, printed in ((1.33, 3.21), (1.67, 3.38), (2.0, 3.51)):
         plant.set("units.bed.withdrawal_rate", rate / 3600)
         means.append(1e3 * plant.solve()["streams.product.d43"])
-        compare("D12", f"d43 at K = {rate} 1/h, mm", means[-1], printed, rel=0.1, origin="printed")
+        compare(
+            "prediction at other withdrawal rates",
+            f"d43 at K = {rate} 1/h, mm",
+            means[-1],
+            printed,
+            rel=0.1,
+            origin="printed",
+        )
     assert means == sorted(means)
 
 
@@ -233,7 +257,7 @@ def test_the_sodium_sulphate_plant(compare):
 
 
 def test_growth_by_inversion(compare):
-    """Case A3: seeds with a gamma distribution grow by L = 1.163392 x 0.6 mm in a residence time."""
+    """Seeds with a gamma distribution grow by L = 1.163392 x 0.6 mm in a residence time."""
     length, edges = 1.163392 * 0.6, np.linspace(0, 12, 121)
     middles, seeds = (edges[1:] + edges[:-1]) / 2, stats.gamma(3, scale=0.2)
 
@@ -251,7 +275,7 @@ def test_growth_by_inversion(compare):
     rates = solidsheet.load(case(grid("1 mm", 2), WATER)).fit(growth=growth).study_tables["growth"]
     for size in (1e-3, 2e-3, 4e-3):
         ours = 3.6e6 * np.interp(size, *rates.to_numpy().T)
-        compare("inversion of A3", f"growth rate at {1e3 * size:g} mm, mm/h", ours, length, rel=0.01)
+        compare("inversion of a mixed bed", f"growth rate at {1e3 * size:g} mm, mm/h", ours, length, rel=0.01)
 
 
 @pytest.mark.parametrize(

@@ -14,7 +14,7 @@ LINE = stats.linregress(X, Y)
 RESIDUALS = Y - LINE.intercept - LINE.slope * X
 
 
-def test_i4_consecutive_reactions():
+def test_consecutive_reactions():
     table = read_table(REFERENCE / "identification_consecutive_reactions.csv")
     t, y = table.numbers("time"), table.numbers("B_over_A0")
 

@@ -8,7 +8,7 @@ from solidsheet.studies.fitting.tracer import closed_peclet, closed_variance, pu
 TIME = np.append(0, np.geomspace(0.01, 1500, 2000))
 
 
-def test_i5_pulse():
+def test_pulse():
     result = pulse_moments(300 * np.arange(8), [0, 3, 5, 5, 4, 2, 1, 0])
     found = (result.mean, result.dimensionless_variance, result.cells, result.peclet)
     assert found == pytest.approx((900, 0.211111, 4.7368, 8.3377), rel=1e-4)
