@@ -178,20 +178,20 @@ def reference_page() -> str:
 
 def study_page() -> str:
     studies = {
-        "[Optimisation](case-files.md#optimisation)": (OPTIMIZE, LIMIT, TRANSITION, TARGET),
-        "[Uncertain inputs](studies.md#uncertain-inputs)": LAWS.values(),
-        "[Scenarios](studies.md#scenarios)": (SCENARIOS, SCENARIO),
-        "[Fitting](fitting.md)": (FIT, *(table for table, _ in DATA.values()), GROWTH, ANALYSIS),
-        "[Transients](dynamics.md#transients)": (TRANSIENT, START, CHANGE, CONTROLLER),
-        "[Stability](dynamics.md#stability)": (STABILITY,),
+        ("Optimisation", "case-files.md#optimisation"): (OPTIMIZE, LIMIT, TRANSITION, TARGET),
+        ("Uncertain inputs", "studies.md#uncertain-inputs"): LAWS.values(),
+        ("Scenarios", "studies.md#scenarios"): (SCENARIOS, SCENARIO),
+        ("Fitting", "fitting.md"): (FIT, *(table for table, _ in DATA.values()), GROWTH, ANALYSIS),
+        ("Transients", "dynamics.md#transients"): (TRANSIENT, START, CHANGE, CONTROLLER),
+        ("Stability", "dynamics.md#stability"): (STABILITY,),
     }
     parts = [
         f"{_NOTICE}# Keys of the studies\n",
-        "Each heading leads to the study's method and examples. A PATH is written in quotes, as in",
+        "A PATH is written in quotes, as in",
         '`"units.mill.power"`. Limits are in SI units, and a value may be written in any unit of the same kind.\n',
     ]
-    for heading, tables in studies.items():
-        parts.append(f"## {heading}\n")
+    for (heading, link), tables in studies.items():
+        parts.append(f"## {heading}\n\nSee [the method and examples]({link}).\n")
         for table in tables:
             rows = _parameters([*table.keys, *filter(None, [table.others])])
             header = re.sub(r"(\[[^ ,]+)", r"`\1`", table.header)

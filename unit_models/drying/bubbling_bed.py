@@ -7,7 +7,7 @@ particle has one moisture and one temperature, which follow from its age:
     du/ds = -6 N/(rho_d d)
     c(u) dT/ds = 6 (h (T_e - T) - N r(T))/(rho_d d)
 
-Both rates go as 1/d, so all sizes share one history, and differ only in how above_30 they pass through it.
+Both rates go as 1/d, so all sizes share one history, and differ only in how fast they pass through it.
 """
 
 from __future__ import annotations

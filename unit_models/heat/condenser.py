@@ -18,7 +18,7 @@ In both, Q = H_in - H_out and ln(p_sat/Pa) = A - B/(T/K + C).
 | T | Temperature of the outlets | `temperature` |
 | p | Pressure, which does not drop | of the inlet |
 | p_sat, T_b | Vapour pressure, and boiling point at p | from A, B and C |
-| A, B, C | Antoine constants | of the [material](../case-files.md#materials) |
+| A, B, C | Antoine constants | of the [material](../materials.md) |
 | dT | Boiling point less the temperature | `subcooling` |
 | Q | Heat taken out | `cooling_duty` |
 | H_in, H_out | Enthalpy flows, with the latent heat | of the inlet and the outlets |

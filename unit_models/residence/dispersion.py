@@ -6,6 +6,7 @@ import math
 from functools import cache, cached_property
 
 import numpy as np
+from scipy.optimize import brentq
 
 from solidsheet.solver.functions import Value, clip, exp, polynomial, sqrt, stack, where_less
 from solidsheet.unit_models.residence.ages import Mixing
@@ -66,8 +67,9 @@ def _root_fits() -> list[list[float]]:
     peclet = (3 * (1 + x) / (1 - x)) ** 2
     fits = []
     for n in range(1, 5):
-        root = np.zeros_like(x)
-        for _ in range(60):  # Newton's method rises to the root of a concave function
-            root -= (root + 2 * np.arctan(2 * root / peclet) - n * np.pi) / (1 + 4 * peclet / (peclet**2 + 4 * root**2))
+        root = [
+            brentq(lambda r, pe, n: r + 2 * np.arctan(2 * r / pe) - n * np.pi, 0, n * np.pi, (pe, n), 1e-15)
+            for pe in peclet
+        ]
         fits.append(np.polynomial.chebyshev.cheb2poly(np.polynomial.chebyshev.chebfit(x, root, 28)).tolist())
     return fits

@@ -1,7 +1,7 @@
 """Stability of granulation loops.
 
-The references are roots of the characteristic equations of models A, B and L (Todes et al. 1973, eqs. (37) to (48),
-and their extension to a classifier and a crusher loop). Sizes are radii, as in the book.
+The references are roots of the characteristic equations of a mixed bed (Todes et al. 1973, eqs. (37) to (48)), and of
+their extension to a classifier and a crusher loop. Sizes are radii, as in the book.
 """
 
 import json
@@ -31,7 +31,7 @@ def leading(result):
 
 
 def moment_eigenvalues(classes):
-    """Model A's moments 0 to 2 obey equations of their own: project the linearised bed on them."""
+    """A mixed bed's moments 0 to 2 obey equations of their own: project the linearised bed on them."""
     plant = solidsheet.load(bed(grid("14 mm", classes), 1.2e-4, 1e-5, ONE_SIZE, holdup=mass(0.468)))
     result, system = plant.solve(), LinearSystem(plant)
     d = 1e3 * plant.context.grid.diameters

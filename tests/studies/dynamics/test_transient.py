@@ -1,7 +1,7 @@
 """Transients.
 
 The references are solutions of the moment equations and characteristics of Todes et al. (1973), chapters 1 and 7,
-and closed forms. In cases A and B sizes are radii, as in the book.
+and closed forms. The mixed and classified beds have radii for sizes, as in the book.
 """
 
 import json

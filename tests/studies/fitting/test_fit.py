@@ -1,8 +1,8 @@
 """Fitting.
 
-C2, D12 and the inversion follow Todes et al. (1973); I4 has the design of an example of Kafarov & Glebov (1991),
-with synthetic data. C3 is the decay of zinc sulphate granules that Todes et al. measured, and the last case is
-the sieve analysis of their 4 m2 sodium sulphate plant.
+Batch breakage, the prediction and the inversion follow Todes et al. (1973). The consecutive reactions have the design
+of an example of Kafarov & Glebov (1991), with synthetic data. The decay of zinc sulphate granules is what Todes et al.
+measured, and the last case is the sieve analysis of their 4 m2 sodium sulphate plant.
 """
 
 import json
