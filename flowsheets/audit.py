@@ -3,20 +3,21 @@
 from __future__ import annotations
 
 from collections import Counter
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 
 import numpy as np
 
+from solidsheet.data.cautions import Caution
 from solidsheet.data.quantities import show
 from solidsheet.flowsheets.convergence import NoSolution
 from solidsheet.flowsheets.network import Network
 from solidsheet.flowsheets.readout import Solution
+from solidsheet.flowsheets.stream_audit import figures_at_edges, stream_warnings
 from solidsheet.properties.elements import ATOMIC_WEIGHTS
 from solidsheet.properties.stream import Stream
 
-__all__ = ["NEAR_OVERLOAD", "audit", "closure", "throughput"]
+__all__ = ["audit", "closure", "inspect_units", "throughput"]
 
-NEAR_OVERLOAD = "its loop is near overload"
 _NEGATIVE = 1e-6  # of a stream's own flow
 _NOISE = 1e-9  # of the plant's throughput
 _IMBALANCE = 1e-5
@@ -60,17 +61,28 @@ def closure(network: Network, solution: Solution) -> dict[str, float]:
     }
 
 
-def audit(network: Network, solution: Solution) -> tuple[dict[str, float], list[str]]:
-    """The balances and warnings of a solution. Raises NoSolution if it means nothing."""
-    warnings, scale = [], throughput(network, solution)
+def inspect_units(solution: Solution) -> list[Caution]:
+    """Let each unit check its own state and margins. Returns their warnings; a rejection stays on the unit's values."""
+    warnings = []
     with np.errstate(all="ignore"):
         for node, v in solution.units.items():
-            with node.located():
-                node.model.validate(v)  # inputs may have changed since the case was read
+            node.model.read_margins(v)
             node.model.check(v)
-            if v.rejection:
-                raise NoSolution(v.rejection[0], f"{node.path}: {v.rejection[1]}")
-            warnings += [f"{node.path}: {text}" for text in v.warnings]
+            warnings += [warning.at(node.path) for warning in v.warnings]
+    return warnings
+
+
+def audit(
+    network: Network, solution: Solution, measured: Mapping[str, list[str]]
+) -> tuple[dict[str, float], list[Caution]]:
+    """The balances and warnings of a solution whose sizes `measured` are used. Raises NoSolution if it is none."""
+    for node, v in solution.units.items():
+        with node.located(), np.errstate(all="ignore"):
+            node.model.validate(v)  # inputs may have changed since the case was read
+    warnings, scale = inspect_units(solution), throughput(network, solution)
+    for node, v in solution.units.items():
+        if v.rejection:
+            raise NoSolution(v.rejection[0], f"{node.path}: {v.rejection[1]}")
     for name, stream in solution.streams.items():
         flow = stream.total_flow
         lowest = min([0.0, *(f.min() for f in stream.solids.values()), *stream.liquid.values(), *stream.gas.values()])
@@ -83,9 +95,11 @@ def audit(network: Network, solution: Solution) -> tuple[dict[str, float], list[
             cause = f"would carry {flow / scale:.3g} times all the feeds: its loop is overloaded"
             raise NoSolution("no_steady_state", f"the stream '{name}' {cause}")
         if load > _HEAVY and name in network.tears:
-            warnings.append(f"the stream '{name}' carries {flow / scale:.3g} times all the feeds: {NEAR_OVERLOAD}")
+            text = f"it carries {flow / scale:.3g} times all the feeds: its loop is near overload"
+            warnings.append(Caution("near_overload", text, f"streams.{name}"))
     balances = closure(network, solution)
     for kind in ("mass", "energy"):
         if scale > 0 and not balances[kind] < _IMBALANCE:
             raise NoSolution("failed", f"the {kind} balance of the solution found is off by {balances[kind]:.1e}")
-    return balances, warnings
+    with np.errstate(all="ignore"):
+        return balances, [*warnings, *stream_warnings(network, solution), *figures_at_edges(solution.streams, measured)]

@@ -14,7 +14,7 @@ from pyomo.core.base.var import VarData
 
 from solidsheet.data.documents import checked_table
 from solidsheet.data.errors import InputError, located
-from solidsheet.flowsheets.audit import NEAR_OVERLOAD, audit
+from solidsheet.flowsheets.audit import audit
 from solidsheet.flowsheets.builder import build_model
 from solidsheet.flowsheets.case import Case
 from solidsheet.flowsheets.convergence import NoSolution, converge
@@ -213,7 +213,7 @@ class Flowsheet:
         """The result at a root, after all checks. Raises NoSolution if it means nothing."""
         system, readout = self._compiled[True]
         solution = readout.read(system.model.outputs(root.x, root.p))
-        balances, warnings = audit(self.network, solution)
+        balances, warnings = audit(self.network, solution, self.paths.measured)
         return Result("solved", "all equations hold", self.case, solution, balances, warnings)
 
     def accept(self, root: Root) -> Result:
@@ -221,5 +221,5 @@ class Flowsheet:
         result = self.examine(root)
         self._compiled[True][0].model.write_x(root.x)
         # A loop can have an overloaded steady state beside its usual one, and continuation would stay on that.
-        self.root = replace(root, overloaded=any(NEAR_OVERLOAD in text for text in result.warnings))
+        self.root = replace(root, overloaded=any(item.code == "near_overload" for item in result.warnings))
         return result

@@ -5,10 +5,12 @@ from __future__ import annotations
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, field
+from functools import cached_property
 
 import numpy as np
 
 from solidsheet.data.errors import InputError, located, unknown
+from solidsheet.properties.physics import StreamPhysics
 from solidsheet.properties.stream import Contents, Stream
 from solidsheet.unit_models.core.base import ParticleUnit
 from solidsheet.unit_models.core.numbers import Numbers
@@ -65,6 +67,12 @@ class Network:
                 cause = f"the stream '{stream}' is unconnected: nothing makes it; {hint.partition('; ')[2]}"
                 raise InputError(cause, f"{node.path}.inlets")
         self.order, self.tears = self._sequence(set(outside))
+
+    @cached_property
+    def physics(self) -> StreamPhysics:
+        """The checks of its streams."""
+        context = self.nodes[0].settings.context
+        return StreamPhysics(context.materials, context.folder)
 
     @property
     def products(self) -> list[str]:

@@ -83,6 +83,8 @@ class Paths:
         self._open: list[str] = []
         #: What `define` made. Another flowsheet cannot resolve these.
         self.labels: set[str] = set()
+        #: The measures of each stream that have been asked for.
+        self.measured: dict[str, list[str]] = {}
         self._block = Block()
         fs.add_component("quantities" if fs.component("quantities") is None else f"quantities_{time}", self._block)
 
@@ -171,7 +173,9 @@ class Paths:
         if needs and not getattr(state.params.contents, needs):
             raise InputError(f"the stream '{name}' carries no {needs}, so it has no {key}")
         units = "m" if is_size else MEASURES[key].units if key in MEASURES else _STATE_UNITS.get(key, "kg/s")
-        return Quantity(path, units, state.measure(key))
+        variable = state.measure(key)
+        self.measured.setdefault(name, []).append(key)
+        return Quantity(path, units, variable)
 
     def _defined(self, path: str, name: str) -> Quantity:
         if name not in self._definitions:

@@ -14,6 +14,7 @@ from typing import TYPE_CHECKING, Any, Generic, TypeVar, get_args
 
 import numpy as np
 
+from solidsheet.data.cautions import Caution, Code, coded, grave_codes
 from solidsheet.data.documents import nested
 from solidsheet.data.errors import unknown
 from solidsheet.data.files import staged
@@ -74,7 +75,8 @@ class Result:
     case: Case
     solution: Solution | None = None
     balances: dict[str, float] = field(default_factory=dict)
-    warnings: list[str] = field(default_factory=list)
+    #: Each is a string that also has a `code`, a `place` and `grave`.
+    warnings: list[Caution] = field(default_factory=list)
     seconds: dict[str, float] = field(default_factory=dict)
     #: What a study adds to the JSON object: the attributes below, by name.
     extra: dict[str, Any] = field(default_factory=dict)
@@ -82,6 +84,8 @@ class Result:
     study_tables: dict[str, pd.DataFrame] = field(default_factory=dict)
     #: Further text files that a study makes, by name.
     files: dict[str, str] = field(default_factory=dict)
+    #: Whether the plant can hold this steady state; None if that was not checked.
+    stable: bool | None = None
 
     #: The objective's value, after an optimisation.
     objective = _Finding[float]()
@@ -109,6 +113,17 @@ class Result:
     @property
     def ok(self) -> bool:
         return self.status in ("solved", "optimal")
+
+    def warn(self, code: Code, text: str, place: str = "") -> None:
+        """Add a warning."""
+        self.warnings.append(Caution(code, text, place))
+
+    @property
+    def verdict(self) -> str:
+        """The status with what qualifies it, as in "optimal, BUT unstable (2 warnings)"."""
+        grave = ", ".join(code.replace("_", " ") for code in grave_codes(self.warnings)) if self.ok else ""
+        count = f"{len(self.warnings)} warning{'s' * (len(self.warnings) > 1)}"
+        return self.status + (f", BUT {grave} ({count})" if grave else f", with {count}" if self.warnings else "")
 
     @cached_property
     def stream_values(self) -> dict[str, dict[str, Any]]:
@@ -206,8 +221,10 @@ class Result:
                 "streams": self.stream_values,
                 **tables,
                 "quantities": own,
+                "stable": self.stable,
                 "balances": self.balances,
                 "warnings": self.warnings,
+                "warning_details": [warning.to_dict() for warning in coded(self.warnings)],
                 "illustrative": self.illustrative,
                 "seconds": self.seconds,
                 **self.extra,
@@ -282,7 +299,7 @@ class Result:
         from solidsheet.flowsheets import tables
 
         shown = self.study_tables | {"streams": self.streams.filter(tables.MAIN_COLUMNS), "units": self.units}
-        return tables.notebook_view(self.case.title, f"{self.status}; {self.message}", self.warnings, shown)
+        return tables.notebook_view(self.case.title, f"{self.verdict}; {self.message}", self.warnings, shown)
 
     def __repr__(self) -> str:
-        return f"<Result of {self.case.title!r}: {self.status}; {self.message}>"
+        return f"<Result of {self.case.title!r}: {self.verdict}; {self.message}>"

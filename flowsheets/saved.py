@@ -14,6 +14,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from solidsheet.data.cautions import read_warnings
 from solidsheet.data.errors import InputError, located
 from solidsheet.data.text import decode
 from solidsheet.flowsheets import tables
@@ -88,11 +89,12 @@ def load_result(path: str | os.PathLike[str]) -> SavedResult:
                 saved["message"],
                 case,
                 balances=saved["balances"],
-                warnings=saved["warnings"],
+                warnings=read_warnings(saved),
                 seconds=saved["seconds"],
                 extra={key: item for key, item in saved.items() if key not in common},
                 study_tables={name: tables.from_json(table) for name, table in record["tables"].items()},
                 files=record.get("files", {}),
+                stable=saved.get("stable"),
                 saved=saved,
             )
         except OSError as error:

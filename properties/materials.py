@@ -6,6 +6,7 @@ differences between phases and components, and energy balances need no further t
 
 from __future__ import annotations
 
+import re
 import tomllib
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
@@ -63,6 +64,9 @@ class Material:
     melting_point: float | None = None
     antoine: tuple[float, ...] = ()
     extras: Mapping[str, Any] = field(default_factory=dict)
+    is_hydrate: bool = False
+    #: The relative humidity below which a hydrate loses its water.
+    least_humidity: float | None = None
 
     def phase(self, phase: str) -> PhaseData:
         """Its data in a phase, or an InputError."""
@@ -110,6 +114,11 @@ class Materials(Mapping[str, Material]):
         self._read: dict[str, Material] = {}
         for name in self._own:
             self[name]
+
+    @property
+    def own(self) -> list[str]:
+        """The names of those that the case adds or changes."""
+        return list(self._own)
 
     def __getitem__(self, name: str) -> Material:
         if name not in self._read:
@@ -172,7 +181,7 @@ def _phase(raw: object, mass: float | None, formation: float) -> PhaseData:
 
 
 def _material(name: str, raw: object) -> Material:
-    keys = ("formula", "molar_mass", "source", "illustrative", "melting_point", "antoine")
+    keys = ("formula", "molar_mass", "source", "illustrative", "melting_point", "antoine", "least_humidity")
     table = checked_table(raw, keys + PHASES + _EXTRAS)
     if "." in name:
         raise InputError("a name cannot hold a dot")
@@ -206,4 +215,6 @@ def _material(name: str, raw: object) -> Material:
         melting_point=_positive(table, "melting_point", "K"),
         antoine=antoine,
         extras={key: table[key] for key in _EXTRAS if key in table},
+        is_hydrate=bool(re.search(r"[*·]\s*[\d.]*\s*H2O", table.get("formula", ""))),
+        least_humidity=_positive(table, "least_humidity", ""),
     )

@@ -12,7 +12,7 @@ from solidsheet.population import statistics
 from solidsheet.properties.stream import TRACE, Stream
 from solidsheet.solver.functions import Value, total
 
-__all__ = ["MEASURES", "Measure", "describe", "find_measure", "measure_of", "quantile_share"]
+__all__ = ["MEAN_ORDERS", "MEASURES", "Measure", "describe", "find_measure", "measure_of", "quantile_share"]
 
 
 @dataclass(frozen=True)
@@ -27,8 +27,8 @@ class Measure:
         return float(numerator / denominator)
 
 
-def _mean(order: int, doc: str) -> Measure:
-    return Measure("m", doc, lambda s: statistics.mean_size(s.grid, s.by_class, order), "solids")
+def _mean(name: str, doc: str) -> Measure:
+    return Measure("m", doc, lambda s: statistics.mean_size(s.grid, s.by_class, MEAN_ORDERS[name]), "solids")
 
 
 def _flows(stream: Stream, phase: str) -> Mapping[str, Value]:
@@ -43,15 +43,17 @@ def _water_ratio(phase: str, doc: str) -> Measure:
     return Measure("", doc, ratio, phase)
 
 
+#: Each mean size is d[order, order - 1].
+MEAN_ORDERS = {"d32": 3, "d43": 4, "number_mean": 1}
 MEASURES = {
     "solids_flow": Measure("kg/s", "Particles, with the moisture they hold", lambda s: (s.solids_flow, 1)),
     "liquid_flow": Measure("kg/s", "Liquid, with what is dissolved in it", lambda s: (s.liquid_flow, 1)),
     "gas_flow": Measure("kg/s", "Gas, with its vapour", lambda s: (s.gas_flow, 1)),
     "total_flow": Measure("kg/s", "All three phases", lambda s: (s.total_flow, 1)),
     "enthalpy_flow": Measure("W", "Enthalpy, from the elements at 298.15 K", lambda s: (s.enthalpy(), 1)),
-    "d32": _mean(3, "Sauter mean diameter"),
-    "d43": _mean(4, "Mass mean diameter"),
-    "number_mean": _mean(1, "Number mean diameter"),
+    "d32": _mean("d32", "Sauter mean diameter"),
+    "d43": _mean("d43", "Mass mean diameter"),
+    "number_mean": _mean("number_mean", "Number mean diameter"),
     "moisture": _water_ratio("solids", "Water held by the particles, per dry solid"),
     "humidity": _water_ratio("gas", "Water vapour per dry gas"),
 }

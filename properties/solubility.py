@@ -31,7 +31,7 @@ from solidsheet.data.quantities import show, to_si
 from solidsheet.properties.materials import Material, Materials
 from solidsheet.solver.functions import Value, clip, log, logistic, polynomial, total, where_less
 
-__all__ = ["Solubility", "has_solubility", "solubility"]
+__all__ = ["Solubility", "curves_of", "has_solubility", "solubility"]
 
 _ICE_POINT = 273.15
 _AMOUNTS = ("mass_fractions", "per_water")
@@ -65,6 +65,10 @@ class Solubility:
         above = self._slope(self.pieces[-1], high - self.knots[-2]) * (temperature - high)
         beyond = where_less(temperature, low, below, where_less(temperature, high, 0.0, above))
         return logistic((inside if self.in_logit else log(inside / (1 - inside))) + beyond)
+
+    def distance(self, temperature: float) -> float:
+        """How far a temperature is outside the curve's range, in K."""
+        return max(self.knots[0] - temperature, temperature - self.knots[-1], 0.0)
 
     def _slope(self, piece: tuple[float, ...], offset: float) -> float:
         slope, level = polynomial([k * c for k, c in enumerate(piece)][1:] or [0.0], offset), polynomial(piece, offset)
@@ -119,6 +123,15 @@ def solubility(materials: Materials, name: str, folder: Path = Path()) -> Solubi
         if max(curve.saturation(knot) for knot in knots) >= share:
             raise InputError(f"the liquor cannot be richer than the crystal, which holds {share:.1%} of {solute.name}")
     return curve
+
+
+def curves_of(materials: Materials, solute: str, folder: Path) -> list[Solubility]:
+    """The curves of the crystals that dissolve to this solute: the case's own, or else the shipped ones."""
+    own = [name for name in materials.own if "solubility" in materials[name].extras]
+    for names in (own, [name for name, table in _shipped().items() if table.get("solute", name) == solute]):
+        if found := [curve for name in names if (curve := solubility(materials, name, folder)).solute == solute]:
+            return found
+    return []
 
 
 def _salt_share(crystal: Material, solute: Material) -> float:

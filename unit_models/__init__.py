@@ -11,7 +11,7 @@ from solidsheet.unit_models.core.registry import UNIT_MODULES, UNIT_TYPES
 
 _FRAMEWORK = {
     "base": ("ParticleUnit", "Ports"),
-    "parameters": ("Input", "OneOf", "Option", "Result", "When"),
+    "parameters": ("Input", "Margin", "OneOf", "Option", "Result", "When"),
     "numbers": ("Numbers",),
     "scope": ("Scope",),
     "registry": ("register_unit",),

@@ -9,6 +9,7 @@ from solidsheet.unit_models.core.base import ParticleUnit as ParticleUnit
 from solidsheet.unit_models.core.base import Ports as Ports
 from solidsheet.unit_models.core.numbers import Numbers as Numbers
 from solidsheet.unit_models.core.parameters import Input as Input
+from solidsheet.unit_models.core.parameters import Margin as Margin
 from solidsheet.unit_models.core.parameters import OneOf as OneOf
 from solidsheet.unit_models.core.parameters import Option as Option
 from solidsheet.unit_models.core.parameters import Result as Result
@@ -61,6 +62,7 @@ __all__ = [
     "HeatExchanger",
     "Heater",
     "Input",
+    "Margin",
     "Mixer",
     "MultiDeckScreen",
     "Numbers",

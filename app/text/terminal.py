@@ -13,6 +13,7 @@ from textwrap import fill
 from types import ModuleType
 from typing import TYPE_CHECKING
 
+from solidsheet.data.cautions import grave_codes
 from solidsheet.flowsheets.progress import listening
 
 if TYPE_CHECKING:
@@ -130,4 +131,5 @@ def print_result(result: Result, command: ModuleType) -> None:
     if result.balances:
         closures = ", ".join(f"{name} {error:.0e}" for name, error in result.balances.items())
         console.print(f"balances close to: {closures}; {sum(result.seconds.values()):.1f} s", style="dim")
-    console.print(f"{result.status}: {result.message}", style="green" if result.ok else "red", soft_wrap=True)
+    style = "red" if not result.ok or grave_codes(result.warnings) else "yellow" if result.warnings else "green"
+    console.print(f"{result.verdict}: {result.message}", style=style, soft_wrap=True)

@@ -139,12 +139,12 @@ def _indices(method: str, batch: Batch, outputs: Mapping[str, str], groups: int,
             f"{path} has no value in {sum(~kept)} of {groups} groups",
         )
         if sum(~kept) > _MOST_LOST * groups:
-            result.warnings.append(f"{lost} of runs, which is too many for indices")
+            result.warn("undefined", f"{lost} of runs, which is too many for indices")
         elif np.ptp(values) <= _CONSTANT * np.abs(values).max():
-            result.warnings.append(f"{path} does not change with these inputs, so it has no indices")
+            result.warn("no_effect", f"{path} does not change with these inputs, so it has no indices")
         else:
             if not kept.all():
-                result.warnings.append(f"{lost} of runs; they are left out, which biases its indices")
+                result.warn("undefined", f"{lost} of runs; they are left out, which biases its indices")
             found = {key: np.asarray(item, dtype=float) for key, item in analysis(kept, values).items()}
             tables.append(pd.DataFrame({"of": path, "wrt": batch.task.paths, **found, "of_units": units}))
     if not tables:

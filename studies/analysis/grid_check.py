@@ -75,17 +75,17 @@ def _solved(result: Result, case: Case, what: str) -> dict[str, tuple[float, str
     except InputError as error:
         again = Result("failed", str(error), case)
     if not again.ok:
-        result.warnings.append(f"the grid could not be checked: with {what} there is no solution ({again.message})")
+        result.warn("not_checked", f"the grid could not be checked: with {what} there is no solution ({again.message})")
     return _figures(again) if again.ok else None
 
 
 def check_grid(result: Result, tolerance: float = 1e-3) -> Result:
     """Add `grid_check` to a result: each figure's error, and the classes that bring the errors to `tolerance`."""
     if result.transient is not None:
-        result.warnings.append("the grid was not checked, since this is no steady state; run again on more classes")
+        result.warn("not_checked", "the grid was not checked, since this is no steady state; run again on more classes")
         return result
     if result.solution is None:
-        result.warnings.append("the grid was not checked, since there is no single solution to refine")
+        result.warn("not_checked", "the grid was not checked, since there is no single solution to refine")
         return result
     case, figures = result.solved_case(), _figures(result)
     classes, most = len(case.grids()["main"]), max(map(len, case.grids().values()))

@@ -67,7 +67,9 @@ def monte_carlo(
             p95=p95,
         )
         if len(values) < len(table):
-            result.warnings.append(f"the statistics of {path} hold only for the {len(values)} samples with a value")
+            result.warn(
+                "unsolved_points", f"the statistics of {path} hold only for the {len(values)} samples with a value"
+            )
     shares = _compliance(table, limits, batch.solved)
     result.monte_carlo = MonteCarlo(seed=seed, solved=batch.solved.mean(), statistics=rows, compliance=shares)
     result.study_tables["statistics"] = pd.DataFrame.from_dict(rows, orient="index").rename_axis("of")

@@ -67,6 +67,6 @@ def add_sensitivities(
     result.study_tables["sensitivities"] = pd.DataFrame(rows, columns=columns)
     if missing := [by for by, column in zip(wrt, slopes.T, strict=True) if np.isnan(column).any()]:
         named = ", ".join(missing) if len(missing) <= _MOST_NAMED else f"{len(missing)} inputs"
-        result.warnings.append(f"some derivatives do not exist here, with respect to {named}")
+        result.warn("undefined", f"some derivatives do not exist here, with respect to {named}")
     if zero := [path for path, number in zip(of, values, strict=True) if number == 0]:
-        result.warnings.append(f"there are no elasticities of what is zero: {', '.join(zero)}")
+        result.warn("undefined", f"there are no elasticities of what is zero: {', '.join(zero)}")

@@ -84,9 +84,9 @@ def pareto(
     result.pareto = Pareto(objectives=objectives, units=units, front=table.to_dict("records"))
     result.seconds = {stage: time + seconds[stage] for stage, time in result.seconds.items()}
     if not conflict:
-        result.warnings.append("the objectives do not conflict: one design is the best for both")
+        result.warn("no_effect", "the objectives do not conflict: one design is the best for both")
     if table["dominated"].any():
-        result.warnings.append(f"{table['dominated'].sum()} points are beaten by others, and marked as dominated")
+        result.warn("note", f"{table['dominated'].sum()} points are beaten by others, and marked as dominated")
     return result
 
 

@@ -13,6 +13,7 @@ from collections.abc import Iterable, Iterator
 import numpy as np
 import pandas as pd
 
+from solidsheet.data.cautions import coded
 from solidsheet.data.errors import InputError, located, unknown
 from solidsheet.flowsheets.convergence import NoSolution
 from solidsheet.flowsheets.findings import Design, SharedDecision
@@ -68,7 +69,7 @@ def optimize_scenarios(
             result = Result(failure.status, failure.message, flowsheet.case)
     for row in result.design.decisions if result.design else ():
         flowsheet.input_variable(row.path).set_value(row.value)
-    result.warnings += table.warnings
+    result.warnings += coded(table.warnings, "assumed")
     result.seconds = seconds | {"solve": seconds["solve"] + time.perf_counter() - began}
     return result
 
@@ -140,6 +141,6 @@ def _describe(task: ScenarioProblem, point: np.ndarray, units: dict[str, str]) -
     )
     result.study_tables = {"decisions": pd.DataFrame(shared), "scenarios": pd.DataFrame(rows)}
     result.warnings = [
-        f"in '{name}': {text}" for name, r in zip(table.names, results, strict=True) for text in r.warnings
+        text.when(f"in '{name}'") for name, r in zip(table.names, results, strict=True) for text in r.warnings
     ]
     return result

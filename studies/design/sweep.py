@@ -10,6 +10,7 @@ from typing import Any
 
 import numpy as np
 
+from solidsheet.data.cautions import coded
 from solidsheet.data.errors import InputError, located
 from solidsheet.flowsheets.findings import Sweep
 from solidsheet.flowsheets.flowsheet import Flowsheet
@@ -74,7 +75,7 @@ def sweep(
     batch = Batch(flowsheet, task, points, names, out, workers, scheduler)
     result = batch.result({"points": batch.table()})
     result.sweep = Sweep(vary=list(vary or {}), shape=shape, outputs=list(outputs), units=units | outputs)
-    result.warnings += warnings
+    result.warnings += coded(warnings, "assumed")
     return result
 
 

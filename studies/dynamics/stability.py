@@ -46,14 +46,15 @@ def _behaviour(leading: complex) -> str:
 
 def warn_if_unstable(flowsheet: Flowsheet, result: Result) -> Result:
     """Add a warning to the flowsheet's latest result if that is unstable. It looks at the case's own grid only."""
-    if result.ok and result.stability is None and has_inventories(flowsheet):
+    if result.ok and result.stable is None:
         try:
-            values = LinearSystem(flowsheet).eigenvalues(dense_up_to=200)
+            values = LinearSystem(flowsheet).eigenvalues(dense_up_to=200) if has_inventories(flowsheet) else np.zeros(0)
         except NoSolution as failure:
-            result.warnings.append(f"stability was not checked: {failure}")
+            result.warn("not_checked", f"stability was not checked: {failure}")
             return result
-        if len(values) and not is_stable(values[0]):
-            result.warnings.append(_unstable(values[0]))
+        result.stable = not len(values) or is_stable(values[0])
+        if not result.stable:
+            result.warn("unstable", _unstable(values[0]))
     return result
 
 
@@ -80,7 +81,7 @@ def _refined(flowsheet: Flowsheet, result: Result) -> tuple[Flowsheet, dict[int,
     while len(before := found[_classes(flowsheet)]):
         classes = 2 * _classes(flowsheet)
         if len(found) > _REFINEMENTS or classes > MAX_CLASSES:
-            result.warnings.append(f"the verdict is not confirmed by a grid finer than {classes // 2} classes")
+            result.warn("not_checked", f"the verdict is not confirmed by a grid finer than {classes // 2} classes")
             break
         report(f"checking the verdict on {classes} classes")
         try:
@@ -91,7 +92,7 @@ def _refined(flowsheet: Flowsheet, result: Result) -> tuple[Flowsheet, dict[int,
                 raise NoSolution(there.status, there.message)
             after = found[classes] = LinearSystem(twin).eigenvalues()
         except (InputError, NoSolution) as failure:
-            result.warnings.append(f"the verdict could not be checked on {classes} classes: {failure}")
+            result.warn("not_checked", f"the verdict could not be checked on {classes} classes: {failure}")
             break
         flowsheet = twin
         if is_stable(before[0]) == is_stable(after[0]) == is_stable(2 * after[0] - before[0]):
@@ -108,10 +109,10 @@ def add_verdict(flowsheet: Flowsheet, result: Result) -> tuple[Stability, Flowsh
     own, values = found[min(found)], found[max(found)]
     values = values[: _LISTED + int(len(values) > _LISTED and values[_LISTED - 1].imag > 0)]
     leading = complex(values[0]) if len(values) else complex(-math.inf)
-    stable = is_stable(leading)
+    stable = result.stable = is_stable(leading)
     if len(own) and is_stable(own[0]) != stable:
         looks = "unstable" if stable else "stable"
-        result.warnings.append(f"on the case's own {min(found)} classes it looks {looks}; use {max(found)} or more")
+        result.warn("coarse_grid", f"on the case's own {min(found)} classes it looks {looks}; use {max(found)} or more")
     behaviour = _behaviour(leading) if len(values) else "no unit holds anything, so all follows the inputs at once"
     result.stability = verdict = Stability(
         stable=stable,
@@ -124,7 +125,7 @@ def add_verdict(flowsheet: Flowsheet, result: Result) -> tuple[Stability, Flowsh
     )
     result.study_tables["eigenvalues"] = pd.DataFrame({"real [1/s]": values.real, "imaginary [1/s]": values.imag})
     if not stable:
-        result.warnings.append(_unstable(leading))
+        result.warn("unstable", _unstable(leading))
     return verdict, finest
 
 

@@ -8,13 +8,15 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
+from solidsheet.data.cautions import Caution
 from solidsheet.data.quantities import show
-from solidsheet.flowsheets.audit import closure, throughput
+from solidsheet.flowsheets.audit import closure, inspect_units, throughput
 from solidsheet.flowsheets.convergence import NoSolution, owner
 from solidsheet.flowsheets.findings import Holdup, Transient
 from solidsheet.flowsheets.flowsheet import Flowsheet
 from solidsheet.flowsheets.readout import Solution
 from solidsheet.flowsheets.result import Result
+from solidsheet.flowsheets.stream_audit import stream_warnings
 from solidsheet.population import statistics
 from solidsheet.properties.stream import TRACE
 from solidsheet.studies.dynamics.dae import Dae
@@ -50,7 +52,8 @@ class Trajectory:
             warnings, balances = self._unit_checks() + self._overloads(), self._balances()
             if not balances["mass"] < _IMBALANCE:
                 cause = "a set moisture changes the water in a bed without any flow"
-                warnings.append(f"the mass balance over time is off by {balances['mass']:.1e}, as when {cause}")
+                text = f"the mass balance over time is off by {balances['mass']:.1e}, as when {cause}"
+                warnings.append(Caution("imbalance", text))
             result = Result("solved", f"integrated to {show(point.time, 's')}", case, solution, balances, warnings)
         except NoSolution as failure:
             clues = self._clues() if self.points else []
@@ -78,33 +81,32 @@ class Trajectory:
             name = f"{variable.parent_component().local_name} of {owner(network, variable)}"
             raise NoSolution("failed", f"{when} {name} is {point.z[k]:g} in SI units, which is out of its range")
 
-    def _unit_checks(self) -> list[str]:
-        """The warnings at the end, and the first from before that of each unit. A rejection at the end is fatal."""
-        earlier: dict[str, list[str]] = {}
+    def _unit_checks(self) -> list[Caution]:
+        """The warnings at the end, and the first earlier one of each code and place. A rejection at the end is fatal."""
+        earlier: dict[tuple[str, str], Caution] = {}
         last = len(self.points) - 1
-        with np.errstate(all="ignore"):
-            for k in np.unique(np.linspace(0, last, _CHECKS + 1).astype(int)):
-                when, warnings = f"at {show(self.points[k].time, 's')}", []
-                for node, v in self.solutions[k].units.items():
-                    node.model.check(v)
-                    if v.rejection and k == last:
-                        raise NoSolution("failed", f"{when}, {node.path}: {v.rejection[1]}")
-                    texts = [v.rejection[1]] if v.rejection else v.warnings
-                    warnings += [f"{node.path}: {text}" for text in texts]
-                    if texts and k == last:
-                        earlier.pop(node.path, None)
-                    elif texts:
-                        earlier.setdefault(node.path, [f"{when}, {node.path}: {text}" for text in texts])
-        return [text for texts in earlier.values() for text in texts] + warnings
+        for k in np.unique(np.linspace(0, last, _CHECKS + 1).astype(int)):
+            when, solution = f"at {show(self.points[k].time, 's')}", self.solutions[k]
+            with np.errstate(all="ignore"):
+                warnings = inspect_units(solution) + stream_warnings(self.flowsheet.network, solution, steady=False)
+            for node, v in solution.units.items():
+                if v.rejection and k == last:
+                    raise NoSolution("failed", f"{when}, {node.path}: {v.rejection[1]}")
+                warnings += [Caution("not_modelled", v.rejection[1], node.path)] if v.rejection else []
+            for warning in warnings:
+                earlier.setdefault((warning.code, warning.place), warning.when(when))
+        at_end = {(warning.code, warning.place) for warning in warnings}
+        return [warning for kind, warning in earlier.items() if kind not in at_end] + warnings
 
-    def _overloads(self) -> list[str]:
+    def _overloads(self) -> list[Caution]:
         network = self.flowsheet.network
         fed = max(throughput(network, solution) for solution in self.solutions)
         for name in network.tears:
             flows = np.array([solution.streams[name].total_flow for solution in self.solutions])
             if flows.max() > _OVERLOAD * max(fed, flows[0]):
                 peak = f"{show(flows.max(), 'kg/s')} at {show(self.points[flows.argmax()].time, 's')}"
-                return [f"the stream '{name}' reaches {peak}; real equipment would limit it, and the holdup would rise"]
+                text = f"it reaches {peak}; real equipment would limit it, and the holdup would rise"
+                return [Caution("near_overload", text, f"streams.{name}")]
         return []
 
     def _clues(self) -> list[str]:

@@ -15,6 +15,7 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
+from solidsheet.data.cautions import Caution, Code, grave_codes, read_warnings
 from solidsheet.data.errors import InputError
 from solidsheet.flowsheets.flowsheet import Flowsheet
 from solidsheet.flowsheets.progress import report
@@ -36,7 +37,8 @@ class _Entry(NamedTuple):
 
     status: str
     message: str
-    warnings: str
+    warnings: list[Caution]
+    stable: bool | None
     outputs: list[float | None]
     place: tuple[int, int] | None
 
@@ -66,7 +68,7 @@ class Batch(Sequence[dict[str, Any]]):
         self.task, self.case, self._names = task, flowsheet.case, names
         #: Why the batch ended early; empty if it did not.
         self.stopped = ""
-        self._notes: list[str] = []
+        self._notes: list[Caution] = []
         self._points: list[Point] = [tuple(row) for row in points.tolist()]
         self._entries: dict[Point, _Entry] = {}
         snapshot = Snapshot.of(flowsheet)
@@ -100,7 +102,8 @@ class Batch(Sequence[dict[str, Any]]):
             if has_dask():
                 yield from run_on_cluster(snapshot, self.task, spans, todo, workers, scheduler)
                 return
-            self._notes.append("Dask is not installed, so the study ran in this process; install solidsheet[dask]")
+            text = "Dask is not installed, so the study ran in this process; install solidsheet[dask]"
+            self._notes.append(Caution("note", text))
         with restored(flowsheet):
             runner = Runner(flowsheet, self.task, spans)
             yield from ((point, runner.run(point)) for point in todo)
@@ -121,11 +124,13 @@ class Batch(Sequence[dict[str, Any]]):
 
     def _enter(self, point: Point, found: dict[str, Any], place: tuple[int, int]) -> None:
         outputs = [found["outputs"].get(path) for path in self.task.outputs]
-        self._entries[point] = _Entry(found["status"], found["message"], "; ".join(found["warnings"]), outputs, place)
+        self._entries[point] = _Entry(
+            found["status"], found["message"], read_warnings(found), found.get("stable"), outputs, place
+        )
 
     def _fail(self, point: Point, reason: str) -> None:
         """It is not saved, so the next run tries it again."""
-        self._entries[point] = _Entry("failed", reason, "", [None] * len(self.task.outputs), None)
+        self._entries[point] = _Entry("failed", reason, [], None, [None] * len(self.task.outputs), None)
 
     def text(self, index: int) -> str:
         """A point's JSON."""
@@ -162,7 +167,12 @@ class Batch(Sequence[dict[str, Any]]):
         columns["status"] = [entry.status for entry in entries]
         for path, values in zip(self.task.outputs, self.outputs().T, strict=True):
             columns.setdefault(path, values)
-        columns["message"], columns["warnings"] = [e.message for e in entries], [e.warnings for e in entries]
+        columns["message"], columns["warnings"] = [e.message for e in entries], ["; ".join(e.warnings) for e in entries]
+        columns["warning_codes"] = [" ".join(dict.fromkeys(item.code for item in e.warnings)) for e in entries]
+        columns["grave"], columns["stable"] = (
+            [bool(grave_codes(e.warnings)) for e in entries],
+            [e.stable for e in entries],
+        )
         return pd.DataFrame(columns)
 
     def verdict(self) -> tuple[str, str]:
@@ -180,14 +190,20 @@ class Batch(Sequence[dict[str, Any]]):
         status = counts.most_common(1)[0][0]
         return status, f"{text}. The first: {next(e.message for e in entries if e.status == status)}"
 
-    def warnings(self) -> list[str]:
-        """The points without a solution and those with warnings, counted, with an example of each."""
+    def warnings(self) -> list[Caution]:
+        """Counts of the points without a solution, with each grave warning and with others, each with an example."""
         entries, found = [self._entries[point] for point in self._points], list(self._notes)
         unsolved = [entry.message for entry, ok in zip(entries, self.solved, strict=True) if not ok]
         if 0 < len(unsolved) < len(self) and not self.stopped:
-            found.append(f"no solution at {len(unsolved)} of {len(self)} points; the first: {unsolved[0]}")
-        if warned := [entry.warnings for entry in entries if entry.warnings]:
-            found.append(f"warnings at {len(warned)} of {len(self)} points; the first: {warned[0]}")
+            text = f"no solution at {len(unsolved)} of {len(self)} points; the first: {unsolved[0]}"
+            found.append(Caution("unsolved_points", text))
+        kinds: dict[Code, list[Caution]] = {}
+        for entry in entries:
+            for code, warning in {w.code if w.grave else "warned_points": w for w in entry.warnings[::-1]}.items():
+                kinds.setdefault(code, []).append(warning)
+        for code, warned in kinds.items():
+            what = "warnings" if code == "warned_points" else code.replace("_", " ")
+            found.append(Caution(code, f"{what} at {len(warned)} of {len(self)} points; the first: {warned[0]}"))
         return found
 
     def result(self, tables: dict[str, pd.DataFrame]) -> Result:

@@ -9,6 +9,7 @@ from typing import Any
 
 import numpy as np
 
+from solidsheet.data.cautions import Caution
 from solidsheet.data.errors import InputError
 from solidsheet.flowsheets.flowsheet import Flowsheet
 from solidsheet.flowsheets.progress import listening
@@ -17,6 +18,7 @@ from solidsheet.solver.deadline import OutOfTime, check_time
 from solidsheet.solver.square import Root
 from solidsheet.studies.core.problem import read_problem
 from solidsheet.studies.core.variables import limit_path
+from solidsheet.studies.dynamics.stability import warn_if_unstable
 from solidsheet.studies.optimization.optimize import Optimizer
 
 __all__ = ["Runner", "Task", "record"]
@@ -42,8 +44,10 @@ def record(task: Task, point: Sequence[float], result: Result) -> dict[str, Any]
     found = plain({"inputs": dict(zip(task.paths, point, strict=True)), "outputs": outputs})
     if task.whole:
         found |= {key: item for key, item in result.to_dict().items() if key not in _OF_THE_CASE}
-    undefined = [f"{path} is not defined here" for path, number in found["outputs"].items() if number is None]
-    return found | {"status": result.status, "message": result.message, "warnings": result.warnings + undefined}
+    undefined = [path for path, number in found["outputs"].items() if number is None]
+    warnings = [*result.warnings, *(Caution("undefined", f"{path} is not defined here") for path in undefined)]
+    found |= {"status": result.status, "message": result.message, "stable": result.stable}
+    return found | {"warnings": warnings, "warning_details": [warning.to_dict() for warning in warnings]}
 
 
 class Runner:
@@ -91,7 +95,7 @@ class Runner:
             result = optimizer.run(point if self._task.starts else decisions)
         if result.ok:
             self._remember(optimizer.point() if optimizer and self._task.starts else point, nearest)
-        return result
+        return warn_if_unstable(flowsheet, result)
 
     def _remember(self, point: Sequence[float] | np.ndarray, nearest: int) -> None:
         """Once the store is full a solution replaces its nearest, so that those kept stay spread out."""

@@ -10,6 +10,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from solidsheet.data.cautions import Caution, coded
 from solidsheet.data.documents import checked_table
 from solidsheet.data.errors import InputError, located, unknown
 from solidsheet.flowsheets.convergence import NoSolution
@@ -107,7 +108,7 @@ def fit(flowsheet: Flowsheet, **changes: object) -> Result:
         rates, warnings = keys["growth"]
         result.study_tables["growth"] = rates
         result.growth = Growth(diameter=rates.iloc[:, 0].tolist(), growth_rate=rates.iloc[:, 1].tolist())
-        result.warnings += warnings
+        result.warnings += coded(warnings, "poor_fit")
     return result
 
 
@@ -130,7 +131,7 @@ def _estimate(flowsheet: Flowsheet, table: Mapping[str, Any]) -> Result:
         warnings.append(f"with the fitted values, the case's own inputs have no solution: {result.message}")
     result.status = "solved"
     result.message = f"{len(parameters)} input(s) fitted to {len(estimator.readings)} readings"
-    result.warnings += warnings
+    result.warnings += coded(warnings, "poor_fit")
     result.fit = summary
     result.study_tables |= tables
     fitted = {p.quantity.path: p.quantity.written(number) for p, number in zip(parameters, values, strict=True)}
@@ -148,7 +149,10 @@ def _judged(
     linear = statistics.linearised(
         estimate.values, estimate.residuals, estimate.jacobian, paths, known_variance=known, scales=scales
     )
-    warnings = [f"{e.name}: {text}" for e in estimator.experiments for text in e.warnings] + linear.warnings
+    warnings = [
+        *(Caution("assumed", text, e.name) for e in estimator.experiments for text in e.warnings),
+        *linear.warnings,
+    ]
     low, high = linear.intervals(confidence).T
     estimates = pd.DataFrame(
         {

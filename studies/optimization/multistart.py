@@ -70,6 +70,6 @@ def multistart(
         result.message += f"; {kind}, reached from {optima['starts'][0]} of {len(table)} starts"
     result.extra |= summary.extra
     result.study_tables |= summary.study_tables
-    result.warnings += [text for text in summary.warnings if not text.startswith("warnings at")]
+    result.warnings += [item for item in summary.warnings if item.code in ("unsolved_points", "note")]
     result.seconds = {stage: time + summary.seconds[stage] for stage, time in result.seconds.items()}
     return result

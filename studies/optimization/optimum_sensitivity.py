@@ -89,7 +89,7 @@ def _slopes(flowsheet: Flowsheet, problem: Problem, result: Result, of: list[str
     c_u, c_rest = by_u[1 : m + 1] / norms, (shifts - by_p[1 : m + 1]) / norms
     slopes = np.full((len(of), len(wrt)), np.nan)
     if m and (m > n or np.linalg.svd(c_u, compute_uv=False).min() < 1 / _SINGULAR):
-        result.warnings.append("more limits are active than the decisions can follow, so the optimum has no slopes")
+        result.warn("undefined", "more limits are active than the decisions can follow, so the optimum has no slopes")
         return slopes
     multipliers = np.linalg.lstsq(c_u.T, by_u[0], rcond=None)[0] if m else np.zeros(0)
     steps = np.zeros((0, len(wrt)))
@@ -99,11 +99,11 @@ def _slopes(flowsheet: Flowsheet, problem: Problem, result: Result, of: list[str
         scale = max(np.abs(l_uu).max(), np.abs(by_u[0]).max(), 1e-300)
         matrix = np.block([[l_uu / scale, -c_u.T], [c_u, np.zeros((m, m))]])
         if not np.linalg.cond(matrix) < _SINGULAR:
-            result.warnings.append("the optimum is flat in some direction, so only the objective has slopes")
+            result.warn("undefined", "the optimum is flat in some direction, so only the objective has slopes")
             slopes[[path == problem.objective.path for path in of]] = by_p[0] + multipliers @ c_rest
             return slopes
         steps = (np.linalg.inv(matrix) @ np.vstack([-l_up / scale, c_rest]))[:n]
         for limit, multiplier in zip(active, multipliers, strict=True):
             if abs(multiplier) < _WEAK * scale:
-                result.warnings.append(f"{limit} is only just active, so the slopes hold on one side alone")
+                result.warn("undefined", f"{limit} is only just active, so the slopes hold on one side alone")
     return by_p[m + 1 :] + by_u[m + 1 :] @ steps

@@ -5,9 +5,9 @@ from pathlib import Path
 import solidsheet
 from solidsheet.testing import check_unit
 
-__all__ = ["FORMATS", "REFERENCE", "case", "check_unit", "grid", "normal", "solved"]
+__all__ = ["FORMATS", "INPUTS", "REFERENCE", "case", "check_unit", "grid", "normal", "solved"]
 
-REFERENCE, FORMATS = (Path(__file__).parents[1] / name for name in ("reference", "formats"))
+REFERENCE, FORMATS, INPUTS = (Path(__file__).parents[1] / name for name in ("reference", "formats", "inputs"))
 
 
 def grid(largest, classes, smallest="0 mm", spacing="linear"):

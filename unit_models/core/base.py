@@ -15,19 +15,30 @@ from pyomo.environ import Block, value
 
 from solidsheet.data.errors import InputError, located, unknown
 from solidsheet.properties.measures import describe
+from solidsheet.properties.physics import Breach
 from solidsheet.properties.stream import Stream
 from solidsheet.properties.variables import assign, numbers_of
 from solidsheet.unit_models.core.initializer import UnitInitializer, UnitScaler
 from solidsheet.unit_models.core.listing import listing
 from solidsheet.unit_models.core.numbers import Numbers
-from solidsheet.unit_models.core.parameters import Context, Declaration, Result, Settings, members, read_settings
+from solidsheet.unit_models.core.parameters import (
+    Context,
+    Declaration,
+    Margin,
+    Result,
+    Settings,
+    members,
+    read_settings,
+)
 from solidsheet.unit_models.core.scope import Scope
 from solidsheet.unit_models.core.symbols import Symbols
 
 if TYPE_CHECKING:
     import pandas as pd
 
-__all__ = ["ParticleUnit", "Ports"]
+__all__ = ["MARGIN_TOLERANCE", "ParticleUnit", "Ports"]
+
+MARGIN_TOLERANCE = 1e-6
 
 
 @dataclass(frozen=True)
@@ -103,7 +114,22 @@ class ParticleUnit(UnitModelBlockData):
 
     @classmethod
     def check(cls, v: Numbers) -> None:
-        """Look at a solution, and `warn` or `reject`."""
+        """Look at the unit's own state in a solution, and `warn` or `reject`. The flowsheet audits its outlets."""
+
+    @classmethod
+    def accounts_for(cls, v: Numbers, role: str, breach: Breach) -> bool:
+        """Whether a law of the unit allows what the audit found at an outlet, as kinetics allow supersaturation."""
+        return False
+
+    @classmethod
+    def read_margins(cls, v: Numbers) -> None:
+        """Reject or warn for each margin that is negative. One that an optimiser holds at zero is inside."""
+        for margin in cls.RESULTS:
+            if isinstance(margin, Margin) and v.values.get(margin.name, 0.0) < -MARGIN_TOLERANCE:
+                if margin.code is None:
+                    v.reject(margin.breach(v), "infeasible")
+                else:
+                    v.warn(margin.breach(v), margin.code)
 
     @classmethod
     def obstacle(cls, v: Numbers, name: str, target: float) -> str | None:
@@ -123,10 +149,11 @@ class ParticleUnit(UnitModelBlockData):
     @classmethod
     def start(cls, v: Numbers) -> None:
         """Work out all variables and outlets in NumPy."""
-        v.rejection = None
+        v.rejection, v.warnings = None, []
         with np.errstate(all="ignore"):
             cls.guess(v)
             cls.equations(v)
+            cls.read_margins(v)
         if any(stream.pressure < 1 for stream in v.outlets.values()):
             v.reject("its pressure drop is more than the pressure at its inlet", "infeasible")
 

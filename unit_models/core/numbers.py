@@ -7,6 +7,7 @@ from collections.abc import Callable, Mapping
 import numpy as np
 from scipy.optimize import brentq
 
+from solidsheet.data.cautions import Caution, Code, coded
 from solidsheet.population import statistics
 from solidsheet.population.grid import SizeGrid
 from solidsheet.properties.stream import Stream
@@ -41,7 +42,7 @@ class Numbers(Scope):
         self.values = {name: np.float64(1.0 if number is None else number) for name, number in inputs.items()}
         #: left - right of each equation, from the last run.
         self.residuals: dict[str, Value] = {}
-        self.warnings: list[str] = []
+        self.warnings: list[Caution] = []
         #: A status and its reason, if there is no meaningful solution.
         self.rejection: tuple[str, str] | None = None
 
@@ -62,9 +63,9 @@ class Numbers(Scope):
         """Whether an input is specified, as opposed to solved for."""
         return name in self._given
 
-    def warn(self, text: str) -> None:
-        """Attach a warning to the result."""
-        self.warnings.append(text)
+    def warn(self, text: str, code: Code = "model_limit") -> None:
+        """Attach a warning to the result. One that has a code already keeps it."""
+        self.warnings += coded([text], code)
 
     def reject(self, text: str, status: str = "no_steady_state") -> None:
         """In `check`: the solution means nothing. In `guess`: this is the reason, should the solve fail."""

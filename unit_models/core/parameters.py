@@ -11,6 +11,7 @@ from dataclasses import KW_ONLY, dataclass, field, replace
 from pathlib import Path
 from typing import Any, TypeAlias
 
+from solidsheet.data.cautions import Code
 from solidsheet.data.documents import checked_table
 from solidsheet.data.errors import InputError, located, unknown
 from solidsheet.data.quantities import to_si
@@ -23,6 +24,7 @@ __all__ = [
     "Declaration",
     "Flows",
     "Input",
+    "Margin",
     "OneOf",
     "Option",
     "Parameter",
@@ -281,6 +283,23 @@ def named_grid(raw: object, context: Context) -> SizeGrid:
     if not isinstance(raw, str) or raw not in grids:
         raise unknown("grid", raw, grids)
     return grids[raw]
+
+
+@dataclass(frozen=True)
+class Margin(Result):
+    """A limit of the model's validity: a smooth result, of the order of 1, that is positive inside it.
+
+    Beyond a hard one there is no solution, and an optimiser gets it as a constraint. Beyond one with a `code`, there is
+    a warning. `breach` words either, from the unit's values.
+    """
+
+    _: KW_ONLY
+    breach: Callable[[Any], str]
+    code: Code | None = None
+
+    @property
+    def hard(self) -> bool:
+        return self.code is None
 
 
 #: What a unit's PARAMETERS hold.

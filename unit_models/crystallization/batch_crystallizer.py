@@ -52,6 +52,7 @@ from scipy.integrate import odeint
 
 from solidsheet.data.errors import InputError
 from solidsheet.population import cohorts
+from solidsheet.properties.physics import Breach
 from solidsheet.properties.stream import TRACE
 from solidsheet.solver.functions import Value, stack, total
 from solidsheet.unit_models.core.base import ParticleUnit
@@ -217,6 +218,11 @@ class BatchCrystallizerData(ParticleUnit):
             raise InputError(
                 f"has no source of crystals; feed seeds of {v.crystal.crystal}, or give primary_nucleation"
             )
+
+    @classmethod
+    def accounts_for(cls, v: Numbers, role: str, breach: Breach) -> bool:
+        """The kinetics say how supersaturated the liquor is."""
+        return (breach.code, breach.component) == ("supersaturated_liquor", v.crystal.solute)
 
     @classmethod
     def check(cls, v: Numbers) -> None:

@@ -85,6 +85,7 @@ from idaes.core import declare_process_block_class
 
 from solidsheet.data.errors import InputError
 from solidsheet.data.quantities import show
+from solidsheet.properties.physics import Breach
 from solidsheet.properties.stream import TRACE, Stream, added
 from solidsheet.solver.functions import Value, total, where_less
 from solidsheet.unit_models.core.base import ParticleUnit, Ports
@@ -270,6 +271,13 @@ class CrystallizerData(ParticleUnit):
         nucleates = v.table("primary_nucleation") or v.table("secondary_nucleation") or v.has("breakage_rate")
         if not nucleates and v.crystal.crystal not in v.inlet.solids:
             raise InputError("has no source of crystals; give primary_nucleation or secondary_nucleation, or seeds")
+
+    @classmethod
+    def accounts_for(cls, v: Numbers, role: str, breach: Breach) -> bool:
+        """The kinetics say how supersaturated the liquor is, and `boiling_point_rise` where it boils."""
+        return (breach.code, breach.component) == ("supersaturated_liquor", v.crystal.solute) or (
+            breach.code == "boiling" and "vapour" in v.outlets
+        )
 
     @classmethod
     def check(cls, v: Numbers) -> None:

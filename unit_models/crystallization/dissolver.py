@@ -37,6 +37,7 @@ from collections.abc import Iterable
 
 from idaes.core import declare_process_block_class
 
+from solidsheet.data.cautions import coded
 from solidsheet.data.errors import InputError
 from solidsheet.data.quantities import show
 from solidsheet.properties.solubility import Solubility, has_solubility, solubility
@@ -179,7 +180,7 @@ class DissolverData(ParticleUnit):
         for name, curve in cls._salts(v, product).items():
             ratio = product.liquid[name] / (v.liquor_flow + TRACE) / curve.saturation(v.temperature)
             if ratio > 1e-6:
-                v.warnings += curve.warnings(v.temperature)
+                v.warnings += coded(curve.warnings(v.temperature), "model_limit")
             if ratio > 1.001:
                 v.warn(
                     f"the liquor is supersaturated with {name}, by {ratio - 1:.1%}; only a crystallizer relieves that"

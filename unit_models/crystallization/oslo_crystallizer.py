@@ -56,6 +56,7 @@ from scipy.integrate import cumulative_trapezoid
 from solidsheet.data.errors import InputError
 from solidsheet.data.quantities import show
 from solidsheet.population import cohorts, statistics
+from solidsheet.properties.physics import Breach
 from solidsheet.properties.stream import TRACE, added
 from solidsheet.solver.functions import Value, sqrt, stack, total
 from solidsheet.unit_models.core.base import ParticleUnit, Ports
@@ -263,6 +264,11 @@ class OsloCrystallizerData(ParticleUnit):
             raise InputError(f"the seeds hold no {v.crystal.crystal}", "inlets.seeds")
         if v.has("liquor_density") and v.liquor_density >= v.materials[v.crystal.crystal].density():
             raise InputError("must be below the crystals' density, or they do not sink", "liquor_density")
+
+    @classmethod
+    def accounts_for(cls, v: Numbers, role: str, breach: Breach) -> bool:
+        """The kinetics say how supersaturated the liquor is."""
+        return (breach.code, breach.component) == ("supersaturated_liquor", v.crystal.solute)
 
     @classmethod
     def check(cls, v: Numbers) -> None:

@@ -145,6 +145,7 @@ from idaes.core import declare_process_block_class
 from solidsheet.data.errors import InputError
 from solidsheet.data.quantities import show
 from solidsheet.properties import gas
+from solidsheet.properties.physics import Breach
 from solidsheet.properties.stream import TRACE, Stream, added, combined
 from solidsheet.solver.functions import Value, total
 from solidsheet.unit_models.core.base import ParticleUnit, Ports
@@ -342,6 +343,11 @@ class FluidBedDryerData(ParticleUnit):
             raise InputError("carries no air or other dry gas; drying in pure steam is not modelled", "inlets.gas")
         if v.has("kinetics.hydrate") and v["kinetics.hydrate"] > v["kinetics.critical_moisture"]:
             raise InputError("cannot exceed the critical moisture, which includes it", "kinetics.hydrate")
+
+    @classmethod
+    def accounts_for(cls, v: Numbers, role: str, breach: Breach) -> bool:
+        """The isotherm binds moisture above the boiling point of free water."""
+        return breach.component == "moisture"
 
     @classmethod
     def check(cls, v: Numbers) -> None:

@@ -60,6 +60,7 @@ from idaes.core import declare_process_block_class
 from solidsheet.data.errors import InputError
 from solidsheet.population.grid import SizeGrid
 from solidsheet.properties import gas
+from solidsheet.properties.physics import Breach
 from solidsheet.properties.stream import TRACE, Stream
 from solidsheet.solver.functions import Value, log, logistic, stack, total
 from solidsheet.unit_models.core.base import ParticleUnit, Ports
@@ -184,6 +185,11 @@ class SprayDryerData(ParticleUnit):
         if not v.inlets["gas"].gas:
             raise InputError("carries no gas", "inlets.gas")
         check_inside(v.table("droplets"), v.droplet_grid, "droplets")
+
+    @classmethod
+    def accounts_for(cls, v: Numbers, role: str, breach: Breach) -> bool:
+        """The isotherm binds moisture above the boiling point of free water."""
+        return breach.component == "moisture"
 
     @classmethod
     def check(cls, v: Numbers) -> None:

@@ -113,6 +113,7 @@ from idaes.core import declare_process_block_class
 
 from solidsheet.data.errors import InputError
 from solidsheet.population.transfer import transferred
+from solidsheet.properties.physics import Breach
 from solidsheet.properties.stream import TRACE, Stream, added
 from solidsheet.solver.functions import Value, total
 from solidsheet.unit_models.core.base import ParticleUnit, Ports
@@ -251,6 +252,13 @@ class GranulatorData(ParticleUnit):
         elif "temperature" not in v.settings.inputs and v.heat_duty == 0:
             raise InputError("is missing: without a gas inlet, give the temperature or a heat_duty", "temperature")
         mechanisms.validate(v, fed)
+
+    @classmethod
+    def accounts_for(cls, v: Numbers, role: str, breach: Breach) -> bool:
+        """A set moisture is bound water. Without a gas inlet, the gas that carries the vapour off is not modelled."""
+        return (breach.component == "moisture" and v.has("moisture")) or (
+            breach.code == "supersaturated_gas" and "gas" not in v.inlets
+        )
 
     @classmethod
     def check(cls, v: Numbers) -> None:
