@@ -11,7 +11,9 @@ from solidsheet.data.errors import located
 from solidsheet.flowsheets.case import Case
 from solidsheet.flowsheets.flowsheet import Flowsheet
 from solidsheet.flowsheets.result import Result
+from solidsheet.solver.square import Root
 from solidsheet.studies.core import problem
+from solidsheet.studies.core.keys import by_path
 from solidsheet.studies.dynamics.stability import warn_if_unstable
 from solidsheet.studies.optimization import optimize
 
@@ -53,9 +55,20 @@ class Plant(Flowsheet):
             checked_table(case.section("optimize"), problem.OPTIMIZE.names)
         super().__init__(case)
 
+    def _leaves_a_choice(self) -> bool:
+        changes = self.changes()
+        return bool(changes.objectives) and 0 < changes.spare <= len(changes.unknowns)
+
+    def solve(self, cold: bool = False, start: Root | None = None) -> Result:
+        """The steady state: from `start` or the last solution if there is one, else from cold.
+
+        If `model` has been given an objective and degrees of freedom, it is the steady state that is optimal.
+        """
+        return optimize.optimize_model(self) if self._leaves_a_choice() else super().solve(cold, start)
+
     def run(self) -> Result:
         """`solve`, and warn if the steady state is unstable."""
-        return warn_if_unstable(self, self.solve())
+        return self.solve() if self._leaves_a_choice() else warn_if_unstable(self, self.solve())
 
     def optimize(
         self,
@@ -73,11 +86,14 @@ class Plant(Flowsheet):
 
             return quickest_transition(self, transition, vary=vary, limits=limits)
         changes = {"minimize": minimize, "maximize": maximize, "vary": vary, "limits": limits}
-        if stability_margin is not None or "stability_margin" in table:
-            from solidsheet.studies.dynamics.stable_optimum import stable_optimum
+        with located("optimize.vary", self.case.file):
+            varied = list(by_path(table.get("vary", {}) if vary is None else vary))
+        with self.amendments.pinned(self.specification, varied):
+            if stability_margin is not None or "stability_margin" in table:
+                from solidsheet.studies.dynamics.stable_optimum import stable_optimum
 
-            return stable_optimum(self, stability_margin, **changes)
-        return warn_if_unstable(self, optimize.optimize(self, **changes))
+                return stable_optimum(self, stability_margin, **changes)
+            return warn_if_unstable(self, optimize.optimize(self, **changes))
 
     if TYPE_CHECKING:
         sensitivity = _sensitivity
@@ -110,4 +126,6 @@ class Plant(Flowsheet):
         """Add each figure's discretisation error to a result, by default the steady state, and suggest a grid."""
         from solidsheet.studies.analysis.grid_check import check_grid
 
-        return check_grid(result or self.solve(), tolerance)
+        result = result or self.solve()
+        with self.amendments.pinned(self.specification):
+            return check_grid(result, tolerance, self)

@@ -9,24 +9,30 @@ import numpy as np
 
 from solidsheet.data.cautions import Caution
 from solidsheet.data.quantities import show
-from solidsheet.flowsheets.convergence import NoSolution
 from solidsheet.flowsheets.network import Network
 from solidsheet.flowsheets.readout import Solution
 from solidsheet.flowsheets.stream_audit import figures_at_edges, stream_warnings
+from solidsheet.flowsheets.verdicts import NoSolution
 from solidsheet.properties.elements import ATOMIC_WEIGHTS
 from solidsheet.properties.stream import Stream
 
-__all__ = ["audit", "closure", "inspect_units", "throughput"]
+__all__ = ["RUNAWAY", "audit", "closure", "inspect_units", "loop_load", "throughput"]
 
 _NEGATIVE = 1e-6  # of a stream's own flow
 _NOISE = 1e-9  # of the plant's throughput
 _IMBALANCE = 1e-5
-_HEAVY, _RUNAWAY = 20, 1e3  # solids in a loop, in times the plant's throughput
+#: The load of a loop, in times the plant's throughput, that is near overload and that is beyond any steady state.
+_HEAVY, RUNAWAY = 20, 1e3
 
 
 def throughput(network: Network, solution: Solution) -> float:
     """All that enters the plant, in kg/s."""
     return float(sum(solution.streams[name].total_flow for name in network.feeds))
+
+
+def loop_load(stream: Stream) -> float:
+    """kg/s. Liquid and gas are circulated on purpose at higher ratios than solids are, so they count for less."""
+    return float(max(stream.solids_flow, stream.total_flow / 100))
 
 
 def _elements(streams: Iterable[Stream]) -> Counter[str]:
@@ -82,16 +88,15 @@ def audit(
     warnings, scale = inspect_units(solution), throughput(network, solution)
     for node, v in solution.units.items():
         if v.rejection:
-            raise NoSolution(v.rejection[0], f"{node.path}: {v.rejection[1]}")
+            raise NoSolution(v.rejection[0], v.rejection[1], node.path)
     for name, stream in solution.streams.items():
         flow = stream.total_flow
         lowest = min([0.0, *(f.min() for f in stream.solids.values()), *stream.liquid.values(), *stream.gas.values()])
         if not lowest >= -_NEGATIVE * abs(flow) - _NOISE * scale - 1e-15:
             cause = f"has a negative flow, {show(lowest, 'kg/s')}, so the solution found is not physical"
             raise NoSolution("failed", f"the stream '{name}' from {network.source[name][0].path} {cause}")
-        # Liquid and gas are circulated on purpose at higher ratios than solids are.
-        load = max(stream.solids_flow, flow / 100) / (scale or np.inf)
-        if load > _RUNAWAY:
+        load = loop_load(stream) / (scale or np.inf)
+        if load > RUNAWAY:
             cause = f"would carry {flow / scale:.3g} times all the feeds: its loop is overloaded"
             raise NoSolution("no_steady_state", f"the stream '{name}' {cause}")
         if load > _HEAVY and name in network.tears:

@@ -1,102 +1,86 @@
-"""From a cold start to a root of the whole flowsheet, or to the reason that there is none."""
+"""From a cold start to a root of the whole flowsheet, or to the evidence that there is none."""
 
 from __future__ import annotations
 
 import time
-from collections.abc import Callable
+from collections.abc import Sequence
 
-import numpy as np
-from pyomo.core.base.component import ComponentData
-
-from solidsheet.flowsheets.network import Network
+from solidsheet.flowsheets.loops import close_loops
+from solidsheet.flowsheets.neighbours import approach
 from solidsheet.flowsheets.progress import report
 from solidsheet.flowsheets.startup import Startup
+from solidsheet.flowsheets.verdicts import Judge, NoSolution, Trial, explain, owner
 from solidsheet.solver.square import Root, SquareSystem
 
-__all__ = ["NoSolution", "converge", "explain", "owner"]
+__all__ = ["NoSolution", "converge", "owner"]
 
 #: Passes, their relaxation, and whether they are accelerated. Newton's method is tried after each round.
-_ROUNDS = ((4, 1.0, False), (12, 0.7, False), (25, 0.5, True), (80, 0.7, False), (200, 1.0, False))
-
-
-class NoSolution(Exception):
-    """A status other than solved, with its reason in the user's terms."""
-
-    def __init__(self, status: str, message: str) -> None:
-        super().__init__(status, message)
-        self.status, self.message = status, message
-
-    def __str__(self) -> str:
-        return self.message
+_Round = tuple[int, float, bool]
+_FIRST_ROUNDS: Sequence[_Round] = ((4, 1.0, False), (12, 0.7, False), (25, 0.5, True))
+_LAST_ROUNDS: Sequence[_Round] = ((80, 0.7, False), (200, 1.0, False))
 
 
 def converge(
     startup: Startup,
     system: SquareSystem,
-    judge: Callable[[Root], object] = lambda root: None,
+    judge: Judge = lambda root: None,
     seconds: dict[str, float] | None = None,
+    thorough: bool = True,
 ) -> Root:
-    """Alternate passes and simultaneous solves. `judge` raises NoSolution for a root that means nothing."""
-    model, verdict = system.model, None
+    """A root that `judge` accepts, or NoSolution. Unless it is `thorough`, it gives up early, and as `failed`.
+
+    A verdict takes a unit's proof, a root beyond a hard margin, or a branch of steady states that ends short.
+    """
+    model, network, trial, tried = system.model, startup.network, Trial(judge), ["Newton's method"]
     p = model.read_p()
 
-    def accepted(root: Root) -> bool:
-        nonlocal verdict
-        try:
-            if root.converged:
-                judge(root)
-        except NoSolution as rejection:
-            verdict = rejection
-            return False
-        return root.converged
+    def after_passes(rounds: Sequence[_Round]) -> Root | None:
+        for passes, relaxation, accelerate in rounds:
+            first = not startup.passes
+            report("starting the units" if first else f"starting the recycles, after {startup.passes} passes")
+            began = time.perf_counter()
+            startup.run(passes, relaxation, accelerate)
+            if first:
+                startup.validate()
+            startup.load()
+            system.rescale()
+            if seconds is not None:
+                seconds["initialize"] += time.perf_counter() - began
+            report("solving")
+            if trial.accepts(root := system.newton(model.read_x(), p)):
+                return root
+            if first and (proof := startup.proof()):
+                raise proof
+            if startup.settled:
+                break
+        return None
 
-    for number, (passes, relaxation, accelerate) in enumerate(_ROUNDS):
-        report("starting the units" if number == 0 else f"starting the recycles, round {number + 1}")
-        began = time.perf_counter()
-        startup.run(passes, relaxation, accelerate)
-        if number == 0:
-            startup.validate()
-        startup.load()
-        system.rescale()
-        if seconds is not None:
-            seconds["initialize"] += time.perf_counter() - began
-        report("solving")
-        start = model.read_x()
-        root = system.newton(start, p)
-        if accepted(root):
+    if root := after_passes(_FIRST_ROUNDS):
+        return root
+    if trial.verdict and startup.settled:
+        raise trial.verdict
+    if thorough and network.tears:
+        tried.append("closing the recycles by degrees")
+        if root := close_loops(startup, system, trial) or (None if startup.settled else after_passes(_LAST_ROUNDS)):
             return root
-        if startup.settled or (number > 2 and (verdict or startup.diagnosis())):
-            break
-    diagnosis = startup.diagnosis()
-    if verdict is None:
-        report("solving with IPOPT")
-        root = system.ipopt(start, p, 30 if diagnosis else 200)
-        if accepted(root):
+    if trial.verdict:
+        raise trial.verdict
+    report("solving with IPOPT")
+    tried.append("IPOPT")
+    startup.load()
+    system.rescale()
+    last = system.ipopt(model.read_x(), p, 200 if thorough and not startup.hint() else 30)
+    if trial.accepts(last):
+        return last
+    if trial.verdict:
+        raise trial.verdict
+    where = str(trial.rejection) if trial.rejection else explain(network, system, last)
+    if thorough:
+        tried.append("continuation from other inputs")
+        worst = owner(network, model.constraints[int(system.errors(last.x, p).argmax())])
+        blamed = [n for n, v in startup.scopes.items() if v.rejection] + [n for n in network.nodes if n.path == worst]
+        if blamed and (root := approach(startup, blamed[0], system, trial)):
             return root
-    if diagnosis and (verdict is None or verdict.status == "failed"):
-        raise NoSolution(*diagnosis)
-    raise verdict or NoSolution("failed", explain(startup.network, system, root))
-
-
-def owner(network: Network, component: ComponentData) -> str:
-    """The path of the unit that a Pyomo component belongs to, or else the name of its block."""
-    paths = {id(node.block): node.path for node in network.nodes}
-    block = parent = component.parent_block()
-    while block is not None and id(block) not in paths:
-        block = block.parent_block()
-    return parent.name if block is None else paths[id(block)]
-
-
-def explain(network: Network, system: SquareSystem, root: Root) -> str:
-    """Name the equation furthest from holding and any variable held by a bound, and say what to try."""
-    model, errors = system.model, system.errors(root.x, root.p)
-    worst = model.constraints[int(errors.argmax())]
-    miss = f"is off by {errors.max():.1e} of its size" if np.isfinite(errors.max()) else "cannot be evaluated"
-    text = f"no convergence: in {owner(network, worst)}, the equation {worst.local_name} {miss}"
-    margin = 1e-6 * system.scales(root.x)
-    for side, bounds in (("lower", system.lower), ("upper", system.upper)):
-        for column in np.flatnonzero(np.abs(root.x - bounds) < margin)[:2]:
-            variable = model.variables[column]
-            name = variable.parent_component().local_name
-            text += f"; {name} of {owner(network, variable)} is at its {side} bound, {bounds[column]:g}"
-    return f"{text}. Check that unit's inputs, or solve a nearby case and move to this one in steps"
+    hint = f" Its start suggests a cause: {startup.hint()}." if startup.hint() else ""
+    cure = "Check that unit's inputs, or solve a nearby case and move to this one in steps"
+    raise NoSolution("failed", f"no convergence by {', '.join(tried[:-1])} or {tried[-1]}: {where}.{hint} {cure}")

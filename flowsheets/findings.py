@@ -27,6 +27,8 @@ class OptimalDecision(Record):
     max: float
     at: Side | None
     marginal: float
+    #: Neither the objective nor an active limit depends on it, so its value was not chosen.
+    no_effect: bool = False
 
 
 class OptimalLimit(Record):

@@ -4,20 +4,24 @@ from __future__ import annotations
 
 import time
 from collections.abc import Iterable, Iterator, Mapping, Sequence
-from contextlib import contextmanager, suppress
+from contextlib import ExitStack, contextmanager, suppress
 from dataclasses import replace
 
 from pyomo.common.gc_manager import PauseGC
-from pyomo.core import ConcreteModel
+from pyomo.core import Block, ConcreteModel
+from pyomo.core.base.block import BlockData
 from pyomo.core.base.param import ParamData
 from pyomo.core.base.var import VarData
 
 from solidsheet.data.documents import checked_table
 from solidsheet.data.errors import InputError, located
+from solidsheet.flowsheets.amendments import Amendments
 from solidsheet.flowsheets.audit import audit
 from solidsheet.flowsheets.builder import build_model
 from solidsheet.flowsheets.case import Case
-from solidsheet.flowsheets.convergence import NoSolution, converge
+from solidsheet.flowsheets.changes import Changes
+from solidsheet.flowsheets.convergence import converge
+from solidsheet.flowsheets.neighbours import move_within_limits
 from solidsheet.flowsheets.paths import Paths, Quantity
 from solidsheet.flowsheets.progress import listening, report
 from solidsheet.flowsheets.reader import read_network
@@ -25,6 +29,8 @@ from solidsheet.flowsheets.readout import Readout
 from solidsheet.flowsheets.result import Result
 from solidsheet.flowsheets.specification import Specification
 from solidsheet.flowsheets.startup import Startup
+from solidsheet.flowsheets.targets import TargetSearch
+from solidsheet.flowsheets.verdicts import NoSolution
 from solidsheet.properties.stream import Stream
 from solidsheet.solver.compiled import CompiledModel
 from solidsheet.solver.square import Root, SquareSystem
@@ -42,14 +48,15 @@ class Flowsheet:
         self._seconds = dict.fromkeys(("build", "initialize", "compile", "solve"), 0.0)
         self._watched: dict[str, Quantity] = {}
         self._compiled: dict[bool, tuple[SquareSystem, Readout]] = {}
-        self._resolved, self._exposed = 0, False
+        self._resolved, self._restricted = 0, True
+        self._labelled: Mapping[str, Quantity] = {}
         self._seed: Mapping[str, Stream] = {}
         report("building the model")
         with located(file=case.file), self.timed("build"), PauseGC():
             self.network, self.context = read_network(case)
             self._model = build_model(self.network, self.context)
-            self.fs = self._model.fs
-            self.paths = Paths(self.network, self.fs, case.section("quantities"))
+            self.paths = Paths(self.network, self._model.fs, case.section("quantities"))
+            self.amendments = Amendments(self._model.fs, self.paths)
             self.watch(f"quantities.{name}" for name in case.section("quantities"))
             with located("specify"):
                 table = checked_table(case.section("specify"), ("free", "fix"))
@@ -60,9 +67,52 @@ class Flowsheet:
 
     @property
     def model(self) -> ConcreteModel:
-        """The Pyomo model. Changes to it are noticed at the next solve."""
-        self._exposed = True
+        """The Pyomo model. Changes to it count from the next solve or study on."""
+        self.amendments.expose()
         return self._model
+
+    @property
+    def fs(self) -> BlockData:
+        """The model's flowsheet block."""
+        return self.model.fs
+
+    def study_block(self) -> BlockData:
+        """An empty block in the model, for a study's own equations. It replaces the last one."""
+        self._model.fs.del_component("optimization")
+        block = self._model.fs.optimization = Block()
+        return block
+
+    @contextmanager
+    def amended(self) -> Iterator[None]:
+        """Take note of changes to the model. Inside, it is ready to compile; see `amendments.py`."""
+        with ExitStack() as stack:
+            with located(file=self.case.file):
+                stack.enter_context(self.amendments.applied(self.specification))
+            if (labelled := self.amendments.labelled) is not self._labelled:
+                kept = {path: quantity for path, quantity in self._watched.items() if path not in self._labelled}
+                if labelled or self._labelled:
+                    self._compiled.clear()
+                self._watched, self._labelled = kept | labelled, labelled
+            yield
+
+    def changes(self) -> Changes:
+        """What has been changed in the Pyomo model."""
+        with self.amended():
+            return self.amendments.changes
+
+    @property
+    def whole_specification(self) -> Specification:
+        """The case's design specification, with the targets added to the model as of the last solve."""
+        return self.specification.joined(self.amendments.specification)
+
+    @contextmanager
+    def unrestricted(self) -> Iterator[None]:
+        """Solves do not check the model's inequalities and bounds, for an optimiser that has them as limits."""
+        before, self._restricted = self._restricted, False
+        try:
+            yield
+        finally:
+            self._restricted = before
 
     @contextmanager
     def timed(self, stage: str) -> Iterator[None]:
@@ -91,7 +141,7 @@ class Flowsheet:
         self.case = self.case.changed({"specify": {"free": list(free), "fix": targets}})
 
     def _specify(self, free: Sequence[str], fix: Mapping[str, object], bare: bool) -> None:
-        self.specification: Specification = Specification(self.fs, self.paths, free, fix, bare)
+        self.specification: Specification = Specification(self._model.fs, self.paths, free, fix, bare)
         self.watch(fix)
         self._compiled.clear()
 
@@ -104,7 +154,7 @@ class Flowsheet:
 
     def inputs(self) -> list[str]:
         """The paths of all that can be `set`: the inputs not freed, and the results fixed in their place."""
-        given = [path for path in self.paths.inputs() if path not in self.specification.starts]
+        given = [path for path in self.paths.inputs() if self.paths[path].component.fixed]
         return given + list(self.specification.targets)
 
     def input_variable(self, path: str) -> VarData | ParamData:
@@ -130,21 +180,26 @@ class Flowsheet:
 
     def compiled(self, specified: bool = True) -> tuple[SquareSystem, Readout]:
         """The square system, with or without the design specification, and the reader of its outputs."""
-        specified = specified or not self.specification.freed
+        with self.amended():
+            return self._compile(specified or not self.whole_specification.freed)
+
+    def _compile(self, specified: bool) -> tuple[SquareSystem, Readout]:
         if self._resolved != len(self.paths):
             self._resolved = len(self.paths)
             self._compiled.clear()
-        if self._exposed and True in self._compiled and specified and not self._compiled[True][0].model.is_current():
-            self._compiled.clear()
+        if self.amendments.baseline and specified and True in self._compiled:
+            system = self._compiled[True][0]
+            if system.model.is_current():
+                system.lower, system.upper = system.model.read_bounds()
+            else:
+                self._compiled.clear()
         if specified not in self._compiled:
             report("compiling the equations")
             with self.timed("compile"), PauseGC():
                 readout = Readout(self.network, self._watched)
                 model = CompiledModel(self._model, readout.outputs)
-                spare = len(model.variables) - len(model.constraints)
-                if spare:
-                    cause = f"too {'few' if spare > 0 else 'many'} specifications, by {abs(spare)}"
-                    raise InputError(f"{cause}; the model was changed outside the case", file=self.case.file)
+                if spare := len(model.variables) - len(model.constraints):
+                    raise InputError(self.amendments.imbalance(spare), file=self.case.file)
                 model.jacobian  # noqa: B018 (built here, so that it counts as compiling)
                 self._compiled[specified] = SquareSystem(model), readout
             if specified and self.root is not None:
@@ -178,7 +233,7 @@ class Flowsheet:
         """
         with located(file=self.case.file), self.timed("solve"):
             try:
-                result = self._solve(cold, start)
+                result = self._solve_within(cold, start)
             except NoSolution as failure:
                 result = Result(failure.status, failure.message, self.case)
         result.seconds, self._seed = self.take_seconds(), {}
@@ -192,6 +247,25 @@ class Flowsheet:
         except InputError as error:
             return Result("infeasible", f"{error.key}: {error.cause}", self.case)
 
+    def _solve_within(self, cold: bool, start: Root | None) -> Result:
+        """A solution that meets the model's inequalities and bounds, which may pick one steady state of several."""
+        amendments, breaches = self.amendments, list[str]()
+        for again in (False, True):
+            with self.amended():
+                if amendments.restrictions and amendments.changes.spare > 0:
+                    raise NoSolution("failed", amendments.imbalance(amendments.changes.spare))
+                result = self._solve(cold and not again, None if again else start)
+                found = amendments.breaches(result.quantities) if self._restricted else []
+            if not found:
+                return result
+            breaches = breaches or found
+            if again or not move_within_limits(self._model):
+                break
+            self.resume()
+        raise NoSolution(
+            "infeasible", f"at the steady state, {'; '.join(breaches)}; nor does IPOPT find another within the limits"
+        )
+
     def _solve(self, cold: bool, start: Root | None) -> Result:
         system = self.compiled()[0]
         start = start or self.root
@@ -200,14 +274,17 @@ class Flowsheet:
             if root.converged:
                 with suppress(NoSolution):
                     return self.accept(root)
-        if self.specification.freed:
-            return self.accept(self.specification.solve(*self.compiled(), self._lifted_from_cold))
+        if self.whole_specification.freed:
+            search = TargetSearch(
+                self.whole_specification, self.network, self.compiled(), self._lifted_from_cold, self.examine
+            )
+            return self.accept(search.run())
         return self.accept(converge(self._startup(), system, self.examine, self._seconds))
 
-    def _lifted_from_cold(self) -> None:
+    def _lifted_from_cold(self, thorough: bool) -> None:
         """Solve without the specification, which the caller has lifted. The root need not pass the checks."""
         system = self.compiled(specified=False)[0]
-        system.model.write_x(converge(self._startup(), system, seconds=self._seconds).x)
+        system.model.write_x(converge(self._startup(), system, seconds=self._seconds, thorough=thorough).x)
 
     def examine(self, root: Root) -> Result:
         """The result at a root, after all checks. Raises NoSolution if it means nothing."""

@@ -84,7 +84,8 @@ class Network:
         """The streams that enter."""
         return [stream for stream, (node, _) in self.source.items() if not node.inlets]
 
-    def _downstream(self, node: Node) -> set[Node]:
+    def downstream(self, node: Node) -> set[Node]:
+        """The nodes that its outlets reach: itself too, if it is in a loop."""
         found, waiting = set(), [node]
         while waiting:
             for stream in waiting.pop().outlets.values():
@@ -96,7 +97,7 @@ class Network:
     def _sequence(self, known: set[str]) -> tuple[list[Node], list[str]]:
         """Follow the flow. Where a loop blocks it, tear the unit that fresh material reaches first."""
         order, tears, waiting = [], [], list(self.nodes)
-        reach = {node: self._downstream(node) for node in self.nodes}
+        reach = {node: self.downstream(node) for node in self.nodes}
         while waiting:
             missing = {node: [s for s in node.inlets.values() if s not in known] for node in waiting}
             node = next((node for node in waiting if not missing[node]), None)

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass
 from typing import Any
 
@@ -81,7 +81,7 @@ class Paths:
         self._nodes = {node.path: node for node in network.nodes}
         self._found: dict[str, Quantity] = {}
         self._open: list[str] = []
-        #: What `define` made. Another flowsheet cannot resolve these.
+        #: What `define` and `label` made. Another flowsheet cannot resolve these.
         self.labels: set[str] = set()
         #: The measures of each stream that have been asked for.
         self.measured: dict[str, list[str]] = {}
@@ -196,9 +196,20 @@ class Paths:
         if label not in self._found:
             component = Expression(expr=expression * pyomo_units(units))
             self._block.add_component(f"defined_{len(self._found)}", component)
-            self._found[label] = Quantity(label, units, component)
-            self.labels.add(label)
+            self.label(Quantity(label, units, component))
         return self._found[label]
+
+    def label(self, quantity: Quantity) -> Quantity:
+        """Let a quantity made elsewhere be found by its path."""
+        self._found[quantity.path] = quantity
+        self.labels.add(quantity.path)
+        return quantity
+
+    def forget(self, labels: Iterable[str]) -> None:
+        """Undo `label`."""
+        for label in labels:
+            del self._found[label]
+            self.labels.remove(label)
 
     def between(self, stream: str, smallest: float, largest: float) -> Quantity:
         """The mass fraction of a stream's solids between two sizes, in m."""

@@ -25,6 +25,13 @@ class Solution:
     quantities: dict[str, float]
     quantity_units: dict[str, str]
 
+    def value(self, path: str) -> float:
+        """A quantity watched, or a unit's own result."""
+        if path in self.quantities:
+            return self.quantities[path]
+        node = next(node for node in self.units if path.startswith(f"{node.path}."))
+        return float(self.units[node].values[path.removeprefix(f"{node.path}.")])
+
     def obstacles(self, targets: Mapping[str, float]) -> list[str]:
         """What the units know about why results cannot reach these values, given by path."""
         reasons = []

@@ -6,8 +6,8 @@ from collections.abc import Mapping
 
 import numpy as np
 
-from solidsheet.data.quantities import show
-from solidsheet.flowsheets.network import Network
+from solidsheet.flowsheets.network import Network, Node
+from solidsheet.flowsheets.verdicts import NoSolution
 from solidsheet.population.transfer import transferred
 from solidsheet.properties.stream import Stream
 from solidsheet.solver.deadline import check_time
@@ -44,9 +44,12 @@ class Startup:
             package = node.block.outlet_states[role][time].params
             self._contents[name] = package.contents
             self.streams[name] = Stream(package.contents.grid, package.materials).padded(package.contents)
-        #: The flow of each torn stream after each pass.
-        self.history: list[list[float]] = []
+        self.passes = 0
         self.settled = False
+
+    def restarted(self) -> Startup:
+        """Another, from empty recycles and with the inputs that the units have now."""
+        return Startup(self.network, self.time, {name: self.streams[name] for name in self._outside})
 
     def seed(self, streams: Mapping[str, Stream]) -> None:
         """Fill the recycles from another solution, which may be on another grid or have other components."""
@@ -72,10 +75,9 @@ class Startup:
                 self.settled = True
                 return
             after = [_flat(self.streams[name]) for name in tears]
-            self.history.append([float(flows.sum()) for flows in after])
             weights = np.concatenate([np.full(len(f), 1 / (np.abs(f).sum() + 1e-300)) for f in after])
             x, change = np.concatenate(before), np.concatenate(after) - np.concatenate(before)
-            self.settled = np.abs(change * weights).sum() < _SETTLED and abs(change.sum()) <= _SETTLED * self._fed()
+            self.settled = np.abs(change * weights).sum() < _SETTLED and abs(change.sum()) <= _SETTLED * self.fed
             if self.settled:
                 return
             trail = [*trail[-_MEMORY:], (x, change)]
@@ -87,11 +89,13 @@ class Startup:
             for name, flows in zip(tears, np.split(x, np.cumsum([len(f) for f in after])[:-1]), strict=True):
                 self.streams[name] = _with_flows(self.streams[name], flows)
 
-    def _fed(self) -> float:
+    @property
+    def fed(self) -> float:
         """All that enters the network, in kg/s."""
         return sum(self.streams[name].total_flow for name in (*self.network.feeds, *self._outside))
 
     def _pass(self) -> None:
+        self.passes += 1
         for node, v in self.scopes.items():
             v.inlets = {role: self.streams[name] for role, name in node.inlets.items()}
             with node.located():
@@ -112,22 +116,28 @@ class Startup:
         for node, v in self.scopes.items():
             node.block.load(v, self.time)
 
-    def diagnosis(self) -> tuple[str, str] | None:
-        """A status and reason, if the passes show why there is no solution."""
-        growing = self._runaway()
+    def hint(self) -> NoSolution | None:
+        """Why there may be no solution, as the first unit that objects to its start sees it."""
         for node, v in self.scopes.items():
-            if v.rejection:
-                status, reason = v.rejection
-                return status, f"{node.path}: {reason}" + (f"; and {growing}" if growing else "")
-        if growing:
-            return "no_steady_state", f"{growing}: more enters the loop than can leave it"
+            if v.rejection and v.rejection[0] != "failed":
+                return NoSolution(*v.rejection, node.path)
         return None
 
-    def _runaway(self) -> str | None:
-        if self.settled or len(self.history) < 40:
-            return None
-        for name, flows in zip(self.network.tears, np.array(self.history[-31::10]).T, strict=True):
-            gains = np.diff(flows)
-            if (gains > 10 * _SETTLED * self._fed()).all() and gains[-1] > 0.98 * gains[-2]:
-                return f"the stream '{name}' grows without limit (past {show(flows[-1], 'kg/s')})"
+    def proof(self) -> NoSolution | None:
+        """Why there is no solution, if a unit that no recycle and no freed input reaches can prove that."""
+        network = self.network
+        uncertain = {network.sink[name][0] for name in network.tears} | {n for n in network.nodes if self._is_freed(n)}
+        uncertain |= {other for node in uncertain for other in network.downstream(node)}
+        for node in (node for node in network.order if node not in uncertain):
+            v = self.scopes[node]
+            hint, v.rejection = v.rejection, None
+            with np.errstate(all="ignore"):
+                node.model.prove(v)
+            proof, v.rejection = v.rejection, hint
+            if proof:
+                return NoSolution(*proof, node.path)
         return None
+
+    def _is_freed(self, node: Node) -> bool:
+        entries, v = node.block.symbols[self.time].entries, self.scopes[node]
+        return any(v.given(name) and not entries[name].variables[0].fixed for name in node.settings.inputs)

@@ -6,7 +6,7 @@ no bounds, since an empty class would sit on one; solutions are checked for nega
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from functools import partialmethod
 from typing import TYPE_CHECKING
 
@@ -140,6 +140,13 @@ class ParticleStateData(StateBlockData):
             return self._add(key, "", "(d90 - d10)/d50", high - low, middle, lambda _: value((d90 - d10) / d50))
         found = find_measure(name, stream)
         return self._add(key, found.units, found.doc, *found.ratio(stream), found.of)
+
+    def measures(self) -> Iterator[tuple[Var, tuple[float | None, float | None], Constraint]]:
+        """The measures built so far, each with the bounds that it was built with and the equation that defines it."""
+        for variable, _ in self._measured:
+            name, edges = variable.local_name, self.params.contents.grid.edges
+            bounds = (None, None) if quantile_share(name) is None else (edges[0], edges[-1])
+            yield variable, bounds, self.component(f"{name}_definition")
 
     def fraction_between(self, smallest: Value, largest: Value) -> Var:
         """A variable for the mass fraction of the solids between two sizes, in m."""

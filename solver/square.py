@@ -110,6 +110,11 @@ class SquareSystem:
         except Singular:
             return False
 
+    def solve(self, x: np.ndarray, p: np.ndarray) -> Root:
+        """Newton's method, and a short run of IPOPT if that fails."""
+        root = self.newton(x, p)
+        return root if root.converged else self.ipopt(x, p, 60)
+
     def ipopt(self, x: np.ndarray, p: np.ndarray, iterations: int = 150) -> Root:
         """IPOPT, whose restoration phase gets further from a poor start, and Newton for the last digits."""
         scales = self.scales(x)

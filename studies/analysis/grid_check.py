@@ -18,6 +18,7 @@ from solidsheet.flowsheets.findings import FigureError, GridCheck
 from solidsheet.flowsheets.flowsheet import Flowsheet
 from solidsheet.flowsheets.progress import listening, report
 from solidsheet.flowsheets.result import Result
+from solidsheet.flowsheets.transplant import transplant
 from solidsheet.population.grid import MAX_CLASSES
 from solidsheet.properties.measures import MEASURES
 from solidsheet.unit_models.core.parameters import Option, members
@@ -62,11 +63,13 @@ def _meshes(result: Result) -> tuple[dict[str, int], float]:
     return changes, min(ratios, default=1.0)
 
 
-def _solved(result: Result, case: Case, what: str) -> dict[str, tuple[float, str]] | None:
+def _solved(result: Result, source: Flowsheet | None, case: Case, what: str) -> dict[str, tuple[float, str]] | None:
     report(f"checking the grid: {what}")
     try:
         with listening(None):
             flowsheet = Flowsheet(case)
+            if source is not None:
+                transplant(source, flowsheet)
             for path in result.quantities:
                 with suppress(InputError):  # a fit's readings have labels that are no paths
                     flowsheet.watch([path])
@@ -79,8 +82,11 @@ def _solved(result: Result, case: Case, what: str) -> dict[str, tuple[float, str
     return _figures(again) if again.ok else None
 
 
-def check_grid(result: Result, tolerance: float = 1e-3) -> Result:
-    """Add `grid_check` to a result: each figure's error, and the classes that bring the errors to `tolerance`."""
+def check_grid(result: Result, tolerance: float = 1e-3, source: Flowsheet | None = None) -> Result:
+    """Add `grid_check` to a result: each figure's error, and the classes that bring the errors to `tolerance`.
+
+    Changes to the Pyomo model of `source` are made on the finer grids too.
+    """
     if result.transient is not None:
         result.warn("not_checked", "the grid was not checked, since this is no steady state; run again on more classes")
         return result
@@ -91,8 +97,10 @@ def check_grid(result: Result, tolerance: float = 1e-3) -> Result:
     classes, most = len(case.grids()["main"]), max(map(len, case.grids().values()))
     base = classes // next(k for k in (1, 2, 4) if 4 * most <= k * MAX_CLASSES)
     counts, (meshes, ratio) = [base, 2 * base, 4 * base], _meshes(result)
-    runs = [figures if n == classes else _solved(result, case.changed(classes=n), f"{n} classes") for n in counts]
-    runs.append(_solved(result, case.changed(meshes), "finer meshes in the units") if meshes else figures)
+    runs = [
+        figures if n == classes else _solved(result, source, case.changed(classes=n), f"{n} classes") for n in counts
+    ]
+    runs.append(_solved(result, source, case.changed(meshes), "finer meshes in the units") if meshes else figures)
     solved = [run for run in runs if run is not None]
     if len(solved) < len(runs):
         return result

@@ -42,7 +42,7 @@ def monte_carlo(
     inputs = read_uncertainty(flowsheet, vary)
     with located("of"):
         outputs = chosen_outputs(flowsheet, of)
-    limits = read_problem(flowsheet).limits if flowsheet.case.section("optimize").get("limits") else ()
+    limits = read_problem(flowsheet).stated_limits if flowsheet.case.section("optimize").get("limits") else ()
     limited = [limit.quantity.path for limit in limits]
     flowsheet.watch(limited)
     points = values_at(inputs, latin_hypercube(len(inputs), whole_number(samples, "samples", 2), seed))

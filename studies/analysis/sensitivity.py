@@ -8,9 +8,9 @@ import numpy as np
 import pandas as pd
 
 from solidsheet.data.errors import InputError, located
-from solidsheet.flowsheets.convergence import NoSolution
 from solidsheet.flowsheets.flowsheet import Flowsheet
 from solidsheet.flowsheets.result import Result
+from solidsheet.flowsheets.verdicts import NoSolution
 from solidsheet.studies.core.derivatives import derivatives
 from solidsheet.studies.core.variables import chosen_outputs, expanded, listed, variable
 

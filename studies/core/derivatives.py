@@ -15,8 +15,8 @@ from weakref import WeakKeyDictionary
 import casadi as ca
 import numpy as np
 
-from solidsheet.flowsheets.convergence import NoSolution
 from solidsheet.flowsheets.flowsheet import Flowsheet
+from solidsheet.flowsheets.verdicts import NoSolution
 from solidsheet.solver.compiled import CompiledModel
 from solidsheet.solver.derivatives import Evaluator
 from solidsheet.solver.linear import Singular

@@ -2,8 +2,10 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+import math
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
+from typing import Literal
 
 from solidsheet.data.errors import InputError, located
 from solidsheet.data.quantities import to_si
@@ -22,7 +24,8 @@ from solidsheet.studies.core.keys import (
     value_range,
     with_arguments,
 )
-from solidsheet.unit_models.core.parameters import Option
+from solidsheet.unit_models.core.base import MARGIN_TOLERANCE
+from solidsheet.unit_models.core.parameters import Margin, Option
 
 __all__ = [
     "LIMIT",
@@ -35,6 +38,7 @@ __all__ = [
     "Problem",
     "Target",
     "read_problem",
+    "whole_problem",
 ]
 
 #: The keys of [optimize] that concern a steady state alone.
@@ -49,6 +53,11 @@ class Decision:
     lower: float
     upper: float
 
+    @property
+    def span(self) -> float:
+        """Its range; where that has no end, as for a variable unfixed in the model, ten times its value."""
+        return span if math.isfinite(span := self.upper - self.lower) else 10 * (abs(self.quantity.value) or 1.0)
+
 
 @dataclass(frozen=True)
 class Limit:
@@ -57,6 +66,18 @@ class Limit:
     quantity: Quantity
     side: Side
     bound: float
+    #: Where it comes from: [optimize.limits], an inequality or bound of the Pyomo model, or a unit's hard margin.
+    origin: Literal["case", "model", "margin"] = "case"
+
+    @property
+    def leeway(self) -> float:
+        """How far an optimiser may pass it. A margin that is zero throughout would otherwise leave it no interior."""
+        return MARGIN_TOLERANCE / 2 if self.origin == "margin" else 0.0
+
+    def scale(self, value: float) -> float:
+        """What its misses are judged by: its bound or, if that is zero, a typical value."""
+        scale = 1.0 if self.origin == "margin" else abs(self.bound or value)
+        return scale if scale > 1e-12 else 1.0
 
     @property
     def sign(self) -> int:
@@ -75,9 +96,18 @@ class Problem:
 
     @property
     def paths(self) -> list[str]:
-        """Everything that it refers to."""
+        """Everything that the user named."""
         inputs = [decision.quantity.path for decision in self.decisions]
-        return [self.objective.path, *inputs, *(limit.quantity.path for limit in self.limits)]
+        return [
+            self.objective.path,
+            *inputs,
+            *(limit.quantity.path for limit in self.limits if limit.origin != "margin"),
+        ]
+
+    @property
+    def stated_limits(self) -> tuple[Limit, ...]:
+        """Those of [optimize.limits]."""
+        return tuple(limit for limit in self.limits if limit.origin == "case")
 
 
 @dataclass(frozen=True)
@@ -166,15 +196,47 @@ OPTIMIZE = StudyTable(
 )
 
 
+def _margins(flowsheet: Flowsheet) -> Iterator[Limit]:
+    for node in flowsheet.network.order:
+        for result in node.model.RESULTS:
+            if isinstance(result, Margin) and result.hard and result.name in node.block.symbols[0].values:
+                yield Limit(flowsheet.paths[f"{node.path}.{result.name}"], "min", 0.0, "margin")
+
+
+def whole_problem(
+    flowsheet: Flowsheet, objective: Quantity, sense: Sense, decisions: Sequence[Decision], limits: Sequence[Limit]
+) -> Problem:
+    """A problem with all that holds unasked: the units' margins, and what was added to the Pyomo model."""
+    amendments, varied = flowsheet.amendments, {decision.quantity for decision in decisions}
+    choices = [Decision(quantity, *ends) for quantity, ends in amendments.choices.items() if quantity not in varied]
+    with flowsheet.amended():
+        added = [
+            Limit(item.quantity, item.side, item.bound, "model")
+            for item in amendments.restrictions
+            if not any(item.quantity.component is choice.quantity.component for choice in choices)
+        ]
+    return Problem(objective, sense, (*decisions, *choices), (*limits, *added, *_margins(flowsheet)))
+
+
 def read_problem(flowsheet: Flowsheet, changes: Mapping[str, object] | None = None) -> Problem:
-    """The case's [optimize], with any of its keys replaced by `changes`, where plain numbers are in SI."""
+    """The case's [optimize], with any of its keys replaced by `changes`, where plain numbers are in SI.
+
+    An objective in the Pyomo model replaces the case's.
+    """
     table, given = with_arguments(flowsheet, "optimize", changes or {})
+    with flowsheet.amended():
+        own, choices = flowsheet.amendments.objective, flowsheet.amendments.choices
     senses: list[Sense] = ["minimize", "maximize"]
-    senses = [key for key in senses if key in given] or [key for key in senses if key in table]
+    senses = [key for key in senses if key in given] or [key for key in senses if key in table and not own]
     with located("optimize", flowsheet.case.file):
-        if not table:
+        if not table and not own:
             raise InputError("is missing: say what to minimize or maximize, and what to vary")
-        keys = OPTIMIZE.read(table, StudyContext(flowsheet), given, only=(*senses, "vary", "limits"))
-        if len(senses) != 1:
+        wanted = (*senses, *(["vary"] if "vary" in table or not choices else []), "limits")
+        keys = OPTIMIZE.read(table, StudyContext(flowsheet), given, only=wanted)
+        if len(senses) != 1 and (senses or not own):
             raise InputError("needs either minimize or maximize")
-    return Problem(keys[senses[0]], senses[0], keys["vary"], keys["limits"])
+        goal = (keys[senses[0]], senses[0]) if senses else own
+        if own and goal != own:
+            raise InputError(f"the model has the objective {own[0].path}; deactivate it to have another", senses[0])
+    assert goal is not None
+    return whole_problem(flowsheet, goal[0], goal[1], keys.get("vary", ()), keys["limits"])

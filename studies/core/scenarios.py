@@ -139,7 +139,7 @@ def _checked(flowsheet: Flowsheet, named: Mapping[str, Any], problem: Problem | 
         raise InputError('needs scenarios that change an input, as in wet = { "feeds.spray.liquid.water" = "1 t/h" }')
     if not sum(weights):
         raise InputError("all the weights are zero")
-    bounds = {limit_path(limit): limit.bound for limit in problem.limits} if problem else {}
+    bounds = {limit_path(limit): limit.bound for limit in problem.stated_limits} if problem else {}
     present = {path: bounds[path] if path in bounds else flowsheet.get(path) for path in paths}
     values = np.array([list((present | row).values()) for row in rows])
     return Scenarios(list(map(str, named)), paths, values, np.array(weights) / sum(weights), [])

@@ -55,7 +55,7 @@ def variable(flowsheet: Flowsheet, path: str, problem: Problem | None = None) ->
     if isinstance(path, str) and path.startswith(_LIMITS):
         if problem is None:
             raise InputError(f"'{path}' is a limit, which matters only to a study that optimises")
-        limits = {limit_path(limit): limit.quantity for limit in problem.limits}
+        limits = {limit_path(limit): limit.quantity for limit in problem.stated_limits}
         if path not in limits:
             raise unknown("limit", path, limits)
         return limits[path]
@@ -76,7 +76,7 @@ def steady_problem(flowsheet: Flowsheet, changes: Mapping[str, Any]) -> Problem:
 def problem_keys(problem: Problem) -> dict[str, Any]:
     """A problem as plain data, from which `read_problem` makes it again."""
     limits: dict[str, dict[str, float]] = {}
-    for limit in problem.limits:
+    for limit in problem.stated_limits:
         limits.setdefault(limit.quantity.path, {})[limit.side] = limit.bound
     vary = {decision.quantity.path: [decision.lower, decision.upper] for decision in problem.decisions}
     return {problem.sense: problem.objective.path, "vary": vary, "limits": limits}
@@ -96,7 +96,7 @@ def chosen_outputs(
         return {path: flowsheet.paths[path].marked_units for path in paths}
     named = [flowsheet.paths[f"quantities.{name}"] for name in flowsheet.case.section("quantities")]
     found = {quantity.path: quantity.marked_units for quantity in named if quantity.declared is None}
-    found |= {quantity.path: quantity.marked_units for quantity in flowsheet.specification.freed}
+    found |= {quantity.path: quantity.marked_units for quantity in flowsheet.whole_specification.freed}
     for name in [*flowsheet.network.products, *flowsheet.network.tears]:
         contents = flowsheet.paths.state(name).params.contents
         found |= {f"streams.{name}.{key}": "kg/s" for phase, key in _FLOWS.items() if getattr(contents, phase)}

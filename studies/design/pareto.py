@@ -73,7 +73,7 @@ def pareto(
     bounds = np.linspace(ends[0], ends[1] + _ROOM * (ends[0] - ends[1]), points) if conflict else np.array(ends[:1])
     # Any limit of the case on the same side is met all along the front, so this one takes its place.
     moving = Limit(second.objective, "max" if sign > 0 else "min", ends[0])
-    kept = [limit for limit in first.limits if limit_path(limit) != limit_path(moving)]
+    kept = [limit for limit in first.stated_limits if limit_path(limit) != limit_path(moving)]
     task = Task((limit_path(moving),), tuple(units), problem_keys(replace(first, limits=(*kept, moving))))
     batch = Batch(flowsheet, task, bounds[:, None], None, out, workers, scheduler)
     table = batch.table().rename(columns={limit_path(moving): "bound"})

@@ -15,10 +15,10 @@ import pandas as pd
 
 from solidsheet.data.cautions import coded
 from solidsheet.data.errors import InputError, located, unknown
-from solidsheet.flowsheets.convergence import NoSolution
 from solidsheet.flowsheets.findings import Design, SharedDecision
 from solidsheet.flowsheets.flowsheet import Flowsheet
 from solidsheet.flowsheets.result import Result
+from solidsheet.flowsheets.verdicts import NoSolution
 from solidsheet.studies.core.keys import StudyContext, with_arguments
 from solidsheet.studies.core.scenarios import SCENARIOS, Source, read_scenarios
 from solidsheet.studies.core.variables import chosen_outputs, restored, steady_problem, variable

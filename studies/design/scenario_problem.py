@@ -11,10 +11,10 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from solidsheet.flowsheets.convergence import NoSolution
 from solidsheet.flowsheets.flowsheet import Flowsheet
 from solidsheet.flowsheets.progress import report
 from solidsheet.flowsheets.result import Result
+from solidsheet.flowsheets.verdicts import NoSolution
 from solidsheet.solver.nlp import NoValue, solve_nlp
 from solidsheet.solver.square import Root
 from solidsheet.studies.core.derivatives import Linearization
@@ -34,6 +34,7 @@ class ScenarioProblem:
         self.adjusted, self.worst = adjusted, worst
         self._paths = [decision.quantity.path for decision in problem.decisions]
         self._of = [problem.objective.path, *(limit.quantity.path for limit in problem.limits)]
+        flowsheet.watch(self._of)
         self._lower, self._upper = np.array([(d.lower, d.upper) for d in problem.decisions]).T
         self.spans = self._upper - self._lower
         places: dict[tuple[str, str], int] = {}
@@ -70,7 +71,8 @@ class ScenarioProblem:
         values = dict(zip(self._paths, decisions, strict=True)) | {p: v[s] for p, v in self._inputs.items()}
         for path, number in values.items():
             self.flowsheet.input_variable(path).set_value(float(number))
-        result = self.flowsheet.attempt(self._roots[s])
+        with self.flowsheet.unrestricted():
+            result = self.flowsheet.attempt(self._roots[s])
         if not result.ok:
             raise NoSolution(result.status, f"in the scenario '{self.scenarios.names[s]}': {result.message}")
         self._roots[s] = self.flowsheet.root
@@ -142,7 +144,7 @@ class _Program:
         unit = np.eye(values.size).reshape(*values.shape, -1)
         costs = unit[:, 0] * (1 if task.problem.sense == "minimize" else -1) / (np.abs(values[:, 0]).max() or 1.0)
         self.rows = (unit[:, 1:] * task.factors[..., None]).reshape(-1, values.size)
-        self.offsets = -(task.factors * task.bounds).ravel()
+        self.offsets = ([limit.leeway for limit in task.problem.limits] - task.factors * task.bounds).ravel()
         self.by_t = np.full(len(self.rows), float(elastic))
         self.cost = np.zeros(values.size) if elastic or task.worst else task.scenarios.weights @ costs
         if task.worst and not elastic:

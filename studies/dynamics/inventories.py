@@ -81,7 +81,7 @@ class Roles:
 
     def __init__(self, flowsheet: Flowsheet, driven: Sequence[str] = ()) -> None:
         model = self.model = flowsheet.compiled()[0].model
-        specification = flowsheet.specification
+        specification = flowsheet.whole_specification
         free = set(range(len(model.variables))) - {position(model, q.component) for q in specification.freed}
         self.driven = [position(model, flowsheet.paths[path].component) for path in driven]
         built = [f"{node.path}.grid_area" for node in flowsheet.network.nodes if "grid_area" in node.settings.inputs]
@@ -104,7 +104,7 @@ class Roles:
                     rates += [position(model, rate) for rate in entry.rates]
         self.states, self.rates = np.array(states, dtype=int), np.array(rates, dtype=int)
         self.algebraic = np.array(sorted(free - set(states)), dtype=int)
-        lifted = {id(row) for row in specification.block.fixed.values()}
+        lifted = {id(row) for block in specification.blocks for row in block.fixed.values()}
         #: The rows of g that hold in time.
         self.rows = np.array([k for k, row in enumerate(model.constraints) if id(row) not in lifted], dtype=int)
 

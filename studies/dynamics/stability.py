@@ -16,6 +16,7 @@ from solidsheet.flowsheets.findings import LeadingMode, Stability
 from solidsheet.flowsheets.flowsheet import Flowsheet
 from solidsheet.flowsheets.progress import listening, report
 from solidsheet.flowsheets.result import Result
+from solidsheet.flowsheets.transplant import transplant
 from solidsheet.population.grid import MAX_CLASSES
 from solidsheet.studies.core.keys import Key, Kind, StudyContext, StudyTable, with_arguments
 from solidsheet.studies.dynamics.inventories import has_inventories
@@ -72,6 +73,7 @@ def finer(flowsheet: Flowsheet) -> Flowsheet:
     for path in flowsheet.paths.inputs():
         twin.paths[path].component.set_value(flowsheet.paths[path].value)
     twin.specify(list(specification.starts), {path: target.value for path, target in specification.targets.items()})
+    transplant(flowsheet, twin)
     return twin
 
 

@@ -14,12 +14,12 @@ import numpy as np
 from scipy.optimize import minimize, nnls
 
 from solidsheet.data.errors import located
-from solidsheet.flowsheets.convergence import NoSolution
 from solidsheet.flowsheets.findings import Optimum, Stability, Unconstrained
 from solidsheet.flowsheets.flowsheet import Flowsheet
 from solidsheet.flowsheets.paths import Quantity
 from solidsheet.flowsheets.progress import report
 from solidsheet.flowsheets.result import Result
+from solidsheet.flowsheets.verdicts import NoSolution
 from solidsheet.studies.core.keys import StudyContext, with_arguments
 from solidsheet.studies.core.problem import OPTIMIZE, Limit, read_problem
 from solidsheet.studies.dynamics.spectrum import LinearSystem
@@ -75,7 +75,7 @@ class _Search:
         self.top = (optimizer.upper - optimizer.lower) / self.span
         self.paths = [self.problem.objective.path, *(limit.quantity.path for limit in self.problem.limits)]
         self.origin = np.append(0.0, optimizer.bounds)
-        scales = np.abs(np.where(self.origin == 0, [free[path] for path in self.paths], self.origin))
+        scales = np.append(abs(free[self.paths[0]]), optimizer.scales)
         signs = [1 if self.problem.sense == "minimize" else -1, *(limit.sign for limit in self.problem.limits)]
         self.factors = signs / np.where(scales > 1e-12, scales, 1.0)
         self.iterations, self.seconds = optimum.iterations, dict(free.seconds)
@@ -229,7 +229,9 @@ class _Search:
             self.iterations,
         )
         assert result.optimum is not None
-        result.optimum.limits[-1].bound = result.study_tables["limits"].loc[count, "bound"] = self.margin
+        result.optimum.limits[-1].bound = result.study_tables["limits"].loc[len(result.optimum.limits) - 1, "bound"] = (
+            self.margin
+        )
         result.unconstrained = Unconstrained(
             objective=self.free_optimum.value,
             decisions={row.path: row.value for row in self.free_optimum.decisions},

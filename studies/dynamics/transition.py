@@ -17,10 +17,10 @@ import pandas as pd
 
 from solidsheet.data.errors import InputError, located
 from solidsheet.data.quantities import show
-from solidsheet.flowsheets.convergence import NoSolution
 from solidsheet.flowsheets.findings import Transition
 from solidsheet.flowsheets.flowsheet import Flowsheet
 from solidsheet.flowsheets.result import Result
+from solidsheet.flowsheets.verdicts import NoSolution
 from solidsheet.studies.core.keys import StudyContext, with_arguments
 from solidsheet.studies.core.problem import OPTIMIZE, Limit, Problem, Target, read_problem
 from solidsheet.studies.dynamics.collocation import Collocation
@@ -46,6 +46,8 @@ def quickest_transition(flowsheet: Flowsheet, transition: Mapping[str, Any] | No
         (keys,) = OPTIMIZE.read(table, StudyContext(flowsheet), given, only=["transition"]).values()
     targets = keys["targets"]
     problem = read_problem(flowsheet, changes | {"minimize": targets[0].quantity.path})
+    if added := flowsheet.amendments.specification:
+        raise InputError(f"the model's target {next(iter(added.targets))} cannot hold during a change; remove it")
     for decision in problem.decisions:
         if decision.quantity.path in flowsheet.specification.targets:
             cause = "is a result in a transient, where [specify] is lifted; vary an input"
@@ -159,7 +161,7 @@ class _Transition:
 
     def _scale(self, limit: Limit) -> float:
         path, start = limit.quantity.path, self.start
-        return abs(limit.bound) or abs(self.dae.solution(start.s, start.z, start.u).quantities[path]) or 1.0
+        return limit.scale(self.dae.solution(start.s, start.z, start.u).quantities[path])
 
     def _quickest(self, intervals: int) -> Result:
         inputs = np.zeros((0, len(self.final)))

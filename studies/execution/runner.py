@@ -56,12 +56,14 @@ class Runner:
     def __init__(self, flowsheet: Flowsheet, task: Task, spans: np.ndarray) -> None:
         self._flowsheet, self._task, self._spans = flowsheet, task, np.where(spans > 0, spans, np.inf)
         self._optimizer = None if task.problem is None else Optimizer(flowsheet, read_problem(flowsheet, task.problem))
-        limits = self._optimizer.problem.limits if self._optimizer else ()
+        limits = self._optimizer.problem.stated_limits if self._optimizer else ()
         self._limits = {limit_path(limit): k for k, limit in enumerate(limits)}
         self._places = np.empty((0, len(task.paths)))
         self._solutions: list[tuple[Root | None, np.ndarray | None]] = []
         # The case as it stands is the first neighbour, so that every runner follows the same branch.
-        if flowsheet.attempt().ok:
+        with flowsheet.unrestricted():
+            solved = flowsheet.attempt().ok
+        if solved:
             bounds = {limit_path(limit): limit.bound for limit in limits}
             self._remember([bounds[path] if path in bounds else flowsheet.get(path) for path in task.paths], 0)
 

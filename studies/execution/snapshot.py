@@ -5,6 +5,7 @@ from __future__ import annotations
 import hashlib
 import json
 from dataclasses import dataclass
+from textwrap import shorten
 
 import numpy as np
 
@@ -31,6 +32,7 @@ class Snapshot:
     paths: list[str]  # a path that has been resolved may have added an equation
     watched: list[str]
     probe: np.ndarray
+    amendments: list[str]
 
     @classmethod
     def of(cls, flowsheet: Flowsheet) -> Snapshot:
@@ -39,10 +41,14 @@ class Snapshot:
         targets = {path: inputs.pop(path) for path in specification.targets}
         watched = [path for path in flowsheet.compiled()[1].rows if path not in flowsheet.paths.labels]
         starts = dict(specification.starts)
-        return cls(flowsheet.case, inputs, starts, targets, list(flowsheet.paths), watched, _probe(flowsheet))
+        changed = flowsheet.changes().describe()
+        return cls(flowsheet.case, inputs, starts, targets, list(flowsheet.paths), watched, _probe(flowsheet), changed)
 
     def build(self) -> Flowsheet:
         """The same flowsheet again. Raises InputError if its equations come out otherwise."""
+        if self.amendments:
+            changed = shorten("; ".join(self.amendments), 200)
+            raise InputError(f"the Pyomo model was changed by hand ({changed}); run the study without workers")
         flowsheet = Flowsheet(self.case)
         flowsheet.specify()
         for path, number in (self.inputs | self.freed).items():
@@ -54,12 +60,13 @@ class Snapshot:
         probe = _probe(flowsheet)
         if probe.shape != self.probe.shape or not np.allclose(probe, self.probe, 1e-9, 1e-12, equal_nan=True):
             raise InputError(
-                "a worker builds other equations from this case: the Pyomo model was changed by hand, or the worker "
-                "has other data files or another version; run the study without workers"
+                "a worker builds other equations from this case: it has other data files or another version; "
+                "run the study without workers"
             )
         return flowsheet
 
     def fingerprint(self, *more: object) -> str:
         """A short name that changes with the case, its inputs, its equations and `more`."""
         state = [self.case.document, self.inputs, self.freed, self.targets, [f"{x:.9g}" for x in self.probe], more]
+        state += self.amendments
         return hashlib.sha256(json.dumps(plain(state), sort_keys=True).encode()).hexdigest()[:12]

@@ -11,20 +11,30 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 
 from solidsheet.data.quantities import show
-from solidsheet.flowsheets.convergence import NoSolution
 from solidsheet.flowsheets.flowsheet import Flowsheet
 from solidsheet.flowsheets.progress import report
 from solidsheet.flowsheets.result import Result
+from solidsheet.flowsheets.verdicts import NoSolution
 from solidsheet.solver.nlp import IpoptResult
-from solidsheet.studies.core.problem import Problem, read_problem
+from solidsheet.studies.core.problem import Problem, read_problem, whole_problem
+from solidsheet.studies.dynamics.stability import warn_if_unstable
+from solidsheet.studies.optimization.idle import name_idle_decisions
 from solidsheet.studies.optimization.optimum import describe_optimum
 from solidsheet.studies.optimization.program import MET, Program
 from solidsheet.studies.optimization.restarts import first_optimum
 
-__all__ = ["Optimizer", "optimize"]
+__all__ = ["Optimizer", "optimize", "optimize_model"]
 
 _OTHER_STARTS = 8
 _SHORT_RUNS = 25
+
+
+def optimize_model(flowsheet: Flowsheet) -> Result:
+    """Optimise the Pyomo model's own objective over the variables that were unfixed in it."""
+    with flowsheet.amendments.pinned(flowsheet.specification), flowsheet.amended():
+        assert flowsheet.amendments.objective is not None
+        problem = whole_problem(flowsheet, *flowsheet.amendments.objective, (), ())
+        return warn_if_unstable(flowsheet, Optimizer(flowsheet, problem).run())
 
 
 def optimize(flowsheet: Flowsheet, **changes: object) -> Result:
@@ -50,7 +60,8 @@ class Optimizer(Program):
         for decision, variable, number in zip(self.problem.decisions, self._variables, point, strict=True):
             self.flowsheet.input_variable(decision.quantity.path).set_value(float(number))
             variable.set_value(float(number))
-        result = self.flowsheet.attempt()
+        with self.flowsheet.unrestricted():
+            result = self.flowsheet.attempt()
         self._spent = {stage: self._spent.get(stage, 0.0) + time for stage, time in result.seconds.items()}
         return result
 
@@ -59,7 +70,8 @@ class Optimizer(Program):
         before, self._spent = self.point(), {}
         try:
             first = np.clip(before if start is None else start, self.lower, self.upper)
-            result = first_optimum(self._starts(first), self._solve_at, self._search)
+            with self.flowsheet.amended():
+                result = first_optimum(self._starts(first), self._solve_at, self._search)
         except NoSolution as failure:
             result = Result(failure.status, failure.message, self.flowsheet.case)
         if not result.ok:
@@ -71,8 +83,9 @@ class Optimizer(Program):
 
     def _starts(self, first: np.ndarray) -> Iterator[np.ndarray]:
         yield first
-        yield (self.lower + self.upper) / 2
-        yield from np.random.default_rng(0).uniform(self.lower, self.upper, (_OTHER_STARTS, len(first)))
+        lower, upper = np.maximum(self.lower, first - self.spans), np.minimum(self.upper, first + self.spans)
+        yield (lower + upper) / 2
+        yield from np.random.default_rng(0).uniform(lower, upper, (_OTHER_STARTS, len(first)))
 
     def _solve_at(self, start: np.ndarray) -> Result:
         report("finding a steady state to start from")
@@ -100,22 +113,25 @@ class Optimizer(Program):
         # From the scaled problem that IPOPT minimised to the objective per unit of each bound.
         weight = self.block.weight.value
         signs = np.array([limit.sign for limit in self.problem.limits])
-        return describe_optimum(
+        describe_optimum(
             result,
             self.problem,
             self.bounds,
-            end.duals[self.rows] * signs / self._scales / weight,
+            end.duals[self.rows] * signs / self.scales / weight,
             (end.lower_duals + end.upper_duals)[self.columns] / weight,
             end.iterations,
-            self._scales,
+            self.scales,
         )
+        name_idle_decisions(self.flowsheet, self.problem, result)
+        return result
 
     def _descend(self, here: Result, elastic: bool, short_runs: bool = True) -> tuple[Result, IpoptResult]:
         """Run IPOPT from a solution. If it goes astray, go on in short runs, each inside a trust region."""
-        radius, span, reason = 1.0, self.upper - self.lower, ""
+        radius, span, reason = 1.0, self.spans, ""
         for _ in range(_SHORT_RUNS if short_runs else 1):
             start = self.point()
-            lower, upper = np.maximum(self.lower, start - radius * span), np.minimum(self.upper, start + radius * span)
+            reach = radius * span if radius < 1 else np.inf
+            lower, upper = np.maximum(self.lower, start - reach), np.minimum(self.upper, start + reach)
             soft = elastic or radius < 1
             end = self._ipopt(here, lower, upper, elastic, soft and self._misses(here).max(initial=0.0) > MET)
             reason = f"IPOPT: {end.message}"
@@ -158,7 +174,7 @@ class Optimizer(Program):
         return text + "".join(f". {reason}" for reason in self._reasons(nearest, involved))
 
     def _bound_multipliers(self, end: IpoptResult) -> np.ndarray:
-        return np.abs(end.lower_duals + end.upper_duals)[self.columns] * (self.upper - self.lower)
+        return np.abs(end.lower_duals + end.upper_duals)[self.columns] * self.spans
 
     def _reasons(self, nearest: Result, involved: np.ndarray) -> list[str]:
         targets = {self.problem.limits[k].quantity.path: float(self.bounds[k]) for k in np.flatnonzero(involved)}

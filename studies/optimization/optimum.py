@@ -12,6 +12,7 @@ from solidsheet.studies.core.problem import Problem
 __all__ = ["describe_optimum"]
 
 _NEAR = 1e-5
+_WEAK = 1e-6  # of the objective, across a margin's whole scale
 
 
 def describe_optimum(
@@ -25,7 +26,8 @@ def describe_optimum(
 ) -> Result:
     """Mark a result optimal. Each `marginal` is d(objective)/d(bound) in SI units, and 0 if not active.
 
-    A limit is active if it is near its bound, compared with its scale, which by default is the bound's.
+    A limit is active if it is near its bound, compared with its scale, which by default is the bound's. A unit's
+    margin is listed only if it holds the optimum back.
     """
     limits, decisions, objective = [], [], result[problem.objective.path]
     scales = np.where(bounds == 0, 1.0, np.abs(bounds)) if scales is None else scales
@@ -35,6 +37,8 @@ def describe_optimum(
         path, units = limit.quantity.path, limit.quantity.marked_units
         active = abs(result[path] - bound) <= _NEAR * scale
         marginal = marginal if active else 0.0
+        if limit.origin == "margin" and abs(marginal) <= _WEAK * abs(objective):
+            continue
         limits.append(
             OptimalLimit(
                 path=path,
@@ -53,11 +57,20 @@ def describe_optimum(
             decision.lower,
             decision.upper,
         )
-        near = _NEAR * (upper - lower)
+        near = _NEAR * decision.span
         at: Side | None = "min" if result[path] - lower <= near else "max" if upper - result[path] <= near else None
         marginal = marginal if at else 0.0
         decisions.append(
-            OptimalDecision(path=path, units=units, value=result[path], min=lower, max=upper, at=at, marginal=marginal)
+            OptimalDecision(
+                path=path,
+                units=units,
+                value=result[path],
+                min=lower,
+                max=upper,
+                at=at,
+                marginal=marginal,
+                no_effect=False,
+            )
         )
     active_paths = [row.path for row in limits if row.active] + [row.path for row in decisions if row.at]
     result.status = "optimal"

@@ -15,9 +15,9 @@ from collections.abc import Iterable
 import numpy as np
 
 from solidsheet.data.errors import InputError, located
-from solidsheet.flowsheets.convergence import NoSolution
 from solidsheet.flowsheets.flowsheet import Flowsheet
 from solidsheet.flowsheets.result import Result
+from solidsheet.flowsheets.verdicts import NoSolution
 from solidsheet.studies.analysis.sensitivity import add_sensitivities
 from solidsheet.studies.core.derivatives import Linearization
 from solidsheet.studies.core.problem import Problem
@@ -44,7 +44,7 @@ def optimum_sensitivity(
     """
     problem = steady_problem(flowsheet, changes)
     decisions = [decision.quantity.path for decision in problem.decisions]
-    bounds = {limit_path(limit): limit.bound for limit in problem.limits}
+    bounds = {limit_path(limit): limit.bound for limit in problem.stated_limits}
     with located("wrt"):
         inputs = expanded(flowsheet, wrt) or [*bounds, *(p for p in flowsheet.inputs() if p not in decisions)]
         if chosen := [path for path in inputs if path in decisions]:
@@ -68,8 +68,9 @@ def _slopes(flowsheet: Flowsheet, problem: Problem, result: Result, of: list[str
     optimum = result.optimum
     assert optimum is not None
     free = [d for d, row in zip(problem.decisions, optimum.decisions, strict=True) if row.at is None]
-    active = [limit for limit, row in zip(problem.limits, optimum.limits, strict=True) if row.active]
-    bounds = {limit_path(limit) for limit in problem.limits}
+    held = {(row.path, row.side) for row in optimum.limits if row.active}
+    active = list({key: x for x in problem.limits if (key := (x.quantity.path, x.side)) in held}.values())
+    bounds = {limit_path(limit) for limit in problem.stated_limits}
     parameters = [path for path in wrt if path not in bounds]
     n, m = len(free), len(active)
 

@@ -5,10 +5,12 @@ Each limit has a slack, which is normally held at zero.
 
 from __future__ import annotations
 
+from dataclasses import replace
+
 import numpy as np
 from pyomo.common.gc_manager import PauseGC
 from pyomo.core.base.var import VarData
-from pyomo.environ import Block, Constraint, ConstraintList, Objective, Param, Var, VarList
+from pyomo.environ import Constraint, ConstraintList, Objective, Param, Var, VarList
 
 from solidsheet.flowsheets.flowsheet import Flowsheet
 from solidsheet.flowsheets.paths import Quantity
@@ -48,9 +50,11 @@ class Program:
         self.lower = np.array([decision.lower for decision in problem.decisions])
         self.upper = np.array([decision.upper for decision in problem.decisions])
         self._ceilings: dict[str, VarData] = {}
-        self._scales = np.ones(len(self.bounds))
+        #: What each limit's misses are judged by, and what each decision's moves are.
+        self.scales = np.ones(len(self.bounds))
+        self.spans = np.array([decision.span for decision in problem.decisions])
         report("compiling the optimisation")
-        with flowsheet.timed("compile"), PauseGC():
+        with flowsheet.timed("compile"), flowsheet.amended(), PauseGC():
             self.model = self._compile()
             self.model.jacobian, self.model.hessian  # noqa: B018 (built here, to count as compiling)
         #: Where the decisions and slacks are in the model's x, and the limits among its rows.
@@ -60,9 +64,8 @@ class Program:
         self.rows = [rows[id(constraint)] for constraint in self.block.limit.values()]
 
     def _compile(self) -> CompiledModel:
-        flowsheet, problem, block = self.flowsheet, self.problem, Block(concrete=True)
-        flowsheet.fs.del_component("optimization")
-        self.block = flowsheet.fs.optimization = block
+        flowsheet, problem = self.flowsheet, self.problem
+        block = self.block = flowsheet.study_block()
         numbers = range(len(problem.limits))
         block.bound, block.scale = (Param(numbers, mutable=True, initialize=1.0) for _ in range(2))
         block.weight, block.penalty = (Param(mutable=True, initialize=1.0) for _ in range(2))
@@ -71,7 +74,7 @@ class Program:
         block.ceiling, block.below = VarList(), ConstraintList()
         for k, limit in enumerate(problem.limits):
             excess = self._smooth(limit.quantity, limit.side == "max") - block.bound[k]
-            block.limit[k] = limit.sign * excess / block.scale[k] + block.slack[k] >= 0
+            block.limit[k] = limit.sign * excess / block.scale[k] + block.slack[k] >= -limit.leeway
         goal = self._smooth(problem.objective, problem.sense == "minimize")
         block.cost = Objective(expr=block.weight * goal + block.penalty * sum(block.slack.values()))
         # A decision is an input, or a result that the specification fixes; either way it is set free.
@@ -91,7 +94,7 @@ class Program:
             for constraint in released:
                 constraint.deactivate()
             # As outputs the decisions are part of the model even if nothing depends on them.
-            return CompiledModel(flowsheet.fs.model(), self._variables)
+            return CompiledModel(block.model(), self._variables)
         finally:
             for variable in self._variables:
                 variable.fix()
@@ -113,12 +116,11 @@ class Program:
         return np.array([result[limit.quantity.path] for limit in self.problem.limits])
 
     def _scale_limits(self, start: Result) -> None:
-        """Give each limit a scale to judge its misses by: its bound or, if that is zero, its value at the start."""
-        scales = np.where(self.bounds == 0, np.abs(self._values(start)), np.abs(self.bounds))
-        self._scales = np.where(scales > 1e-12, scales, 1.0)
+        limits = zip(self.problem.limits, self.bounds, self._values(start), strict=True)
+        self.scales = np.array([replace(limit, bound=bound).scale(value) for limit, bound, value in limits])
 
     def _misses(self, result: Result) -> np.ndarray:
-        return [limit.sign for limit in self.problem.limits] * (self.bounds - self._values(result)) / self._scales
+        return [limit.sign for limit in self.problem.limits] * (self.bounds - self._values(result)) / self.scales
 
     def _ipopt(self, here: Result, lower: np.ndarray, upper: np.ndarray, elastic: bool, soft: bool) -> IpoptResult:
         """One run from the solution `here`, with the decisions between `lower` and `upper`.
@@ -129,14 +131,14 @@ class Program:
         sign = 1.0 if self.problem.sense == "minimize" else -1.0
         block.weight.set_value(0.0 if elastic else sign / (abs(objective) or 1.0))
         block.penalty.set_value(1.0 if elastic else 1e3)
-        for k, (bound, scale, miss) in enumerate(zip(self.bounds, self._scales, self._misses(here), strict=True)):
+        for k, (bound, scale, miss) in enumerate(zip(self.bounds, self.scales, self._misses(here), strict=True)):
             block.bound[k], block.scale[k] = float(bound), float(scale)
             block.slack[k].set_value(max(float(miss), 0.0) if elastic or soft else 0.0)
         for path, ceiling in self._ceilings.items():
             ceiling.set_value(here[path])
         x, p, (low, high) = model.read_x(), model.read_p(), model.read_bounds()
         scales = np.maximum(np.abs(x), 1.0 / model.read_scaling()[0])
-        scales[self.columns] = np.where(self.upper > self.lower, self.upper - self.lower, scales[self.columns])
+        scales[self.columns] = np.where(self.spans > 0, self.spans, scales[self.columns])
         low[self.columns], high[self.columns] = lower, upper
         high[self.slacks] = np.inf if elastic or soft else 0.0
         rows = balanced_rows(model, x, p, scales)

@@ -7,7 +7,7 @@ from typing import TypeVar
 
 import numpy as np
 
-from solidsheet.flowsheets.convergence import NoSolution
+from solidsheet.flowsheets.verdicts import NoSolution
 
 __all__ = ["first_optimum"]
 

@@ -117,6 +117,10 @@ class ParticleUnit(UnitModelBlockData):
         """Look at the unit's own state in a solution, and `warn` or `reject`. The flowsheet audits its outlets."""
 
     @classmethod
+    def prove(cls, v: Numbers) -> None:
+        """`reject` a start if a bound shows that the equations, as discretised, have no solution for its inlets."""
+
+    @classmethod
     def accounts_for(cls, v: Numbers, role: str, breach: Breach) -> bool:
         """Whether a law of the unit allows what the audit found at an outlet, as kinetics allow supersaturation."""
         return False

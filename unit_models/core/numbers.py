@@ -68,7 +68,7 @@ class Numbers(Scope):
         self.warnings += coded([text], code)
 
     def reject(self, text: str, status: str = "no_steady_state") -> None:
-        """In `check`: the solution means nothing. In `guess`: this is the reason, should the solve fail."""
+        """In `check` and `prove`: there is no solution. In `guess`: the likely reason, should none be found."""
         self.rejection = self.rejection or (status, text)
 
     def unknown(

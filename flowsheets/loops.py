@@ -1,0 +1,126 @@
+"""The recycles opened, and then closed by degrees: a torn stream is t times what comes back and 1 - t times a guess.
+
+This is the fixed-point homotopy. Its branch is followed through folds and up to a very large recycle, so it finds
+steady states that passes crawl towards, and shows a loop to be overloaded where there is none.
+"""
+
+from __future__ import annotations
+
+from weakref import WeakKeyDictionary
+
+import numpy as np
+from pyomo.common.gc_manager import PauseGC
+from pyomo.environ import Block, Constraint, Param
+from pyomo.network import Arc
+
+from solidsheet.data.quantities import show
+from solidsheet.flowsheets.audit import RUNAWAY, loop_load
+from solidsheet.flowsheets.network import Network
+from solidsheet.flowsheets.progress import report
+from solidsheet.flowsheets.startup import Startup
+from solidsheet.flowsheets.verdicts import NoSolution, Trial, describe_end, ending
+from solidsheet.properties.stream import Stream
+from solidsheet.properties.variables import in_si
+from solidsheet.solver.branch import Branch
+from solidsheet.solver.compiled import CompiledModel
+from solidsheet.solver.square import Root, SquareSystem
+
+__all__ = ["close_loops"]
+
+
+class _Opened:
+    """A system's equations with the torn Arcs replaced."""
+
+    def __init__(self, network: Network, closed: CompiledModel, time: float) -> None:
+        sinks = {name: network.sink[name] for name in network.tears}
+        self.states = {name: node.block.inlet_states[role][time] for name, (node, role) in sinks.items()}
+        sources = [node.block.outlet_states[role][time] for node, role in map(network.source.__getitem__, sinks)]
+        self.torn, returning = (
+            [v for s in side for g in s.groups() for v in g] for side in (self.states.values(), sources)
+        )
+        ports = {id(node.block.component(node.model.port_name("inlet", role))) for node, role in sinks.values()}
+        arcs = [a.expanded_block for a in closed.block.component_data_objects(Arc) if id(a.destination) in ports]
+        block = self._block = Block(concrete=True)
+        closed.block.add_component("opened_loops", block)
+        block.closure = Param(mutable=True, initialize=0.0)
+        block.guess = Param(range(len(self.torn)), mutable=True, initialize=0.0)
+
+        def blend(_: Block, k: int) -> object:
+            torn, back = (in_si([variable])[0] for variable in (self.torn[k], returning[k]))
+            return torn == block.closure * back + (1 - block.closure) * block.guess[k]
+
+        block.blend = Constraint(range(len(self.torn)), rule=blend)
+        try:
+            for arc in arcs:
+                arc.deactivate()
+            with PauseGC():
+                self.system = SquareSystem(CompiledModel(closed.block))
+        finally:
+            closed.block.del_component(block)
+            for arc in arcs:
+                arc.activate()
+        self.columns = [self.system.model.column(variable) for variable in self.torn]
+
+    def parameters(self, closure: float) -> np.ndarray:
+        """With the torn streams' present values as the guess."""
+        self._block.closure.set_value(closure)
+        self._block.guess.store_values(dict(enumerate(variable.value for variable in self.torn)))
+        return self.system.model.read_p()
+
+    def streams(self, x: np.ndarray) -> dict[str, Stream]:
+        """The torn streams."""
+        values = iter(x[self.columns])
+        return {
+            name: state.stream_from([np.fromiter(values, float, len(group)) for group in state.groups()])
+            for name, state in self.states.items()
+        }
+
+
+_opened: WeakKeyDictionary[CompiledModel, _Opened] = WeakKeyDictionary()
+
+
+def close_loops(startup: Startup, closed: SquareSystem, trial: Trial) -> Root | None:
+    """An accepted root, or None if the homotopy shows nothing. Raises NoSolution if it shows that there is none."""
+    report("closing the recycles by degrees")
+    startup = startup.restarted()
+    if closed.model not in _opened:
+        _opened[closed.model] = _Opened(startup.network, closed.model, startup.time)
+    opened = _opened[closed.model]
+    system = opened.system
+    for passes in (2, 2, 12):
+        startup.run(passes, 0.7)
+        startup.load()
+        system.rescale()
+        start = system.solve(system.model.read_x(), opened.parameters(0.0))
+        if start.converged:
+            break
+    else:
+        return None
+
+    def as_closed(root: Root) -> Root:
+        system.model.write_x(root.x)
+        return Root(True, closed.model.read_x(), closed.model.read_p())
+
+    branch, last, furthest, fed = Branch(system, start, opened.parameters(1.0), opened.columns), start, 0.0, startup.fed
+    for closure, last in branch:
+        furthest = max(furthest, closure)
+        if closure == 1:
+            root = as_closed(last)
+            closed.rescale()
+            if trial.accepts(root := closed.newton(root.x, root.p)):
+                return root
+        name, stream = max(opened.streams(last.x).items(), key=lambda item: loop_load(item[1]))
+        if loop_load(stream) > RUNAWAY * fed > 0:
+            if furthest >= 1 and not trial.verdict:
+                return None
+            flow = f"{show(stream.total_flow, 'kg/s')}, or {stream.total_flow / fed:.3g} times all the feeds"
+            cause = f"more enters its loop than leaves it, at every recycle up to {flow}"
+            raise trial.verdict or NoSolution("no_steady_state", f"the stream '{name}' grows without limit: {cause}")
+        if closure < -0.05 or closure > 3:
+            break
+    if trial.verdict:
+        raise trial.verdict
+    if furthest < 1 and branch.end != "stalled":
+        end = describe_end(startup.network, system, branch)
+        raise ending(branch, f"the recycles can be closed to {furthest:.1%}, and then {end}", startup.hint())
+    return None
