@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
+from functools import cached_property
 from typing import TYPE_CHECKING
 
 from idaes.core import (
@@ -64,6 +65,18 @@ class ParticlePropertiesData(PhysicalParameterBlock):
 
         if not any(names.values()):  # a port that nothing reaches
             self.phase_list, self.component_list = Set(initialize=[]), Set(initialize=[])
+
+    @cached_property
+    def class_components(self) -> dict[str, tuple[int, str]]:
+        """The size class and component that a name such as "urea[3]" stands for."""
+        return {f"{name}[{k}]": (k, name) for name in self.contents.solids for k in self.size_classes}
+
+    def get_balanced_set(self) -> Set:
+        """The phases and components that IDAES writes a balance for. Each size class of a solid counts as one."""
+        if self.component("_balanced_set") is None:
+            fluids = [pair for pair in self.get_phase_component_set() if pair[0] != "solid"]
+            self._balanced_set = Set(initialize=[*(("solid", j) for j in self.class_components), *fluids], dimen=2)
+        return self._balanced_set
 
     @classmethod
     def define_metadata(cls, metadata: PropertyClassMetadata) -> None:

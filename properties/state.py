@@ -6,7 +6,7 @@ no bounds, since an empty class would sit on one; solutions are checked for nega
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from functools import partialmethod
 from typing import TYPE_CHECKING
 
@@ -19,18 +19,20 @@ from idaes.core import (
     StateBlockData,
     declare_process_block_class,
 )
-from idaes.core.util.initialization import fix_state_vars
+from idaes.core.initialization.initializer_base import InitializerBase
+from idaes.core.util.initialization import fix_state_vars, revert_state_vars
 from pyomo.core.base.var import VarData
 from pyomo.dae import ContinuousSet
-from pyomo.environ import Constraint, Reference, Var, value
+from pyomo.environ import Constraint, Expression, Reference, Set, Var, value
 from pyomo.environ import units as pyunits
 from pyomo.network import Port
 
 from solidsheet.data.quantities import pyomo_units
 from solidsheet.population import statistics
 from solidsheet.properties.materials import REFERENCE_TEMPERATURE
-from solidsheet.properties.measures import MEASURES, find_measure, quantile_share
-from solidsheet.properties.stream import ATMOSPHERE, TRACE, Stream
+from solidsheet.properties.measures import MEASURES, describe, find_measure, quantile_share
+from solidsheet.properties.stock import require_sizes_kept
+from solidsheet.properties.stream import ATMOSPHERE, TRACE, TRACE_CAPACITY, Stream
 from solidsheet.properties.variables import assign, in_si, numbers_of
 from solidsheet.solver.functions import Value
 
@@ -42,9 +44,38 @@ if TYPE_CHECKING:
 ON_DEMAND = (*MEASURES, "d10", "d50", "d80", "d90", "span")
 
 
+class _StateInitializer(InitializerBase):
+    """Scales the states, and works out their measures. That needs no solver."""
+
+    def initialization_routine(self, model: StateBlock) -> None:
+        for state in model.values():
+            state.load(state.numbers())
+
+
 class _ParticleStates(StateBlock):
+    default_initializer = _StateInitializer
+
     def fix_initialization_states(self) -> None:
         fix_state_vars(self)
+
+    def initialize(
+        self, state_args: Mapping[str, object] | None = None, hold_state: bool = False, **_: object
+    ) -> dict[tuple, bool] | None:
+        """What a stock unit's `initialize` calls. With `hold_state`, returns the flags for `release_state`."""
+        flags = fix_state_vars(self, state_args)
+        _StateInitializer().initialization_routine(self)
+        if hold_state:
+            return flags
+        self.release_state(flags)
+        return None
+
+    def release_state(self, flags: dict[tuple, bool] | None, outlvl: int = 0) -> None:
+        """Free what `initialize` fixed."""
+        if flags is not None:
+            revert_state_vars(self, flags)
+
+    def _return_phase_component_set(self) -> Set:
+        return self.params.get_balanced_set()
 
     def build_port(self, doc: str | None = None, slice_index: object = None, index: object = None) -> tuple[Port, list]:
         """At steady state no time is added later, so a port can list its variables. That is far quicker than slices."""
@@ -70,6 +101,7 @@ class ParticleStateData(StateBlockData):
         super().build()
         params, flow = self.params, {"units": pyunits.kg / pyunits.s, "initialize": 0.0}
         if params.contents.solids:
+            require_sizes_kept(self)
             self.flow_mass_solid = Var(
                 params.size_classes, params.solid_components, doc="Solids by class and component", **flow
             )
@@ -187,15 +219,30 @@ class ParticleStateData(StateBlockData):
         names = ("flow_mass_solid", "flow_mass_liquid", "flow_mass_gas", "temperature", "pressure")
         return {name: self.component(name) for name in names if self.component(name) is not None}
 
-    def define_display_vars(self) -> dict[str, Var]:
-        return self.define_state_vars()
+    def define_display_vars(self) -> dict[str, Var | Expression]:
+        """For reports: the solids by component and their present sizes, in place of a row for each class."""
+        shown = self.define_state_vars()
+        if self.params.contents.solids:
+            totals = {name: self.get_material_flow_terms("solid", name) for name in self.params.contents.solids}
+            shown["flow_mass_solid"] = Expression(list(totals), initialize=totals)
+            measures = describe(self.numbers())
+            for name in ("d10", "d50", "d90"):
+                if measures.get(name) is not None:
+                    shown[name] = Expression(expr=float(measures[name]) * pyunits.m)
+            for item in shown.values():
+                item.construct()
+        return shown
 
     def get_material_flow_terms(self, phase: str, component: str) -> Value:
+        """The flow of a component: "urea" in all sizes together, or "urea[3]" in one class."""
+        if phase == "solid" and component in self.params.class_components:
+            return self.flow_mass_solid[self.params.class_components[component]]
         flows = {(p, name): flow for p, name, flow in self.symbols().parts()}
         return flows.get((phase, component), 0.0) * pyomo_units("kg/s")
 
     def get_enthalpy_flow_terms(self, phase: str) -> Value:
-        return self.symbols().share(**{"solids" if phase == "solid" else phase: 1}).enthalpy() * pyunits.W
+        stream = self.symbols().share(**{"solids" if phase == "solid" else phase: 1})
+        return (stream.enthalpy() + TRACE_CAPACITY * (stream.temperature - REFERENCE_TEMPERATURE)) * pyunits.W
 
     def get_material_flow_basis(self) -> MaterialFlowBasis:
         return MaterialFlowBasis.mass

@@ -2,28 +2,27 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from typing import Protocol
 
 import numpy as np
 
 from solidsheet.solver.compiled import CompiledModel
 from solidsheet.solver.derivatives import Evaluator
-from solidsheet.solver.nlp import INFEASIBLE, Bounds, IpoptResult, Options, Watch, solve_nlp
+from solidsheet.solver.nlp import INFEASIBLE, Bounds, Duals, IpoptResult, Options, Scaling, Watch, solve_nlp
 
-__all__ = ["Functions", "ScaledProgram", "Scaling", "balanced_rows", "run_ipopt"]
+__all__ = [
+    "INVALID_NUMBER",
+    "Functions",
+    "ScaledProgram",
+    "Scaling",
+    "balanced_rows",
+    "run_ipopt",
+    "settled_without_solving",
+]
 
-_INVALID_NUMBER = -13
+INVALID_NUMBER = -13
 _TRIVIAL_ROW_TOLERANCE = 1e-8
-
-
-@dataclass(frozen=True)
-class Scaling:
-    """Factors that bring the variables, rows and objective to about 1."""
-
-    x: np.ndarray
-    g: np.ndarray
-    f: float = 1.0
 
 
 class Functions(Protocol):
@@ -92,14 +91,26 @@ class ScaledProgram:
         return result * self.row_factors
 
     def solve(
-        self, x: np.ndarray, bounds: Bounds, limits: Bounds, options: Options, watch: Watch | None
+        self,
+        x: np.ndarray,
+        bounds: Bounds,
+        limits: Bounds,
+        options: Options,
+        watch: Watch | None,
+        *,
+        factors: Scaling | None = None,
+        duals: Duals | None = None,
     ) -> IpoptResult:
-        """From the unscaled x and limits to the unscaled answer."""
+        """From the unscaled x and limits to the unscaled answer. `factors` and `duals` are as for `solve_nlp`."""
         low, high = ((side * self.row_factors)[self.rows] for side in limits)
-        end = solve_nlp(
-            self, x / self.scales, (bounds[0] / self.scales, bounds[1] / self.scales), (low, high), options, watch
-        )
-        x, per_variable = end.x * self.scales, self.scales * self.weight
+        bounds, per_variable = (bounds[0] / self.scales, bounds[1] / self.scales), self.scales * self.weight
+        if factors is not None:
+            factors = replace(factors, g=factors.g[self.rows])
+        if duals is not None:
+            of_rows = (duals[0] * self.weight / self.row_factors)[self.rows]
+            duals = of_rows, duals[1] * per_variable, duals[2] * per_variable
+        end = solve_nlp(self, x / self.scales, bounds, (low, high), options, watch, factors=factors, duals=duals)
+        x = end.x * self.scales
         return replace(
             end,
             x=x,
@@ -120,15 +131,26 @@ def run_ipopt(
     watch: Watch | None = None,
 ) -> IpoptResult:
     """Solve from x, in the sense of the model's objective. Duals are of the objective as it is written."""
-    lower, upper = model.read_bounds() if bounds is None else bounds
-    low, high = model.row_bounds(p)
+    bounds = model.read_bounds() if bounds is None else bounds
+    sense = 1.0 if model.objective is None else float(model.objective.sense)
+    if end := settled_without_solving(model, x, p, scaling.g, bounds):
+        return end
+    program = ScaledProgram(model, p, replace(scaling, f=sense * scaling.f))
+    return program.solve(x, bounds, model.row_bounds(p), options or {}, watch)
+
+
+def settled_without_solving(
+    model: CompiledModel, x: np.ndarray, p: np.ndarray, row_factors: np.ndarray, bounds: Bounds
+) -> IpoptResult | None:
+    """The outcome for a model that contradicts itself, or that has nothing to solve for."""
+    (lower, upper), (low, high) = bounds, model.row_bounds(p)
 
     def without_solving(status: int, message: str) -> IpoptResult:
         zeros = np.zeros(len(x))
         return IpoptResult(status, message, 0, x, model.cost(x, p)[0], np.zeros(len(low)), zeros, zeros)
 
     g = model.residual(x, p)
-    broken = ~(np.maximum(low - g, g - high) * scaling.g <= _TRIVIAL_ROW_TOLERANCE)
+    broken = ~(np.maximum(low - g, g - high) * row_factors <= _TRIVIAL_ROW_TOLERANCE)
     broken[model.jacobian.rows] = False
     if broken.any():
         name = model.constraints[int(broken.argmax())].name
@@ -141,9 +163,6 @@ def run_ipopt(
         return without_solving(INFEASIBLE, f"The limits of constraint '{name}' leave no room.")
     if not len(x):
         if not np.isfinite(model.cost(x, p)[0]):
-            return without_solving(_INVALID_NUMBER, "The objective has no value at the fixed variables.")
+            return without_solving(INVALID_NUMBER, "The objective has no value at the fixed variables.")
         return without_solving(0, "The model has no free variables.")
-
-    sense = 1.0 if model.objective is None else float(model.objective.sense)
-    program = ScaledProgram(model, p, replace(scaling, f=sense * scaling.f))
-    return program.solve(x, (lower, upper), (low, high), options or {}, watch)
+    return None

@@ -15,16 +15,19 @@ from solidsheet.solver.deadline import check_time
 if TYPE_CHECKING:
     import cyipopt
 
-__all__ = ["INFEASIBLE", "Bounds", "IpoptResult", "Nlp", "NoValue", "Options", "Watch", "solve_nlp"]
+__all__ = ["INFEASIBLE", "Bounds", "Duals", "IpoptResult", "Nlp", "NoValue", "Options", "Scaling", "Watch", "solve_nlp"]
 
 INFEASIBLE = 2
 #: The lower and the upper ends.
 Bounds: TypeAlias = tuple[np.ndarray, np.ndarray]
+#: Of the constraints, the lower bounds and the upper bounds.
+Duals: TypeAlias = tuple[np.ndarray, np.ndarray, np.ndarray]
 Options: TypeAlias = Mapping[str, str | float]
 #: Gets each iteration's number and its constraint violation.
 Watch: TypeAlias = Callable[[int, float], None]
 
-_DEFAULTS: Options = {"print_level": 0, "sb": "yes", "check_derivatives_for_naninf": "yes"}
+# Without a file name, IPOPT does not read ipopt.opt in the working folder.
+_DEFAULTS: Options = {"print_level": 0, "sb": "yes", "check_derivatives_for_naninf": "yes", "option_file_name": ""}
 _FUNCTIONS = ("objective", "gradient", "constraints", "jacobian", "hessian", "jacobianstructure", "hessianstructure")
 
 
@@ -47,6 +50,15 @@ class Nlp(Protocol):
 
 
 @dataclass(frozen=True)
+class Scaling:
+    """Factors that bring the variables, rows and objective to about 1."""
+
+    x: np.ndarray
+    g: np.ndarray
+    f: float = 1.0
+
+
+@dataclass(frozen=True)
 class IpoptResult:
     """Where IPOPT ended. Each dual is d(objective)/d(that limit)."""
 
@@ -65,9 +77,20 @@ class IpoptResult:
 
 
 def solve_nlp(
-    nlp: Nlp, x: np.ndarray, bounds: Bounds, limits: Bounds, options: Options, watch: Watch | None = None
+    nlp: Nlp,
+    x: np.ndarray,
+    bounds: Bounds,
+    limits: Bounds,
+    options: Options,
+    watch: Watch | None = None,
+    *,
+    factors: Scaling | None = None,
+    duals: Duals | None = None,
 ) -> IpoptResult:
-    """Minimise from x, with the variables within `bounds` and the constraints within `limits`."""
+    """Minimise from x, with the variables within `bounds` and the constraints within `limits`.
+
+    IPOPT applies `factors` itself, as its user scaling. It starts from `duals` if its options ask for a warm start.
+    """
     import cyipopt
 
     iterations = 0
@@ -94,7 +117,12 @@ def solve_nlp(
     problem = cyipopt.Problem(len(x), len(limits[0]), callbacks, *bounds, *limits)
     for name, setting in {**_DEFAULTS, **options}.items():
         _set_option(problem, name, setting)
-    x, info = problem.solve(x)
+    if factors is not None:
+        problem.set_problem_scaling(factors.f, factors.x, factors.g)
+        problem.add_option("nlp_scaling_method", "user-scaling")
+        if duals is not None:  # IPOPT 3.14 multiplies the bounds' starting duals by the factors, where it should divide
+            duals = duals[0], duals[1] / factors.x**2, duals[2] / factors.x**2
+    x, info = problem.solve(x) if duals is None else problem.solve(x, -duals[0], duals[1], -duals[2])
     duals = -info["mult_g"], info["mult_x_L"], -info["mult_x_U"]
     return IpoptResult(info["status"], info["status_msg"].decode(), iterations, x, info["obj_val"], *duals)
 

@@ -2,14 +2,17 @@
 
 from __future__ import annotations
 
-import sys
+import logging
+import shlex
 import time
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
+from typing import Any, TextIO, TypeAlias
 
 import numpy as np
-from pyomo.common.collections import Bunch
-from pyomo.common.config import ConfigDict
-from pyomo.common.tee import capture_output
+from pyomo.common.collections import Bunch, ComponentMap
+from pyomo.common.tee import TeeStream, capture_output
+from pyomo.contrib.solver.common.config import TextIO_or_Logger
+from pyomo.contrib.solver.common.util import NoOptimalSolutionError
 from pyomo.core import Block, Constraint, Objective, Suffix, SymbolMap
 from pyomo.core.base.block import BlockData
 from pyomo.core.base.component import ActiveComponent
@@ -17,9 +20,10 @@ from pyomo.dae import DerivativeVar, Integral
 from pyomo.opt import Solution, SolverFactory, SolverResults, SolverStatus, TerminationCondition
 from pyomo.opt.results.solution import SolutionStatus
 
+from solidsheet.solver.attempts import solve_model
 from solidsheet.solver.compiled import CompiledModel
-from solidsheet.solver.ipopt import Scaling, balanced_rows, run_ipopt
-from solidsheet.solver.nlp import IpoptResult, Options
+from solidsheet.solver.nlp import Duals, IpoptResult, Options
+from solidsheet.solver.options import has_linear_solver, read_options
 
 __all__ = ["IpoptSolver", "use_as_ipopt"]
 
@@ -38,27 +42,52 @@ _CONDITIONS = {
     -10: TerminationCondition.invalidProblem,
     -11: TerminationCondition.invalidProblem,
 }
+_IMPORTS = ("dual", "ipopt_zL_out", "ipopt_zU_out", "rc")
+_EXPORTS = ("dual", "ipopt_zL_in", "ipopt_zU_in")
+#: Arguments of Pyomo's own interfaces that concern their files and processes, of which there are none here.
+_WITHOUT_EFFECT = ("executable", "solnfile", "solver_io", "suffixes", "threads", "timer", "warmstart", "working_dir")
+
+#: Whether to print IPOPT's log, or where to write it.
+Tee: TypeAlias = bool | TextIO | logging.Logger | Sequence[TextIO | logging.Logger]
 
 
 @SolverFactory.register("solidsheet.ipopt", doc="IPOPT through cyipopt, with exact sparse derivatives")
 class IpoptSolver:
-    """Solves any smooth Pyomo model. `options` go to IPOPT.
+    """Solves any smooth Pyomo model, with the arguments of Pyomo's "ipopt" and "ipopt_v2". `options` go to IPOPT.
 
-    `scaling_factor` suffixes are applied, and a constraint without one is scaled to match its scaled
-    variables. Import suffixes `dual`, `ipopt_zL_out` and `ipopt_zU_out` are filled with the signs that the
-    ipopt executable gives. The compiled model is kept while only values and bounds change.
+    `scaling_factor` suffixes guide the steps and do not loosen the answer. The suffixes for duals have the signs
+    of the ipopt executable. The compiled model is kept while only values and bounds change.
     """
 
     name = "solidsheet.ipopt"
+    #: Whether ipopt.opt is read as by "ipopt_v2", and not as by "ipopt".
+    _as_v2 = False
 
-    def __init__(self, options: Options | None = None, **_: object) -> None:
-        self.options = Bunch(**dict(options or {}))
-        # IDAES's get_solver stores settings for the NL writer here; there is no such file to write.
-        self.config = Bunch(writer_config=ConfigDict(implicit=True))
+    def __init__(self, options: Options | None = None, **_: Any) -> None:
+        #: The defaults of `solve`, under the names that "ipopt_v2" has for them.
+        self.config = Bunch(
+            tee=False,
+            load_solutions=True,
+            time_limit=None,
+            raise_exception_on_nonoptimal_result=False,
+            report_timing=False,
+        )
+        self.config.update({name: setting for name, setting in _.items() if name in self.config})
+        self.config.writer_config = Bunch(**dict(_.get("writer_config") or {}))
+        self.options = Bunch(**{**(options or {}), **(_.get("solver_options") or {})})
         #: How many times this solver has compiled a model.
         self.compilations = 0
         self._compiled: CompiledModel | None = None
         self._merged = True
+
+    @property
+    def options(self) -> Bunch:
+        """IPOPT's options for every solve."""
+        return self.config.solver_options
+
+    @options.setter
+    def options(self, options: Options) -> None:
+        self.config.solver_options = options if isinstance(options, Bunch) else Bunch(**options)
 
     def __enter__(self) -> IpoptSolver:
         return self
@@ -85,42 +114,62 @@ class IpoptSolver:
 
         return tuple(cyipopt.IPOPT_VERSION)
 
+    def warm_start_capable(self) -> bool:
+        """False, as for Pyomo's ipopt: a warm start is asked for by IPOPT's own option."""
+        return False
+
+    def has_linear_solver(self, linear_solver: str) -> bool:
+        """Whether this build of IPOPT can use it."""
+        return has_linear_solver(linear_solver)
+
     def solve(
         self,
         model: BlockData,
         *,
-        tee: bool = False,
+        tee: Tee | None = None,
         options: Options | None = None,
         options_string: str = "",
-        load_solutions: bool = True,
+        load_solutions: bool | None = None,
         timelimit: float | None = None,
         logfile: str | None = None,
         symbolic_solver_labels: bool = False,
         keepfiles: bool = False,
+        **keywords: Any,
     ) -> SolverResults:
-        """Solve a model or block. The last two arguments concern files, and none is written."""
+        """Solve a model or block. `keywords` replace entries of `config`. No file is written but the log."""
         began = time.perf_counter()
+        if unknown := set(keywords) - {*self.config, *_WITHOUT_EFFECT}:
+            raise TypeError(f"solve() got an unexpected keyword argument '{min(unknown)}'")
+        given = {"tee": tee, "load_solutions": load_solutions, "time_limit": timelimit, **keywords}
+        config = {**self.config, **{name: setting for name, setting in given.items() if setting is not None}}
         _require_algebraic(model)
-        suffixes = _import_suffixes(model)
-        compiled = self._compile(model, merge_aliases=not suffixes)
-        settings: dict[str, str | float] = {"print_level": 5 if tee else 0}
-        if timelimit is not None:
-            settings["max_wall_time"] = float(timelimit)
+        imports, exports = _suffixes(model)
+        # An alias constraint has a dual too, so none may be merged away if duals are wanted or given.
+        compiled = self._compile(model, merge_aliases=not (imports or exports))
+        logs = TextIO_or_Logger(config["tee"])
+        settings: dict[str, str | float] = {"print_level": 5 if logs else 0}
+        if config["time_limit"] is not None:
+            settings["max_wall_time"] = float(config["time_limit"])
         if logfile is not None:
             settings |= {"output_file": str(logfile), "file_print_level": 5}
-        settings |= {**self.options, **(options or {})}
-        settings |= dict(word.partition("=")[::2] for word in options_string.split())
-        x, p = compiled.read_x(), compiled.read_p()
-        scaling = _scaling(compiled, x, p)
-        if settings.get("nlp_scaling_method") == "user-scaling":
-            settings["nlp_scaling_method"] = "none"  # the factors are applied already
+        asked = {**self.options, **config["solver_options"], **(options or {})}
+        asked |= dict(word.partition("=")[::2] for word in shlex.split(options_string))
+        read, file = read_options(asked, self._as_v2 or "solver_options" in keywords)
+        settings |= read
+        scaled = _asks_for_factors(settings, {**self.config.writer_config, **config["writer_config"]})
         # IPOPT prints from C. Without `tee` that is dropped; with it, it goes wherever sys.stdout does.
-        with capture_output(sys.stdout if tee else None, capture_fd=True):
-            end = run_ipopt(compiled, x, p, scaling, options=settings)
+        with capture_output(TeeStream(*logs) if logs else None, capture_fd=True):
+            end = solve_model(compiled, settings, scaled, _given_duals(compiled, exports))
         results = _results(compiled, end, time.perf_counter() - began)
-        if load_solutions:
+        if file is not None:
+            results.solver.message = f"{end.message} Options were read from {file}."
+        if config["report_timing"]:
+            print(f"{results.solver.time:.2f} seconds required for solver")
+        if config["raise_exception_on_nonoptimal_result"] and not end.converged:
+            raise NoOptimalSolutionError
+        if config["load_solutions"]:
             compiled.write_x(end.x)
-            _load_duals(compiled, end, suffixes)
+            _load_duals(compiled, end, imports)
         else:
             _attach_solution(results, compiled, end)
         return results
@@ -134,16 +183,22 @@ class IpoptSolver:
         return kept
 
 
-class _StandIn(IpoptSolver):
-    def __init__(self, options: Options | None = None, **_: object) -> None:
-        """IDAES's defaults ask for an HSL linear solver, which the wheel does not have."""
-        super().__init__({name: setting for name, setting in (options or {}).items() if name != "linear_solver"})
+class _Ipopt(IpoptSolver):
+    def __init__(self, options: Options | None = None, **keywords: Any) -> None:
+        """IDAES's defaults ask for an HSL linear solver. The wheel has none, and that is worth no warning."""
+        super().__init__({name: item for name, item in (options or {}).items() if name != "linear_solver"}, **keywords)
+
+
+class _IpoptV2(_Ipopt):
+    _as_v2 = True
 
 
 def use_as_ipopt() -> None:
     """Answer to the names "ipopt" and "ipopt_v2" too, for code that asks for them, as IDAES's initializers do."""
-    for name in ("ipopt", "ipopt_v2"):
-        SolverFactory.register(name, doc="solidsheet.ipopt under another name")(_StandIn)
+    import pyomo.environ  # noqa: F401 (it registers both names, and would undo this if it came later)
+
+    for name, solver in (("ipopt", _Ipopt), ("ipopt_v2", _IpoptV2)):
+        SolverFactory.register(name, doc="solidsheet.ipopt under another name")(solver)
 
 
 def _require_algebraic(model: BlockData) -> None:
@@ -160,22 +215,30 @@ def _require_algebraic(model: BlockData) -> None:
                     )
 
 
-def _import_suffixes(model: BlockData) -> dict[str, Suffix]:
-    """The suffixes to fill. An alias constraint has a dual too, so none may be merged away then."""
+def _suffixes(model: BlockData) -> tuple[dict[str, Suffix], dict[str, Suffix]]:
+    """The suffixes of duals to fill, and those to start from."""
     owner = model.model() if model.is_indexed() else model
-    found = {name: owner.component(name) for name in ("dual", "ipopt_zL_out", "ipopt_zU_out")}
-    return {name: item for name, item in found.items() if isinstance(item, Suffix) and item.import_enabled()}
+    found = {item.local_name: item for item in owner.component_objects(Suffix, active=True, descend_into=False)}
+    return (
+        {name: item for name, item in found.items() if name in _IMPORTS and item.import_enabled()},
+        {name: item for name, item in found.items() if name in _EXPORTS and item.export_enabled()},
+    )
 
 
-def _scaling(compiled: CompiledModel, x: np.ndarray, p: np.ndarray) -> Scaling:
-    variables, rows, objective = compiled.read_scaling()
-    if (variables <= 0).any() or (rows <= 0).any() or objective == 0:
-        raise ValueError("scaling factors of variables and constraints must be positive")
-    jacobian = compiled.jacobian
-    unscaled = np.bincount(jacobian.rows, variables[jacobian.columns] == 1, minlength=len(rows))
-    mostly_scaled = 2 * unscaled < np.bincount(jacobian.rows, minlength=len(rows))
-    automatic = balanced_rows(compiled, x, p, 1.0 / variables)
-    return Scaling(variables, np.where((rows == 1) & mostly_scaled, automatic, rows), objective)
+def _asks_for_factors(options: Options, writer_config: Mapping[str, object]) -> bool:
+    """Whether to begin with the model's scaling factors. Pyomo's `scale_model` applies them under any method."""
+    method, scale_model = options.get("nlp_scaling_method"), writer_config.get("scale_model")
+    return method == "user-scaling" or (method is None if scale_model is None else bool(scale_model))
+
+
+def _given_duals(compiled: CompiledModel, suffixes: Mapping[str, Suffix]) -> Duals | None:
+    def read(name: str, items: Sequence[object]) -> np.ndarray:
+        return np.array([suffixes.get(name, ComponentMap()).get(item) or 0.0 for item in items], dtype=float)
+
+    if not suffixes:
+        return None
+    variables = compiled.variables
+    return read("dual", compiled.constraints), read("ipopt_zL_in", variables), read("ipopt_zU_in", variables)
 
 
 def _results(compiled: CompiledModel, end: IpoptResult, seconds: float) -> SolverResults:
@@ -196,7 +259,7 @@ def _results(compiled: CompiledModel, end: IpoptResult, seconds: float) -> Solve
         SolverStatus.ok if end.converged else (SolverStatus.warning if end.status > -10 else SolverStatus.error)
     )
     results.solver.return_code = end.status
-    results.solver.message = end.message
+    results.solver.message = results.solver.termination_message = end.message
     results.solver.iterations = end.iterations
     results.solver.time = results.solver.wallclock_time = seconds
     return results
@@ -207,6 +270,7 @@ def _load_duals(compiled: CompiledModel, end: IpoptResult, suffixes: Mapping[str
         ("dual", compiled.constraints, end.duals),
         ("ipopt_zL_out", compiled.variables, end.lower_duals),
         ("ipopt_zU_out", compiled.variables, end.upper_duals),
+        ("rc", compiled.variables, end.lower_duals + end.upper_duals),
     ):
         if name in suffixes:
             suffixes[name].clear()
