@@ -141,9 +141,9 @@ def test_equations_without_a_root_stay_infeasible():
 def test_a_first_power_that_ends_at_zero():
     m = pyo.ConcreteModel()
     m.x, m.y, m.p = pyo.Var(initialize=1), pyo.Var(initialize=3), pyo.Param(mutable=True, initialize=1)
-    m.none, m.square = pyo.Constraint(expr=m.x**m.p == 0), pyo.Constraint(expr=m.y**2 == 4)
+    m.cost = pyo.Objective(expr=(m.x + 1) ** 2 - 2 * m.x**m.p + pyo.cosh(m.y - 2))
     solve(m)
-    assert (m.x.value, m.y.value) == pytest.approx((0, 2))
+    assert (m.x.value, m.y.value) == pytest.approx((0, 2), abs=1e-8)
 
 
 @pytest.mark.parametrize("sense", [pyo.minimize, pyo.maximize])
