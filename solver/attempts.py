@@ -17,7 +17,7 @@ import numpy as np
 from solidsheet.solver.compiled import CompiledModel
 from solidsheet.solver.derivatives import Evaluator
 from solidsheet.solver.ipopt import INVALID_NUMBER, ScaledProgram, balanced_rows, settled_without_solving
-from solidsheet.solver.nlp import Bounds, Duals, IpoptResult, Options, Scaling
+from solidsheet.solver.nlp import INFEASIBLE, Bounds, Duals, IpoptResult, Options, Scaling
 from solidsheet.solver.short_steps import short_steps
 
 __all__ = ["solve_model"]
@@ -26,7 +26,7 @@ _ACCEPTABLE, _OUT_OF_STEPS = 1, -1
 _STALLED = (3, -2)
 _STOPPED = (5, -4, -5, -10, -11, -12)  # by the user or the clock, or by a fault that no scaling mends
 _FAIR_TRIAL = 100  # iterations; whoever allows fewer wants to stop early
-_ROUNDING = 1e-14
+_ROUNDING, _CLEARLY = 1e-14, 1e-5  # relative
 # IPOPT's defaults: tol, bound_push, bound_relax_factor, and constr_viol_tol, which caps the relaxation.
 _TOLERANCE, _PUSH, _RELAXATION, _MOST_RELAXATION = 1e-8, 1e-2, 1e-8, 1e-4
 _FROM_THE_ANSWER: Options = {
@@ -95,7 +95,7 @@ def _solve(
     def run(start: np.ndarray, settings: Options, factors: Scaling | None, duals: Duals | None) -> IpoptResult:
         end = program.solve(start, bounds, limits, settings, None, factors=factors, duals=duals)
         tolerance = float(settings.get("tol", _TOLERANCE)) / np.maximum(nominal.g, 1.0)
-        if end.status in _STALLED and model.objective is None and _holds(model, end.x, p, tolerance):
+        if end.status in _STALLED and model.objective is None and _holds(model, end.x, p, tolerance, _ROUNDING):
             return replace(end, status=_ACCEPTABLE, message="The constraints hold to within rounding.")
         return end
 
@@ -105,18 +105,15 @@ def _solve(
         end = run(start, settings, factors, duals)
         if factors is None or not end.converged:
             return end
-        # This takes no step if the answer stands. If it fails, the model needs its factors.
+        # This takes no step if the answer stands. If it fails and refutes nothing, the model needs its factors.
         settings = {**settings, **_FROM_THE_ANSWER, "mu_init": 1e-9 / max(factors.f, 1.0)}
         again = run(end.x, settings, None, (end.duals, end.lower_duals, end.upper_duals))
-        moved = again.converged and again.iterations
+        moved = again.iterations > 0 if again.converged else _refutes(model, again, end, p, factors)
         return replace(again, iterations=end.iterations + again.iterations) if moved else end
 
     began, first = time.perf_counter(), attempt(x, own if scaled else None, options)
-    if (
-        first.converged
-        or first.status in _STOPPED
-        or (first.status == _OUT_OF_STEPS and first.iterations < _FAIR_TRIAL)
-    ):
+    cut_short = first.status == _OUT_OF_STEPS and float(options.get("max_iter", _FAIR_TRIAL)) < _FAIR_TRIAL
+    if first.converged or first.status in _STOPPED or cut_short:
         return first
 
     def others() -> Iterator[tuple[str, np.ndarray, Scaling | None, Options]]:
@@ -136,11 +133,20 @@ def _solve(
     return first
 
 
-def _holds(model: CompiledModel, x: np.ndarray, p: np.ndarray, tolerance: np.ndarray) -> bool:
-    """Whether each constraint meets its tolerance, or has terms so large that rounding keeps it from that."""
+def _refutes(model: CompiledModel, again: IpoptResult, end: IpoptResult, p: np.ndarray, factors: Scaling) -> bool:
+    """Whether a run that did not converge still shows that `end` is infeasible, or that a better point exists."""
+    tolerance = _TOLERANCE / np.maximum(factors.g, 1.0)
+    if again.status == INFEASIBLE:
+        return not _holds(model, end.x, p, tolerance, _CLEARLY)
+    gain = 0.0 if model.objective is None else float(model.objective.sense) * (end.objective - again.objective)
+    return gain > _CLEARLY * max(abs(end.objective), 1.0) and _holds(model, again.x, p, tolerance, _TOLERANCE)
+
+
+def _holds(model: CompiledModel, x: np.ndarray, p: np.ndarray, tolerance: np.ndarray, share: float) -> bool:
+    """Whether each constraint is met to within its tolerance, or to within that share of its terms."""
     (low, high), g = model.row_bounds(p), model.residual(x, p)
     terms = abs(model.jacobian.matrix(x, p)) @ np.abs(x)
-    return bool((np.maximum(low - g, g - high) <= np.maximum(tolerance, _ROUNDING * terms)).all())
+    return bool((np.maximum(low - g, g - high) <= np.maximum(tolerance, share * terms)).all())
 
 
 def _factors(model: CompiledModel, x: np.ndarray, p: np.ndarray) -> Scaling | None:

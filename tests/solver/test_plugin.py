@@ -131,11 +131,19 @@ def test_powers_and_roots_at_zero(lower):
 
 def test_equations_without_a_root_stay_infeasible():
     m = root_of_four()
-    m.square.set_value(m.x**2 == -4)
+    m.square.set_value(m.x**2 == -4e-5)
     for factor in (1, 1e-12, 1e6):
         m.del_component("scaling_factor")
         scale(m, (m.square, factor))
         assert not pyo.check_optimal_termination(IpoptSolver().solve(m))
+
+
+def test_a_tiny_factor_does_not_make_an_optimum_of_a_slope():
+    m = pyo.ConcreteModel()
+    m.x = pyo.Var(initialize=1)
+    m.cost = pyo.Objective(expr=0.5 * m.x)
+    scale(m, (m.cost, 1e-9))
+    assert not pyo.check_optimal_termination(IpoptSolver().solve(m, options={"max_iter": 200}))
 
 
 def test_a_first_power_that_ends_at_zero():
