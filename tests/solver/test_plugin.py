@@ -131,7 +131,7 @@ def test_powers_and_roots_at_zero(lower):
 
 def test_equations_without_a_root_stay_infeasible():
     m = root_of_four()
-    m.square.set_value(m.x**2 == -4e-5)
+    m.square.set_value(m.x**2 == -4e-3)  # beyond constr_viol_tol, but within what IPOPT calls acceptable
     for factor in (1, 1e-12, 1e6):
         m.del_component("scaling_factor")
         scale(m, (m.square, factor))
