@@ -16,13 +16,14 @@ from solidsheet.flowsheets.verdicts import NoSolution
 from solidsheet.properties.elements import ATOMIC_WEIGHTS
 from solidsheet.properties.stream import Stream
 
-__all__ = ["RUNAWAY", "audit", "closure", "inspect_units", "loop_load", "throughput"]
+__all__ = ["audit", "closure", "inspect_units", "loop_load", "throughput"]
 
 _NEGATIVE = 1e-6  # of a stream's own flow
 _NOISE = 1e-9  # of the plant's throughput
 _IMBALANCE = 1e-5
-#: The load of a loop, in times the plant's throughput, that is near overload and that is beyond any steady state.
-_HEAVY, RUNAWAY = 20, 1e3
+#: The load of a loop, in times the plant's throughput, that is near overload, and at which the feeds are lost in its
+#: rounding errors.
+_HEAVY, _RUNAWAY = 20, 1e6
 
 
 def throughput(network: Network, solution: Solution) -> float:
@@ -96,7 +97,7 @@ def audit(
             cause = f"has a negative flow, {show(lowest, 'kg/s')}, so the solution found is not physical"
             raise NoSolution("failed", f"the stream '{name}' from {network.source[name][0].path} {cause}")
         load = loop_load(stream) / (scale or np.inf)
-        if load > RUNAWAY:
+        if load > _RUNAWAY:
             cause = f"would carry {flow / scale:.3g} times all the feeds: its loop is overloaded"
             raise NoSolution("no_steady_state", f"the stream '{name}' {cause}")
         if load > _HEAVY and name in network.tears:

@@ -14,7 +14,7 @@ from pyomo.environ import Block, Constraint, Param
 from pyomo.network import Arc
 
 from solidsheet.data.quantities import show
-from solidsheet.flowsheets.audit import RUNAWAY, loop_load
+from solidsheet.flowsheets.audit import loop_load
 from solidsheet.flowsheets.network import Network
 from solidsheet.flowsheets.progress import report
 from solidsheet.flowsheets.startup import Startup
@@ -27,6 +27,9 @@ from solidsheet.solver.square import Root, SquareSystem
 
 __all__ = ["close_loops"]
 
+#: The load, in times the feeds, up to which a loop is followed.
+_OVERLOADED = 1e3
+
 
 class _Opened:
     """A system's equations with the torn Arcs replaced."""
@@ -38,7 +41,7 @@ class _Opened:
         self.torn, returning = (
             [v for s in side for g in s.groups() for v in g] for side in (self.states.values(), sources)
         )
-        ports = {id(node.block.component(node.model.port_name("inlet", role))) for node, role in sinks.values()}
+        ports = {id(node.block.component(node.block.port_name("inlet", role))) for node, role in sinks.values()}
         arcs = [a.expanded_block for a in closed.block.component_data_objects(Arc) if id(a.destination) in ports]
         block = self._block = Block(concrete=True)
         closed.block.add_component("opened_loops", block)
@@ -110,7 +113,7 @@ def close_loops(startup: Startup, closed: SquareSystem, trial: Trial) -> Root | 
             if trial.accepts(root := closed.newton(root.x, root.p)):
                 return root
         name, stream = max(opened.streams(last.x).items(), key=lambda item: loop_load(item[1]))
-        if loop_load(stream) > RUNAWAY * fed > 0:
+        if loop_load(stream) > _OVERLOADED * fed > 0:
             if furthest >= 1 and not trial.verdict:
                 return None
             flow = f"{show(stream.total_flow, 'kg/s')}, or {stream.total_flow / fed:.3g} times all the feeds"

@@ -54,9 +54,9 @@ class _Change:
 
 
 def _changes(node: Node, time: float, factor: float) -> Iterator[_Change]:
-    entries, flows = node.block.symbols[time].entries, []
+    flows = []
     for name, declared in node.settings.inputs.items():
-        variable = entries[name].variables[0]
+        variable = node.block.symbols[time].entries[name].variables[0]
         by = factor**0.2 if declared.units == "K" and not declared.difference else factor
         if variable.fixed and variable.value and declared.bounds[0] < variable.value * by < declared.bounds[1]:
             if declared.units == "kg/s" and not node.inlets:

@@ -139,5 +139,5 @@ class Startup:
         return None
 
     def _is_freed(self, node: Node) -> bool:
-        entries, v = node.block.symbols[self.time].entries, self.scopes[node]
-        return any(v.given(name) and not entries[name].variables[0].fixed for name in node.settings.inputs)
+        given = (name for name in node.settings.inputs if self.scopes[node].given(name))
+        return not all(node.block.symbols[self.time].entries[name].variables[0].fixed for name in given)
