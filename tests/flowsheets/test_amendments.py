@@ -5,10 +5,10 @@ Two heaters in a row warm 1600 W/K of ore from 300 K, so the outlet is at 300 K 
 
 import pyomo.environ as pyo
 import pytest
-from harness import case, grid, normal
 from idaes.core.util.model_statistics import degrees_of_freedom
 
 import solidsheet
+from harness import case, grid, normal
 from solidsheet import InputError
 
 KELVIN, WATT, METRE = pyo.units.K, pyo.units.W, pyo.units.m
