@@ -54,9 +54,11 @@ def passage_rates(grid: SizeGrid, fractions: Value, growth_rate: Value, at_botto
     return limited * (growth_rate / width)
 
 
-def _gains(grid: SizeGrid) -> np.ndarray:
+def _gains(grid: SizeGrid, short: Value = None) -> np.ndarray:
     """Mass gained on moving up, per mass moved. The top class gains as if there were one more like it."""
     following = np.append(grid.diameters[1:], grid.diameters[-1] + grid.widths[-1])
+    if short is not None:
+        following = following - stack(short[1:], 0.0)
     return (following / grid.diameters) ** 3 - 1
 
 
@@ -71,9 +73,12 @@ def growth_term(rates: Value, mass: Value) -> Value:
     return _moved_up(leaving) - leaving
 
 
-def deposit_rates(grid: SizeGrid, rates: Value, mass: Value) -> Value:
-    """The new mass that growth adds to each class, where `mass` is that of all components."""
-    return _moved_up(rates * mass * _gains(grid))
+def deposit_rates(grid: SizeGrid, rates: Value, mass: Value, short: Value = None) -> Value:
+    """The new mass that growth adds to each class, where `mass` is that of all components.
+
+    Particles that arrive in a class grow to its middle, less its entry in `short` if they leave it before that.
+    """
+    return _moved_up(rates * mass * _gains(grid, short))
 
 
 def growth_matrix(grid: SizeGrid, rates: np.ndarray) -> np.ndarray:
@@ -85,14 +90,14 @@ def growth_matrix(grid: SizeGrid, rates: np.ndarray) -> np.ndarray:
 
 
 def steady_growth(
-    grid: SizeGrid, source: np.ndarray, loss: Value, growth_rate: Value, sweeps: int = 3
+    grid: SizeGrid, source: np.ndarray, loss: Value, growth_rate: Value, sweeps: int = 3, short: Value = None
 ) -> tuple[np.ndarray, np.ndarray]:
     """A start for `source - loss mass + growth = 0` on all components together: the masses, and their rates.
 
     `loss` is in 1/s. Each sweep solves the balance exactly for the extrapolation of the sweep before.
     The top class is taken not to grow, so that a start exists even when the bed outgrows the grid.
     """
-    carried = 1 + _gains(grid)
+    carried = 1 + _gains(grid, short)
     rates = np.broadcast_to(growth_rate / grid.widths, len(grid))
     for _ in range(sweeps):
         leaving = np.append(rates[:-1], 0.0)

@@ -1,6 +1,6 @@
-"""Solubility in water: kg of anhydrous salt per kg of saturated liquor, as a smooth function of temperature.
+"""Solubility: kg of anhydrous salt per kg of saturated liquor, as a smooth function of temperature.
 
-Curves ship in data/tables/solubility.toml. A case gives its own under [materials.NAME.solubility], as one of
+Curves for water ship in data/tables/solubility.toml. A case gives its own under [materials.NAME.solubility], as one of
 
     temperatures = ["0 degC", "20 degC"] with mass_fractions = [0.22, 0.25] or per_water = ["28 %", "34 %"]
     file = "lab.csv", with the columns "temperature [degC]" and "mass_fraction" or "per_water"
@@ -25,6 +25,7 @@ import numpy as np
 from numpy.polynomial import Polynomial
 from scipy.interpolate import PchipInterpolator
 
+from solidsheet.data.cautions import Caution
 from solidsheet.data.documents import checked_table
 from solidsheet.data.errors import InputError, located
 from solidsheet.data.quantities import show, to_si
@@ -74,15 +75,17 @@ class Solubility:
         slope, level = polynomial([k * c for k, c in enumerate(piece)][1:] or [0.0], offset), polynomial(piece, offset)
         return slope if self.in_logit else slope / (level * (1 - level))
 
-    def warnings(self, *temperatures: float, crystallizing: bool = False) -> list[str]:
+    def warnings(self, *temperatures: float, crystallizing: bool = False) -> list[Caution]:
         """What to tell a user who relies on the curve at these temperatures."""
         for temperature in (min(temperatures), max(temperatures)):
             at = show(temperature, "K")
             if not self.knots[0] - 1e-6 <= temperature <= self.knots[-1] + 1e-6:
                 known = f"{show(self.knots[0], 'K')} to {show(self.knots[-1], 'K')}"
-                return [f"the solubility of {self.crystal} is known from {known}, and is extrapolated to {at}"]
+                text = f"the solubility of {self.crystal} is known from {known}, and is extrapolated to {at}"
+                return [Caution("model_limit", text)]
             if crystallizing and self.stable is not None and not (self.stable and temperature >= self.stable[0]):
-                return [f"at {at} a hydrate crystallizes, not {self.crystal}; name that hydrate as the crystal"]
+                text = f"at {at} a hydrate crystallizes, not {self.crystal}; name that hydrate as the crystal"
+                return [Caution("not_modelled", text)]
         return []
 
 

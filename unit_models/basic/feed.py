@@ -23,7 +23,8 @@ A class gets the rise of F between its edges. Shares by number become mass at th
 `one_size` are divided between the two nearest classes so that both their mass and their number hold.
 
 The end classes take what lies outside the grid. Over 0.1 % of that gives a warning, and over 2 % is refused. There
-is also a warning if one of the first three laws puts over 70 % into one class.
+is also a warning if one of the first three laws puts over 70 % into one class. A normal law reaches below a
+size of zero: where over 1 % does, in any unit, the warning is the grave `negative_sizes`.
 """
 
 from __future__ import annotations

@@ -60,4 +60,4 @@ class RegridData(ParticleUnit):
     def check(cls, v: Numbers) -> None:
         if v.inlet.solids_flow > 1e6 * TRACE and v.outside_share > 1e-3:
             cure = "it was put in the end classes; widen that grid"
-            v.warn(f"{v.outside_share:.1%} of the mass lies outside the new grid ({v.grid}); {cure}")
+            v.warn(f"{v.outside_share:.1%} of the mass lies outside the new grid ({v.grid}); {cure}", "grid_edge")

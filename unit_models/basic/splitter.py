@@ -22,11 +22,22 @@ from idaes.core import declare_process_block_class
 from solidsheet.data.errors import InputError
 from solidsheet.data.quantities import show
 from solidsheet.properties.stream import TRACE
-from solidsheet.solver.functions import stack, total
-from solidsheet.unit_models.core.base import ParticleUnit, Ports
+from solidsheet.solver.functions import Value, stack, total
+from solidsheet.unit_models.core.base import MARGIN_TOLERANCE, ParticleUnit, Ports
 from solidsheet.unit_models.core.numbers import Numbers
-from solidsheet.unit_models.core.parameters import Input, Result
+from solidsheet.unit_models.core.parameters import Input, Margin, Result
 from solidsheet.unit_models.core.scope import Scope
+
+
+def _supply_margin(wanted: Value, available: Value) -> Value:
+    return (available - wanted + TRACE) / (available + wanted + TRACE)
+
+
+def _short_supply(v: Numbers) -> str:
+    if v.has("fraction"):
+        return f"its fractions add up to {1 - v.rest:.4g}, which is more than 1"
+    wanted, available = show(v.vector("flow").sum(), "kg/s"), show(v.inlet.total_flow, "kg/s")
+    return f"its outlets ask for {wanted}, but only {available} enters"
 
 
 @declare_process_block_class("Splitter")
@@ -36,7 +47,15 @@ class SplitterData(ParticleUnit):
         Input("fraction", "", "Share of the inlet for each outlet", None, at_least=0, at_most=1, vector=True),
         Input("flow", "kg/s", "Total flow for each outlet", None, at_least=0, vector=True),
     )
-    RESULTS = (Result("rest", "", "Share of the inlet that the last outlet takes"),)
+    RESULTS = (
+        Result("rest", "", "Share of the inlet that the last outlet takes"),
+        Margin(
+            "supply_margin",
+            "",
+            "What is left for the last outlet; with flows, over what enters and is asked for",
+            breach=_short_supply,
+        ),
+    )
 
     @classmethod
     def equations(cls, v: Scope) -> None:
@@ -50,6 +69,9 @@ class SplitterData(ParticleUnit):
             inflow = v.define("inflow", v.inlet.total_flow, "kg/s", "Total flow at the inlet")
             wanted, shares = shares, v.unknown("shares", "", "Share of each outlet", [len(shares)], nominal=1.0)
             v.equation("flow_specification", shares * (inflow + TRACE), wanted)
+            v.result("supply_margin", _supply_margin(total(wanted), inflow))
+        elif len(shares) > 1:
+            v.result("supply_margin", 1 - total(shares))
         v.result("rest", 1 - total(shares))
         for role, share in zip(roles, stack(shares, v.rest), strict=True):
             v.outlet(role, v.inlet.share(share, share, share))
@@ -59,7 +81,6 @@ class SplitterData(ParticleUnit):
         if v.has("flow"):
             wanted, available = v.vector("flow"), v.inlet.total_flow
             v["shares"] = wanted / (max(available, wanted.sum()) + TRACE)
-            cls._check_supply(v, wanted.sum(), available)
 
     @classmethod
     def validate(cls, v: Numbers) -> None:
@@ -67,11 +88,6 @@ class SplitterData(ParticleUnit):
             raise InputError("the fractions add up to more than 1", "fraction")
 
     @classmethod
-    def check(cls, v: Numbers) -> None:
-        cls._check_supply(v, v.inlet.total_flow * (1 - v.rest), v.inlet.total_flow)
-
-    @staticmethod
-    def _check_supply(v: Numbers, wanted: float, available: float) -> None:
-        if wanted > available * (1 + 1e-7):
-            text = f"its outlets ask for {show(wanted, 'kg/s')}, but only {show(available, 'kg/s')} enters"
-            v.reject(text, "infeasible")
+    def prove(cls, v: Numbers) -> None:
+        if v.has("flow") and _supply_margin(v.vector("flow").sum(), v.inlet.total_flow) < -MARGIN_TOLERANCE:
+            v.reject(_short_supply(v), "infeasible")

@@ -37,7 +37,8 @@ growth since; only then are they put on the grid, so there is no numerical diffu
 square of the number of classes. `peak_supersaturation` and `steepest_cooling` are smooth maxima, up to 0.5 % low.
 
 Crystals neither agglomerate, break nor dissolve: a charge that starts undersaturated is as if seeded on reaching
-saturation. Other solids and dissolved matter pass through.
+saturation. If it gets undersaturated later, a grave warning says how much could dissolve. Other solids and dissolved
+matter pass through.
 
 Source: Kafarov and Glebov (1991), eqs. (6.649)-(6.652).
 """
@@ -51,6 +52,7 @@ from idaes.core import declare_process_block_class
 from scipy.integrate import odeint
 
 from solidsheet.data.errors import InputError
+from solidsheet.data.quantities import show
 from solidsheet.population import cohorts
 from solidsheet.properties.physics import Breach
 from solidsheet.properties.stream import TRACE
@@ -228,13 +230,12 @@ class BatchCrystallizerData(ParticleUnit):
     def check(cls, v: Numbers) -> None:
         slurry = v.outlets["outlet"]
         liquors.check_liquor(v, slurry.liquid, *v.temperatures)
+        cls._check_undersaturation(v)
         if v.excess.max() <= 0:
-            v.warn("no crystals form: the liquor is undersaturated throughout, and seeds would dissolve")
+            v.warn("no crystals form: the liquor is undersaturated throughout", "no_effect")
             return
         if v.moment_0[0] < 1e-9 and not v.table("primary_nucleation"):
             v.reject("the charge has no seeds and there is no primary_nucleation, so no crystal ever forms")
-        if v.excess.min() < -1e-4:
-            v.warn(f"the liquor gets undersaturated, by {-v.excess.min():.2g} kg/kg; dissolving is neglected")
         exact = _Batch(v).simulated()[:, -1]
         error = np.abs(np.array([v.moment_0[-1], v.moment_3[-1], v.grown[-1]]) / exact[[0, 3, 4]] - 1).max()
         if error > 0.1:
@@ -242,8 +243,29 @@ class BatchCrystallizerData(ParticleUnit):
                 f"the time steps are too long for these kinetics, by an error of {error:.0%}; raise steps", "failed"
             )
         elif error > 0.005:
-            v.warn(f"the time steps leave an error of {error:.1%}; raise steps")
+            v.warn(f"the time steps leave an error of {error:.1%}; raise steps", "coarse_grid")
         liquors.check_upper_edge(v, slurry.grid, v.final_mass)
+
+    @staticmethod
+    def _check_undersaturation(v: Numbers) -> None:
+        """Say how much would dissolve, by the lever rule."""
+        batch = _Batch(v)
+        crystals = batch.mass_per_cube * v.moment_3
+        liquor = sum(batch.liquor.values()) - (crystals - crystals[0])
+        room = -v.excess * liquor / (batch.curve.salt_share - batch.curve.saturation(v.temperatures))
+        shares = np.where((v.excess < -1e-4) & (crystals > 1e-9), np.minimum(room / crystals, 1.0), 0.0)
+        before = np.arange(len(shares)) < np.argmax(v.excess > 0)
+        if shares[before].any():
+            v.warn("the charge starts undersaturated, so the seeds are taken to be added at saturation", "assumed")
+        if shares[~before].any():
+            worst = np.argmax(np.where(before, 0.0, shares))
+            when = f"after {show(batch.mesh.points[worst] * v.batch_time, 's')}"
+            text = f"the liquor is undersaturated {when}, enough to dissolve {shares[worst]:.1%} of the crystals"
+            error = "the sizes are off"
+            if shares[-1] > 0:
+                error = f"the crystal_flow of {show(v.crystal_flow, 'kg/s')} may be as low as "
+                error += show(v.crystal_flow * (1 - shares[-1]), "kg/s")
+            v.warn(f"{text}; dissolving is not modelled, so {error}", "not_modelled")
 
     @classmethod
     def profiles(cls, v: Numbers) -> dict[str, dict[str, np.ndarray]]:

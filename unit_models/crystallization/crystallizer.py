@@ -3,12 +3,13 @@
 Name the `crystal`, a material with a [solubility](../materials.md#solubility). For a cooled vessel give its
 `temperature`, its `heat_duty`, or a `conductance` and the `jacket_temperature`. With the outlet `vapour` it boils: give
 `boiling_point_rise`, `temperature` or `pressure`, and one of `evaporation`, `crystal_ratio`, `heat_duty` and
-`jacket_temperature`. Other solids and dissolved matter pass through, and the crystals are pure.
+`jacket_temperature`. Other solids and dissolved matter pass through, and the crystals are pure. One `solvent` boils
+off, which need not be water; any other stays in the liquor, with a warning.
 
     Q = enthalpy out - enthalpy in + enthalpy stored,    Q = UA (T_j - T),    P = p_sat(T - dT_b)
 
 With `mode = "equilibrium"` the liquor leaves saturated, and all crystals, seeds too, leave with the given `size`.
-Otherwise the vessel is ideally mixed, and its volume flow is the feed's less the water evaporated:
+Otherwise the vessel is ideally mixed, and its volume flow is the feed's less the solvent evaporated:
 
     dm_i/dt = seeds_i - (z_i + f_i) m_i/tau + growth_i(G) + nuclei(B) + agglomeration_i + breakage_i
     dl/dt   = feed - l/tau - what crystallizes, with its water of crystallization - vapour
@@ -39,7 +40,7 @@ diameters over `agglomeration.reference_size`, the kernels are
 |---|---|---|
 | T, T_j | Temperature of the vessel and of its jacket | `temperature`, `jacket_temperature` |
 | Q, UA | Heat that enters, and the jacket's conductance | `heat_duty`, `conductance` |
-| P, p_sat, dT_b | Pressure, water's vapour pressure, and the boiling point's rise | `pressure`, `boiling_point_rise` |
+| P, p_sat, dT_b | Pressure, that of the pure solvent, and the boiling point's rise | `pressure`, `boiling_point_rise` |
 | V, tau | Volume of the suspension, and the liquor's residence time | `volume`, `residence_time` |
 | m_i, l, t | Crystals in class i, a component of the liquor, and time | Worked out |
 | C, C* | Mass fraction of anhydrous salt in the liquor, and at saturation | `concentration`, `crystal` |
@@ -88,9 +89,9 @@ from solidsheet.data.quantities import show
 from solidsheet.properties.physics import Breach
 from solidsheet.properties.stream import TRACE, Stream, added
 from solidsheet.solver.functions import Value, total, where_less
-from solidsheet.unit_models.core.base import ParticleUnit, Ports
+from solidsheet.unit_models.core.base import MARGIN_TOLERANCE, ParticleUnit, Ports
 from solidsheet.unit_models.core.numbers import Numbers
-from solidsheet.unit_models.core.parameters import Declaration, Input, OneOf, Option, Result, When
+from solidsheet.unit_models.core.parameters import Context, Declaration, Input, Margin, OneOf, Option, Result, When
 from solidsheet.unit_models.core.scope import Scope
 from solidsheet.unit_models.crystallization import kinetics
 from solidsheet.unit_models.crystallization import liquor as liquors
@@ -116,6 +117,21 @@ def _removal(key: str, doc: str) -> tuple[Declaration, ...]:
     return replace(curve, when=_KINETIC), *rest, Input(f"{key}.ratio", "", doc, at_least=1, when=When(curve.name))
 
 
+def _volatile(raw: object, context: Context) -> str:
+    if not isinstance(raw, str) or not context.materials[raw].volatile:
+        raise InputError(f"expected the name of a material with liquid and gas data, not {raw!r}")
+    return raw
+
+
+def _dried_out(v: Numbers) -> str:
+    return f"no mother liquor is left: the vapour and the crystals take more {liquors.solvent(v, v.inlet)} than enters"
+
+
+def _not_boiling(v: Numbers) -> str:
+    cause = "the slurry is thicker than asked" if v.given("crystal_ratio") else "the heat is too little to boil it"
+    return f"nothing evaporates, since at {show(v.temperature, 'K')} {cause}"
+
+
 @declare_process_block_class("Crystallizer")
 class CrystallizerData(ParticleUnit):
     OUTLETS = Ports(("slurry",), ("vapour",))
@@ -126,9 +142,16 @@ class CrystallizerData(ParticleUnit):
         Input("conductance", "W/K", "UA of the jacket or coil", None, above=0),
         OneOf(_TEMPERATURE, *_HEAT, when=When("outlets.vapour", False)),
         OneOf(_TEMPERATURE, Input("pressure", "Pa", "Pressure of the vapour", above=1), when=_BOILING),
-        Input("boiling_point_rise", "K", "Of the liquor over water", at_least=0, difference=True, when=_BOILING),
+        Option(
+            "solvent",
+            _volatile,
+            "What boils off; by default the liquor's only solvent, or else water",
+            None,
+            when=_BOILING,
+        ),
+        Input("boiling_point_rise", "K", "Of the liquor over its solvent", at_least=0, difference=True, when=_BOILING),
         OneOf(
-            Input("evaporation", "kg/s", "Water boiled off"),
+            Input("evaporation", "kg/s", "Solvent boiled off"),
             Input("crystal_ratio", "", "Crystals per liquor in the slurry, by mass", at_least=0),
             *_HEAT,
             when=_BOILING,
@@ -160,19 +183,35 @@ class CrystallizerData(ParticleUnit):
         Result("growth_rate", "m/s", "G; if it depends on size, its mean by mass"),
         Result("nucleation_rate", "1/(m3 s)", "B"),
         Result("fines_dissolved", "kg/s", "Fines drawn off and dissolved"),
+        Margin("evaporation_margin", "", "Evaporation over the feed", breach=_not_boiling),
+        Margin(
+            "liquor_margin",
+            "",
+            "Solvent left over the feed, where it boils off or joins the crystals",
+            breach=_dried_out,
+        ),
+        Margin(
+            "stirring_margin",
+            "",
+            "1 - twice the crystals' share of the slurry's volume",
+            code="operating_limit",
+            breach=lambda v: (
+                "crystals fill more than half of the slurry's volume, which can hardly be stirred or pumped"
+            ),
+        ),
     )
 
     @classmethod
     def equations(cls, v: Scope) -> None:
         feed, boiling = liquors.suspension(v, v.inlet), "vapour" in v.settings.outlets
-        evaporation = v.evaporation if boiling else 0.0
-        slurry, stored = (cls._kinetic if v.mode == "kinetic" else cls._equilibrium)(v, feed, evaporation)
+        solvent = v.materials[liquors.solvent(v, v.inlet)]
+        vapour = {solvent.name: v.evaporation} if boiling else {}
+        slurry, stored = (cls._kinetic if v.mode == "kinetic" else cls._equilibrium)(v, feed, vapour)
         slurry = v.outlet("slurry", slurry.but(gas={}) if boiling else slurry)
         if boiling:
-            gas = added([feed.gas, {"water": evaporation}])
-            v.outlet("vapour", slurry.but(solids={}, liquid={}, gas=gas, pressure=v.pressure))
-            water = v.materials["water"]
-            v.equation("boiling", v.pressure, water.vapour_pressure(v.temperature - v.boiling_point_rise))
+            v.outlet("vapour", slurry.but(solids={}, liquid={}, gas=added([feed.gas, vapour]), pressure=v.pressure))
+            v.equation("boiling", v.pressure, solvent.vapour_pressure(v.temperature - v.boiling_point_rise))
+            v.result("evaporation_margin", (v.evaporation + TRACE) / (feed.total_flow + TRACE))
             v.equation("slurry_ratio", v.crystal_ratio * (slurry.liquid_flow + TRACE), v.crystal_flow)
         leaving = total(stream.enthalpy() for stream in v.outlets.values())
         v.equation("energy_balance", v.heat_duty + v.inlet.enthalpy(), leaving + stored)
@@ -180,11 +219,16 @@ class CrystallizerData(ParticleUnit):
             v.equation("heat_transfer", v.heat_duty, v.conductance * (v.jacket_temperature - v.temperature))
         v.energy_input(v.heat_duty)
         v.result("crystal_yield", liquors.crystal_yield(v.crystal, feed, v.crystal_flow))
+        if boiling or v.crystal.salt_share < 1:
+            v.result("liquor_margin", (slurry.liquid[solvent.name] + TRACE) / (feed.total_flow + TRACE))
+        solid = v.crystal_flow / v.materials[v.crystal.crystal].density()
+        liquid = (slurry.liquid_flow + TRACE) / (solvent.phase("liquid").density or 1000.0)
+        v.result("stirring_margin", (liquid - solid) / (liquid + solid))
 
     @staticmethod
-    def _equilibrium(v: Scope, feed: Stream, evaporation: Value) -> tuple[Stream, Value]:
+    def _equilibrium(v: Scope, feed: Stream, vapour: dict[str, Value]) -> tuple[Stream, Value]:
         curve, saturation = v.crystal, v.crystal.saturation(v.temperature)
-        clear = liquors.liquor_after(curve, feed.liquid, -feed.solid_totals[curve.crystal], evaporation)
+        clear = liquors.liquor_after(curve, feed.liquid, -feed.solid_totals[curve.crystal], vapour)
         surplus = (clear[curve.solute] - saturation * total(clear.values())) / (curve.salt_share - saturation)
         surplus = v.define("surplus", surplus, "kg/s", "Crystals that would saturate the liquor")
         crystals = v.define("crystal_flow", where_less(surplus, 0.0, 0.0, surplus))
@@ -195,10 +239,11 @@ class CrystallizerData(ParticleUnit):
         return feed.but(solids=solids, liquid=liquor, temperature=v.temperature), 0.0
 
     @staticmethod
-    def _kinetic(v: Scope, feed: Stream, evaporation: Value) -> tuple[Stream, Value]:
+    def _kinetic(v: Scope, feed: Stream, vapour: dict[str, Value]) -> tuple[Stream, Value]:
         """The slurry, and the rate at which the vessel stores enthalpy."""
         curve, grid, magma = v.crystal, feed.grid, Magma(v, feed.grid)
-        entering = liquors.volume_flow(v, feed) - evaporation / v.materials["water"].density("liquid")
+        boiled = total(flow / v.materials[name].density("liquid") for name, flow in vapour.items())
+        entering = liquors.volume_flow(v, feed) - boiled
         dilution = v.define("dilution_rate", (entering + TRACE) / v.volume, "1/s", "Volume flow per volume, D")
         mass, growing = v.inventory("mass", "kg", "The crystals by class", [len(grid)])
         amounts, rates = v.inventory("liquor", "kg", "The liquor by component", [list(feed.liquid)])
@@ -228,7 +273,7 @@ class CrystallizerData(ParticleUnit):
         formed = v.define("crystallization_rate", formed, "kg/s", "Crystals formed, less those dissolved")
         product = magma.withdrawn * mass * dilution
         v.equation("population_balance", growing, feed.solids[curve.crystal] + change - product)
-        for name, flow in liquors.liquor_after(curve, feed.liquid, formed, evaporation).items():
+        for name, flow in liquors.liquor_after(curve, feed.liquid, formed, vapour).items():
             v.equation(f"liquor_balance_{name}", filling[name], flow - liquor[name] * dilution)
 
         v.define("crystal_flow", total(product))
@@ -251,9 +296,6 @@ class CrystallizerData(ParticleUnit):
         else:
             crystals = start.equilibrium()
         start.apply(crystals)
-        liquor = start.liquor(crystals, start.conditions(crystals)[1])
-        if liquor["water"] < 0:
-            liquors.check_liquor(v, liquor, v.temperature)
         if v.mode == "kinetic" and crystals > _ABSENT * start.feed.total_flow:
             liquors.check_upper_edge(v, start.feed.grid, v.mass)
 
@@ -264,6 +306,8 @@ class CrystallizerData(ParticleUnit):
             raise InputError("must be above 0; for no crystals, give the evaporation", "crystal_ratio")
         if v.has("evaporation") and v.given("evaporation") and v.evaporation < 0:
             raise InputError("cannot be negative", "evaporation")
+        if "vapour" in v.settings.outlets:
+            cls._validate_solvent(v)
         if v.mode == "equilibrium":
             check_inside(v.table("size"), liquors.suspension(v, v.inlet).grid, "size")
             return
@@ -271,6 +315,27 @@ class CrystallizerData(ParticleUnit):
         nucleates = v.table("primary_nucleation") or v.table("secondary_nucleation") or v.has("breakage_rate")
         if not nucleates and v.crystal.crystal not in v.inlet.solids:
             raise InputError("has no source of crystals; give primary_nucleation or secondary_nucleation, or seeds")
+
+    @staticmethod
+    def _validate_solvent(v: Numbers) -> None:
+        liquor, solvent = liquors.suspension(v, v.inlet).liquid, liquors.solvent(v, v.inlet)
+        present = [name for name in liquors.solvents(v, v.inlet) if liquor[name] > 1e6 * TRACE]
+        if present and solvent not in present:
+            raise InputError(f"the liquor holds {' and '.join(present)}, not {solvent}; name what boils off", "solvent")
+
+    @classmethod
+    def prove(cls, v: Numbers) -> None:
+        """Evaporation and the solvent left are linear in the crystals, so no crystals and all of them bound both."""
+        if "vapour" not in v.settings.outlets or v.given("crystal_ratio"):
+            return
+        start = Start(v, liquors.suspension(v, v.inlet))
+        evaporations = {crystals: start.conditions(crystals)[1] for crystals in (0.0, start.most)}
+        least = -MARGIN_TOLERANCE * start.feed.total_flow - TRACE
+        if max(start.liquor(*state)[start.solvent.name] for state in evaporations.items()) < least:
+            v.reject(_dried_out(v), "infeasible")
+        if max(evaporations.values()) < least:
+            v["temperature"] = start.temperature
+            v.reject(_not_boiling(v), "infeasible")
 
     @classmethod
     def accounts_for(cls, v: Numbers, role: str, breach: Breach) -> bool:
@@ -283,11 +348,9 @@ class CrystallizerData(ParticleUnit):
     def check(cls, v: Numbers) -> None:
         feed, slurry = liquors.suspension(v, v.inlet), v.outlets["slurry"]
         liquors.check_liquor(v, slurry.liquid, v.temperature)
-        if v.has("evaporation") and v.evaporation < -1e-9 * feed.total_flow:
-            cause = (
-                "the slurry is thicker than asked" if v.given("crystal_ratio") else "the heat is too little to boil it"
-            )
-            v.reject(f"nothing evaporates, since at {show(v.temperature, 'K')} {cause}", "infeasible")
+        for name in liquors.solvents(v, feed) if "vapour" in v.outlets else ():
+            if name != (solvent := liquors.solvent(v, v.inlet)) and feed.liquid[name] > 1e-3 * feed.liquid_flow > 0:
+                v.warn(f"only {solvent} is boiled off, though the liquor's {name} would boil too", "not_modelled")
         if feed.total_flow <= TRACE:
             return
         if v.crystal_flow <= _ABSENT * feed.total_flow:
@@ -296,20 +359,20 @@ class CrystallizerData(ParticleUnit):
             check_inside(v.table("size"), feed.grid, "size", v.warn)
         else:
             cls._check_crystals(v, feed)
-        solid = v.crystal_flow / v.materials[v.crystal.crystal].density()
-        if solid > slurry.liquid_flow / v.materials["water"].density("liquid"):
-            v.warn("crystals fill more than half of the slurry's volume, which can hardly be stirred or pumped")
 
     @staticmethod
     def _check_clear(v: Numbers, feed: Stream) -> None:
         state = f"{v.concentration:.2%} {v.crystal.solute} at {show(v.temperature, 'K')}"
         state += f", where {v.concentration - v.supersaturation:.2%} would saturate it"
         if v.mode == "equilibrium" or v.supersaturation <= 0:
-            v.warn(f"no crystals form: the liquor is undersaturated, with {state}")
+            v.warn(f"no crystals form: the liquor is undersaturated, with {state}", "no_effect")
         elif Start(v, feed).kinetic()[0] > 1e3 * _ABSENT * feed.total_flow:
             v.reject("the solver reached the crystal-free state, though one with crystals exists", "failed")
         else:
-            v.warn(f"no crystals form: the liquor has {state}, but nuclei wash out faster than they breed; add seeds")
+            v.warn(
+                f"no crystals form: the liquor has {state}, but nuclei wash out faster than they breed; add seeds",
+                "no_effect",
+            )
 
     @classmethod
     def _check_crystals(cls, v: Numbers, feed: Stream) -> None:
@@ -318,12 +381,21 @@ class CrystallizerData(ParticleUnit):
         if v.supersaturation < 0:
             if v["growth.order"] == 0:
                 v.reject("growth of order 0 takes more salt than the liquor can give")
-            v.warn("the liquor is undersaturated, so the crystals fed dissolve at the rate of dissolution_constant")
+            v.warn(
+                "the liquor is undersaturated, so the crystals fed dissolve at the rate of dissolution_constant",
+                "reversed",
+            )
         mean = fractions @ grid.diameters
         if fractions @ grid.widths > 0.2 * mean:
-            v.warn(f"the classes are too wide for crystals of {show(mean, 'm')}; add classes or lower the grid's max")
+            v.warn(
+                f"the classes are too wide for crystals of {show(mean, 'm')}; add classes or lower the grid's max",
+                "coarse_grid",
+            )
         if v.nucleation_rate > 0 and grid.edges[0] > 0.01 * mean:
-            v.warn(f"nuclei are born at the grid's min, {show(grid.edges[0], 'm')}, which is not small; lower it")
+            v.warn(
+                f"nuclei are born at the grid's min, {show(grid.edges[0], 'm')}, which is not small; lower it",
+                "grid_edge",
+            )
 
     @classmethod
     def profiles(cls, v: Numbers) -> dict[str, dict[str, np.ndarray]]:

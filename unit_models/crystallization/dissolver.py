@@ -37,9 +37,7 @@ from collections.abc import Iterable
 
 from idaes.core import declare_process_block_class
 
-from solidsheet.data.cautions import coded
 from solidsheet.data.errors import InputError
-from solidsheet.data.quantities import show
 from solidsheet.properties.solubility import Solubility, has_solubility, solubility
 from solidsheet.properties.stream import TRACE, TRACE_CAPACITY, Stream, added, combined
 from solidsheet.solver.functions import Value, total
@@ -47,11 +45,9 @@ from solidsheet.unit_models.core.base import ParticleUnit, Ports
 from solidsheet.unit_models.core.numbers import Numbers, root_between
 from solidsheet.unit_models.core.parameters import Context, Input, OneOf, Option, Result
 from solidsheet.unit_models.core.scope import Scope
+from solidsheet.unit_models.crystallization.liquor import check_solvent
 from solidsheet.unit_models.laws.mixture import mixed_pressure
 from solidsheet.unit_models.laws.slurry import share_taken
-
-#: The pure solvent's vapour pressure, per pressure, above which even a strong liquor boils.
-_BOILING = 1.3
 
 
 def _names(raw: object, context: Context) -> tuple[str, ...]:
@@ -164,24 +160,18 @@ class DissolverData(ParticleUnit):
             v.reject("no temperature matches that heat_duty", "infeasible")
 
     @classmethod
+    def prove(cls, v: Numbers) -> None:
+        """The start searches all temperatures that the tank may have."""
+        cls.guess(v)
+
+    @classmethod
     def check(cls, v: Numbers) -> None:
         product = v.outlets["outlet"]
         if product.total_flow < 1e4 * TRACE:
             return
-        solvents = [name for name, flow in product.liquid.items() if v.materials[name].volatile and flow > 0]
-        if not solvents:
-            v.warn("no solvent enters")
-        for name in solvents:
-            if (
-                v.materials[name].antoine
-                and v.materials[name].vapour_pressure(v.temperature) > _BOILING * product.pressure
-            ):
-                v.warn(f"at {show(v.temperature, 'K')} the liquor would boil, unless the tank is under pressure")
+        if not any(v.materials[name].volatile and flow > 0 for name, flow in product.liquid.items()):
+            v.warn("no solvent enters", "no_effect")
         for name, curve in cls._salts(v, product).items():
-            ratio = product.liquid[name] / (v.liquor_flow + TRACE) / curve.saturation(v.temperature)
-            if ratio > 1e-6:
-                v.warnings += coded(curve.warnings(v.temperature), "model_limit")
-            if ratio > 1.001:
-                v.warn(
-                    f"the liquor is supersaturated with {name}, by {ratio - 1:.1%}; only a crystallizer relieves that"
-                )
+            if product.liquid[name] > 1e-6 * v.liquor_flow * curve.saturation(v.temperature):
+                v.warnings += curve.warnings(v.temperature)
+                check_solvent(v, curve, product.liquid)

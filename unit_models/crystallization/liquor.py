@@ -21,11 +21,14 @@ __all__ = [
     "FEED_DENSITY",
     "GRID",
     "check_liquor",
+    "check_solvent",
     "check_upper_edge",
     "concentration",
     "crystal_yield",
     "liquor_after",
     "require_solute",
+    "solvent",
+    "solvents",
     "suspension",
     "volume_flow",
 ]
@@ -43,23 +46,40 @@ GRID = Option("grid", named_grid, "The grid that the crystals are on, if not the
 FEED_DENSITY = Input("feed_density", "kg/m3", "Of the feed with its solids; else from its materials", None, above=0)
 
 
+def solvents(v: Scope, stream: Stream) -> list[str]:
+    """The volatile components of a stream's liquor and moisture."""
+    names = dict.fromkeys((*stream.liquid, *stream.solids))
+    return [name for name in names if v.materials[name].volatile and name != v.crystal.solute]
+
+
+def solvent(v: Scope, stream: Stream) -> str:
+    """What boils off: the one named, or else the stream's only solvent, or else water."""
+    if v.has("solvent"):
+        return v.solvent
+    names = solvents(v, stream)
+    return names[0] if len(names) == 1 else "water"
+
+
 def suspension(v: Scope, stream: Stream) -> Stream:
-    """A stream with its particles' moisture in the liquor, and with crystals, solute and water even if none flow."""
+    """A stream with its particles' moisture in the liquor, and with crystals, solute and solvent even if none flow."""
     curve, grid = v.crystal, v.grid if v.has("grid") else stream.grid
     if stream.solids and grid != stream.grid:
         raise InputError(f"the solids that enter are on {stream.grid}; put a regrid before this unit", "grid")
-    dry = {name: flows for name, flows in stream.solids.items() if name != "water"}
-    zero = np.float64(0.0)
-    liquid = added([stream.liquid, {curve.solute: zero, "water": stream.solid_totals.get("water", zero)}])
+    moist = {name: stream.solid_totals[name] for name in solvents(v, stream) if name in stream.solids}
+    dry = {name: flows for name, flows in stream.solids.items() if name not in moist}
+    always = (curve.solute, solvent(v, stream), *(["water"] if curve.salt_share < 1 else []))
+    liquid = added([stream.liquid, dict.fromkeys(always, np.float64(0.0)), moist])
     return stream.but(grid=grid, solids={curve.crystal: np.zeros(len(grid))} | dry, liquid=liquid)
 
 
 def liquor_after(
-    curve: Solubility, liquor: Mapping[str, Value], formed: Value, evaporated: Value = 0.0
+    curve: Solubility, liquor: Mapping[str, Value], formed: Value, vapour: Mapping[str, Value] | None = None
 ) -> dict[str, Value]:
     """What is left of a liquor when the mass `formed` has crystallized, with its water of crystallization."""
-    water = formed * (1 - curve.salt_share) + evaporated
-    return {**liquor, curve.solute: liquor[curve.solute] - formed * curve.salt_share, "water": liquor["water"] - water}
+    left = {**liquor, curve.solute: liquor[curve.solute] - formed * curve.salt_share}
+    if curve.salt_share < 1:
+        left["water"] = left["water"] - formed * (1 - curve.salt_share)
+    return left | {name: left[name] - flow for name, flow in (vapour or {}).items()}
 
 
 def concentration(curve: Solubility, liquor: Mapping[str, Value]) -> Value:
@@ -88,17 +108,26 @@ def require_solute(v: Numbers, stream: Stream) -> None:
 
 
 def check_liquor(v: Numbers, liquor: Mapping[str, float], *temperatures: float) -> None:
-    """Reject a liquor that has run dry, and warn where the solubility curve does not hold."""
-    if min(liquor["water"], liquor[v.crystal.solute]) < -1e-9 * sum(map(abs, liquor.values())) - TRACE:
-        v.reject("no mother liquor is left: the vapour and the crystals take more water than enters")
-    for text in v.crystal.warnings(*temperatures, crystallizing=True):
-        v.warn(text)
+    """Reject a liquor that has run out of something, and warn where the solubility curve does not hold."""
+    scarce = min(liquor, key=lambda name: liquor[name])
+    if liquor[scarce] < -1e-5 * sum(map(abs, liquor.values())) - TRACE:
+        v.reject(f"no mother liquor is left: the crystals take more {scarce} than enters", "infeasible")
+    v.warnings += v.crystal.warnings(*temperatures, crystallizing=True)
+    check_solvent(v, v.crystal, liquor)
+
+
+def check_solvent(v: Numbers, curve: Solubility, liquor: Mapping[str, float]) -> None:
+    """Warn if a shipped curve, which is that in water, is used in another solvent."""
+    volatile = {name: flow for name, flow in liquor.items() if v.materials[name].volatile}
+    others = [name for name, flow in volatile.items() if name != "water" and flow > 0.01 * sum(volatile.values()) > 0]
+    if others and "solubility" not in v.materials[curve.crystal].extras:
+        text = f"the solubility of {curve.crystal} is that in water, but the liquor holds {' and '.join(others)}"
+        v.warn(f"{text}; give [materials.{curve.crystal}.solubility] for that solvent", "not_modelled")
 
 
 def check_upper_edge(v: Numbers, grid: SizeGrid, mass: np.ndarray) -> None:
-    """Warn of crystals at the grid's upper edge, and reject a distribution that has piled up there."""
+    """Fail if crystals have piled up at the grid's upper edge. A wide last class may hold them by right."""
     share = mass[grid.edges[1:] > 0.99 * grid.edges[-1]].sum() / mass.sum()
-    if share > 0.1:
-        v.reject(f"the crystals outgrow the grid ({share:.0%} are at its upper edge); raise the grid's max")
-    elif share > 1e-3:
-        v.warn(f"{share:.1%} of the crystals are at the grid's upper edge; raise the grid's max")
+    if share > (0.1 if grid.widths[-1] < 0.25 * grid.edges[-1] else 0.9):
+        cure = "raise the grid's max, or add classes"
+        v.reject(f"the crystals outgrow the grid ({share:.0%} are at its upper edge); {cure}", "failed")

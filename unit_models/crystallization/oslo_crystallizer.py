@@ -61,7 +61,7 @@ from solidsheet.properties.stream import TRACE, added
 from solidsheet.solver.functions import Value, sqrt, stack, total
 from solidsheet.unit_models.core.base import ParticleUnit, Ports
 from solidsheet.unit_models.core.numbers import Numbers, root_between
-from solidsheet.unit_models.core.parameters import Input, OneOf, Option, Result
+from solidsheet.unit_models.core.parameters import Input, Margin, OneOf, Option, Result
 from solidsheet.unit_models.core.scope import Scope
 from solidsheet.unit_models.crystallization import kinetics
 from solidsheet.unit_models.crystallization import liquor as liquors
@@ -179,6 +179,15 @@ class OsloCrystallizerData(ParticleUnit):
         Result("bottom_supersaturation", "", "C - C* of the liquor that enters"),
         Result("top_supersaturation", "", "C - C* at the top of the bed"),
         Result("top_temperature", "K", "Temperature at the top of the bed"),
+        Margin(
+            "voidage_margin",
+            "",
+            "The bottom's voidage less that of a settled bed",
+            code="not_fluidized",
+            breach=lambda v: (
+                f"the bed does not fluidize: the liquid's share is {v.voidage[0]:.2f} at the bottom; narrow it"
+            ),
+        ),
     )
 
     @classmethod
@@ -201,8 +210,9 @@ class OsloCrystallizerData(ParticleUnit):
         crystals = v.define("crystal_flow", sinking[0])
         solids = {**bed.seeds.solids, v.crystal.crystal: cohorts.on_grid(grid, size[:1], stack(crystals))}
         product = v.outlet("crystals", bed.rising.but(grid=grid, solids=solids, liquid={}, gas={}))
+        moist = liquors.solvents(v, v.inlets["liquor"])
         overflow = bed.rising.but(
-            solids={name: flows for name, flows in v.inlets["liquor"].solids.items() if name != "water"},
+            solids={name: flows for name, flows in v.inlets["liquor"].solids.items() if name not in moist},
             liquid=added([{name: flow[-1] for name, flow in liquor.items()}, bed.seeds.liquid]),
             gas=added([bed.rising.gas, bed.seeds.gas]),
         )
@@ -217,6 +227,7 @@ class OsloCrystallizerData(ParticleUnit):
             v.result(f"{end}_voidage", voidage[k])
             v.result(f"{end}_supersaturation", excess[k])
         v.result("top_temperature", temperature[-1])
+        v.result("voidage_margin", voidage[0] - _PACKED)
 
     @classmethod
     def guess(cls, v: Numbers) -> None:
@@ -235,8 +246,19 @@ class OsloCrystallizerData(ParticleUnit):
         v["voidage"], v["temperatures"], _ = bed.state(v.size)
         cls._reject_impossible_bed(v, bed, sizes)
 
+    @classmethod
+    def prove(cls, v: Numbers) -> None:
+        """Both ends of the bed are points of the mesh. With a given height, a bed that gains nothing is the limit."""
+        bed = _Bed(v)
+        if v.given("product_size"):
+            cls._reject_impossible_bed(v, bed, np.array([v.product_size, bed.seed_size]))
+        else:
+            solute = liquors.concentration(v.crystal, bed.rising.liquid) / v.crystal.salt_share
+            cls._reject_impossible_bed(v, bed, np.full(2, bed.seed_size), -np.log(max(1 - solute, 1e-9)))
+
     @staticmethod
-    def _reject_impossible_bed(v: Numbers, bed: _Bed, sizes: np.ndarray) -> None:
+    def _reject_impossible_bed(v: Numbers, bed: _Bed, sizes: np.ndarray, slack: float = 0.0) -> None:
+        """`slack` is the logarithm of how much slower the liquor may turn out to be."""
         _, temperature, too_fast = bed.state(sizes)
         excess = bed.supersaturation(sizes, temperature)
         if bed.seed_flow < 10 * TRACE:
@@ -245,7 +267,7 @@ class OsloCrystallizerData(ParticleUnit):
             v.reject(
                 f"the liquor enters undersaturated, by {-excess[0]:.2g} kg/kg, so the seeds dissolve; cool it further"
             )
-        if too_fast.max() > 0:
+        if too_fast.max() > slack + 1e-4:
             v.reject(
                 f"the liquor rises {np.exp(too_fast.max()):.3g} times as fast as the bed can bear, and carries out "
                 f"the seeds of {show(bed.seed_size, 'm')}; widen the bed or use larger seeds"
@@ -278,14 +300,15 @@ class OsloCrystallizerData(ParticleUnit):
         if np.abs(bed.state(v.size)[0] - v.voidage).max() > 0.01:
             v.reject("the solver reached the slip law's dilute root, which is no bed", "failed")
         if v.product_size > bed.seeds.grid.diameters[-1]:
-            v.reject(f"the crystals outgrow the grid, at {show(v.product_size, 'm')}; raise the grid's max")
-        if v.voidage.min() < _PACKED:
-            v.warn(f"the bed does not fluidize: the liquid's share is {v.voidage.min():.2f} at the bottom; narrow it")
+            v.reject(f"the crystals outgrow the grid, at {show(v.product_size, 'm')}; raise the grid's max", "failed")
         reynolds = bed.velocities(v.size, v.voidage)[2] * v.size * bed.density / v.viscosity
         if reynolds.min() < 13 or reynolds.max() > 800:
-            v.warn(f"Re runs from {reynolds.min():.3g} to {reynolds.max():.3g}; the slip law holds from 13 to 800")
+            v.warn(
+                f"Re runs from {reynolds.min():.3g} to {reynolds.max():.3g}; the slip law holds from 13 to 800",
+                "model_limit",
+            )
         if bed.rising.solid_totals[v.crystal.crystal] > 0.01 * v.crystal_flow:
-            v.warn("the liquor brings crystals, which are taken to pass through without growing")
+            v.warn("the liquor brings crystals, which are taken to pass through without growing", "not_modelled")
 
     @classmethod
     def profiles(cls, v: Numbers) -> dict[str, dict[str, np.ndarray]]:

@@ -11,7 +11,7 @@ from scipy.special import expit
 from solidsheet.properties.stream import TRACE, Stream
 from solidsheet.unit_models.core.numbers import Numbers, root_between
 from solidsheet.unit_models.crystallization import kinetics
-from solidsheet.unit_models.crystallization.liquor import concentration, liquor_after, volume_flow
+from solidsheet.unit_models.crystallization.liquor import concentration, liquor_after, solvent, volume_flow
 from solidsheet.unit_models.crystallization.magma import Magma
 from solidsheet.unit_models.laws.condensation import boiling_point
 
@@ -19,6 +19,8 @@ __all__ = ["Start"]
 
 #: Logits of the share of the equilibrium yield, from the top: the first root met is the richest in crystals.
 _SCAN = (30.0, 8.0, 4.0, 2.0, 1.0, 0.0, -1.0, -2.0, -4.0, -8.0, -16.0, -32.0, -200.0)
+#: In a loop, a root above this logit is sought again within this distance of it, before any scan.
+_RICH, _NEAR = 2.0, 0.3
 
 
 class Start:
@@ -27,11 +29,14 @@ class Start:
     def __init__(self, v: Numbers, feed: Stream) -> None:
         self.v, self.feed, self.curve = v, feed, v.crystal
         self.seeds = feed.solid_totals[self.curve.crystal]
+        #: The flow of crystals that leaves no solute.
+        self.most = self.seeds + feed.liquid[self.curve.solute] / self.curve.salt_share
         self.boiling = "vapour" in v.settings.outlets
+        self.solvent = v.materials[solvent(v, feed)]
         self.entering = feed.enthalpy()
         self.temperature = v.temperature
         if self.boiling and not v.given("temperature"):
-            self.temperature = boiling_point(v.materials["water"], v.pressure) + v.boiling_point_rise
+            self.temperature = boiling_point(self.solvent, v.pressure) + v.boiling_point_rise
 
     def duty(self, crystals: float, temperature: float, evaporation: float) -> float:
         """The heat that this state takes, in W."""
@@ -40,12 +45,11 @@ class Start:
         def enthalpy(name: str, phase: str) -> float:
             return self.v.materials[name].phase(phase).enthalpy(temperature)
 
-        water = enthalpy("water", "liquid")
+        water, solvent = enthalpy("water", "liquid"), self.solvent.name
+        boiling = evaporation * (enthalpy(solvent, "gas") - enthalpy(solvent, "liquid"))
         dissolved = curve.salt_share * enthalpy(curve.solute, "liquid") + (1 - curve.salt_share) * water
         latent = (crystals - self.seeds) * (enthalpy(curve.crystal, "solid") - dissolved)
-        return (
-            self.feed.enthalpy(temperature) - self.entering + latent + evaporation * (enthalpy("water", "gas") - water)
-        )
+        return self.feed.enthalpy(temperature) - self.entering + latent + boiling
 
     def conditions(self, crystals: float) -> tuple[float, float]:
         """The temperature and evaporation that meet the specifications."""
@@ -65,7 +69,7 @@ class Start:
         return temperature, dry / (dry - surplus(temperature, 1.0))
 
     def liquor(self, crystals: float, evaporation: float) -> dict[str, float]:
-        return liquor_after(self.curve, self.feed.liquid, crystals - self.seeds, evaporation)
+        return liquor_after(self.curve, self.feed.liquid, crystals - self.seeds, {self.solvent.name: evaporation})
 
     def equilibrium(self) -> float:
         """The flow of crystals that leaves the liquor saturated, or none."""
@@ -75,15 +79,13 @@ class Start:
             liquor = self.liquor(crystals, evaporation)
             return liquor[self.curve.solute] - self.curve.saturation(temperature) * sum(liquor.values())
 
-        most = self.seeds + self.feed.liquid[self.curve.solute] / self.curve.salt_share
-        return root_between(excess, 0.0, most, digits=13) if excess(0.0) > 0 else 0.0
+        return root_between(excess, 0.0, self.most, digits=13) if excess(0.0) > 0 else 0.0
 
     def dilution(self, evaporation: float) -> float:
         """The volume flow that leaves, per volume of the vessel."""
         entering = volume_flow(self.v, self.feed)
-        return (
-            max(entering - evaporation / self.v.materials["water"].density("liquid"), 0.01 * entering) + TRACE
-        ) / self.v.volume
+        boiled = evaporation / self.solvent.density("liquid") if self.boiling else 0.0
+        return (max(entering - boiled, 0.01 * entering) + TRACE) / self.v.volume
 
     def kinetic(self) -> tuple[float, np.ndarray]:
         """The flow of crystals and the vessel's crystals by class, at the steady state that has the most."""
@@ -105,11 +107,15 @@ class Start:
             mass, made = magma.steady(feed.solids[curve.crystal], crystals, excess, speeds, dilution)
             return crystals, mass, float(np.clip(np.log((made + 1e-300) / crystals), -200, 200))
 
-        logit = _SCAN[0]
-        for upper, logit in pairwise(_SCAN):
-            if state(logit)[2] > 0:
-                logit = root_between(lambda x: state(x)[2], logit, upper, digits=6)
-                break
+        logit = v.values.get("yield_logit", -np.inf)
+        if logit > _RICH and state(logit - _NEAR)[2] > 0 > state(logit + _NEAR)[2]:
+            logit = root_between(lambda x: state(x)[2], logit - _NEAR, logit + _NEAR, digits=4)
+        else:
+            for upper, logit in pairwise(_SCAN):
+                if state(logit)[2] > 0:
+                    logit = root_between(lambda x: state(x)[2], logit, upper, digits=6)
+                    break
+        v["yield_logit"] = logit
         crystals, mass, _ = state(logit)
         return (crystals, mass) if crystals > 1e-200 else (0.0, np.zeros(len(mass)))
 
@@ -122,7 +128,7 @@ class Start:
         if v.has("conductance"):
             v["jacket_temperature"] = temperature + v.heat_duty / v.conductance
         if self.boiling:
-            v["pressure"] = v.materials["water"].vapour_pressure(temperature - v.boiling_point_rise)
+            v["pressure"] = self.solvent.vapour_pressure(temperature - v.boiling_point_rise)
             v["evaporation"], v["crystal_ratio"] = evaporation, crystals / (sum(liquor.values()) + TRACE)
         if v.mode == "kinetic":
             dilution = self.dilution(evaporation)

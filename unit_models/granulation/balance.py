@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Mapping
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
@@ -12,20 +13,80 @@ from solidsheet.data.quantities import show
 from solidsheet.population.grid import SizeGrid
 from solidsheet.properties import gas
 from solidsheet.properties.stream import ATMOSPHERE, TRACE, Stream, added
-from solidsheet.solver.functions import Value, total
+from solidsheet.solver.functions import Value, largest, stack, total
+from solidsheet.unit_models.core.base import MARGIN_TOLERANCE
 from solidsheet.unit_models.core.numbers import Numbers, root_between
-from solidsheet.unit_models.core.parameters import Input, Result, When
+from solidsheet.unit_models.core.parameters import Input, Margin, Result, Settings, When
 from solidsheet.unit_models.core.scope import Scope
 
-__all__ = ["PARAMETERS", "RESULTS", "WITH_GAS", "Supply", "check", "equations", "guess", "off_gas", "supply"]
+__all__ = [
+    "PARAMETERS",
+    "RESULTS",
+    "WITH_GAS",
+    "Supply",
+    "check",
+    "equations",
+    "guess",
+    "off_gas",
+    "prove",
+    "supply",
+    "validate",
+]
 
 WITH_GAS = When("inlets.gas")
 _COLDEST, _HOTTEST = 100.0, 4000.0
 _NEARLY_SATURATED = 0.9
 
+
+class _Duty(Input):
+    """Only a bed with a gas inlet is adiabatic unasked."""
+
+    def read(self, raw: Mapping[str, Any], settings: Settings, prefix: str) -> None:
+        if self.name not in raw and "gas" not in settings.inlets and not settings.context.python:
+            raise InputError("is missing: without a gas inlet, give the temperature or a heat_duty", "temperature")
+        super().read(raw, settings, prefix)
+
+
+def _humidities(exhaust: Stream) -> dict[str, Value]:
+    return {name: gas.relative_humidity(exhaust, name) for name in exhaust.gas if exhaust.materials[name].antoine}
+
+
+def _wettest(exhaust: Stream) -> tuple[str, str]:
+    """The vapour that is nearest to condensing, and its dew point."""
+    humidities = _humidities(exhaust)
+    name = max(humidities, key=lambda name: humidities[name])
+    return name, show(gas.dew_point(exhaust, name), "K")
+
+
+def _saturated(exhaust: Stream) -> str:
+    name, dew = _wettest(exhaust)
+    return (
+        f"the off-gas is saturated: with all the {name} evaporated it would be colder than its dew point, "
+        f"{dew}, so the bed turns wet; use more or hotter gas, or less spray"
+    )
+
+
+def _nearly_saturated(v: Numbers) -> str:
+    name = _wettest(v.outlets["gas"])[0]
+    return f"the off-gas is {1 - v.saturation_margin:.0%} saturated with {name}, so the granules will hardly dry"
+
+
+def _not_boiling(v: Numbers) -> str:
+    name, dew = _wettest(v.outlets["gas"])
+    return (
+        f"the bed, at {show(v.temperature, 'K')}, is below the {dew} at which its {name} boils off, so that takes a "
+        "sweep of gas, whose heat is left out; add a gas inlet, or raise the heat_duty"
+    )
+
+
+def _too_dry(v: Numbers) -> str:
+    lacking = show(-v.water_released, "kg/s")
+    return f"the moisture takes {lacking} more {_solvent(v)} than enters with solids and liquid; lower it"
+
+
 PARAMETERS = (
     Input("temperature", "K", "Temperature of the bed", None, at_least=_COLDEST, at_most=_HOTTEST),
-    Input("heat_duty", "W", "Heat from immersed surfaces", 0.0, when=When("temperature", False)),
+    _Duty("heat_duty", "W", "Heat from immersed surfaces", 0.0, when=When("temperature", False)),
     Input("pressure", "Pa", "Pressure above the bed", ATMOSPHERE, above=1),
     Input("moisture", "", "Hydrate and residual water per dry solid, in all solids that leave", None, at_least=0),
     Input("separation_heat", "J/kg", "Heat absorbed per solid made, in place of what the materials give", None),
@@ -51,6 +112,16 @@ RESULTS = (
     Result("gas_heat", "W", "Heat that the gas gives up in cooling to the outlet"),
     Result("heat_loss", "W", "Heat lost to the surroundings"),
     Result("relative_humidity", "", "Of the gas that leaves"),
+    Margin("saturation_margin", "", "1 - the off-gas's saturation", breach=lambda v: _saturated(v.outlets["gas"])),
+    Margin("drying_margin", "", "0.9 - the off-gas's saturation", breach=_nearly_saturated, code="condensation"),
+    Margin(
+        "boiling_margin",
+        "",
+        "With a heat_duty and no gas inlet: 1 - the vapour's saturation",
+        breach=_not_boiling,
+        code="supersaturated_gas",
+    ),
+    Margin("moisture_margin", "", "Water released, over that which enters and that which is kept", breach=_too_dry),
 )
 
 
@@ -65,6 +136,8 @@ class Supply:
     vapour: dict[str, Value]
     #: Water per dry solid, or None where water is a component like any other.
     moisture: Value
+    #: What that moisture is.
+    solvent: str = "water"
 
     @property
     def totals(self) -> dict[str, Value]:
@@ -81,7 +154,7 @@ class Supply:
         parts = list(solids.values())
         if self.moisture is None or not parts:
             return dict(solids)
-        return added([solids, {"water": sum(parts[1:], parts[0]) * self.moisture}])
+        return added([solids, {self.solvent: sum(parts[1:], parts[0]) * self.moisture}])
 
 
 def _grid(v: Scope) -> SizeGrid:
@@ -97,6 +170,16 @@ def _dissolved(stream: Stream) -> dict[str, Value]:
     return {name: flow for name, flow in stream.liquid.items() if not stream.materials[name].volatile}
 
 
+def _solvents(v: Scope) -> set[str]:
+    return {name for s in v.inlets.values() for name in (*s.liquid, *s.solids) if v.materials[name].volatile}
+
+
+def _solvent(v: Scope) -> str:
+    """What a set moisture is: water, unless just one other solvent enters and solids can hold it."""
+    names = list(_solvents(v))
+    return names[0] if len(names) == 1 and "solid" in v.materials[names[0]].phases else "water"
+
+
 def supply(v: Scope) -> Supply:
     """Sort what enters. With a set `moisture`, the water that it leaves over evaporates."""
     particles = dict(v.inlets["solids"].solids) if "solids" in v.inlets else {}
@@ -106,10 +189,12 @@ def supply(v: Scope) -> Supply:
     vapour = {name: flow for name, flow in liquid.items() if v.materials[name].volatile}
     if not v.has("moisture"):
         return Supply(_grid(v), particles, solute, vapour, None)
-    water = vapour.get("water", 0.0) + solute.pop("water", 0.0) + total(particles.pop("water", []))
-    dry = total([*solute.values(), *map(total, particles.values())])
-    vapour["water"] = v.define("water_released", water - v.moisture * dry, "kg/s", "Water that the solids do not keep")
-    return Supply(_grid(v), particles, solute, vapour, v.moisture)
+    solvent = _solvent(v)
+    wet = vapour.get(solvent, 0.0) + solute.pop(solvent, 0.0) + total(particles.pop(solvent, []))
+    kept = v.moisture * total([*solute.values(), *map(total, particles.values())])
+    vapour[solvent] = v.define("water_released", wet - kept, "kg/s", "Solvent that the solids do not keep")
+    v.result("moisture_margin", (vapour[solvent] + TRACE) / (wet + kept + TRACE))
+    return Supply(_grid(v), particles, solute, vapour, v.moisture, solvent)
 
 
 def off_gas(v: Scope, fed: Supply, temperature: Value) -> Stream:
@@ -161,6 +246,13 @@ def equations(v: Scope, fed: Supply, exhaust: Stream, stored: Value) -> None:
         v.result("gas_heat", _gas_heat(v, v.temperature))
         v.result("heat_loss", _heat_loss(v, v.temperature))
         v.result("relative_humidity", gas.relative_humidity(exhaust))
+    if humidities := _humidities(exhaust):
+        saturation = largest(stack(*humidities.values()))
+        if "gas" in v.inlets:
+            v.result("saturation_margin", 1 - saturation)
+            v.result("drying_margin", _NEARLY_SATURATED - saturation)
+        elif "temperature" not in v.settings.inputs:
+            v.result("boiling_margin", 1 - saturation)
     if "temperature" in v.settings.inputs:
         v.result("heat_duty", demand)
     else:
@@ -172,41 +264,38 @@ def guess(v: Numbers, fed: Supply) -> None:
     """The temperature, unless it is given."""
     if "temperature" not in v.settings.inputs:
         v["temperature"] = root_between(lambda t: _demand(v, fed, t) - v.heat_duty, 2 * _COLDEST, _HOTTEST)
-    _reject_if_wet(v, off_gas(v, fed, v.temperature))
+    check(v)
+    if v.temperature <= 2 * _COLDEST and "gas" not in v.inlets and not v.given("temperature"):
+        v.reject("the heat_duty is far too little to evaporate what the solids do not keep", "infeasible")
 
 
-def _humidities(exhaust: Stream) -> dict[str, float]:
-    return {name: gas.relative_humidity(exhaust, name) for name in exhaust.gas if exhaust.materials[name].antoine}
-
-
-def _reject_if_wet(v: Numbers, exhaust: Stream) -> None:
-    if "gas" in v.inlets and v.inlets["gas"].gas_flow <= TRACE:
-        v.reject("no gas enters, so the bed can neither dry nor fluidize", "infeasible")
-    if v.has("moisture") and v.water_released < -1e-9 * exhaust.gas_flow - TRACE:
-        lacking = show(-v.water_released, "kg/s")
-        v.reject(f"the moisture takes {lacking} more water than enters with solids and liquid; lower it", "infeasible")
-    if "gas" not in v.inlets and "temperature" in v.settings.inputs:
-        return  # the gas that carries the vapour off is not part of the model
-    for name, humidity in _humidities(exhaust).items():
-        if exhaust.temperature <= 2 * _COLDEST or humidity > 1 + 1e-6:
-            dew = show(gas.dew_point(exhaust, name), "K")
-            v.reject(
-                f"the off-gas is saturated: with all the {name} evaporated it would be colder than its dew point, "
-                f"{dew}, so the bed turns wet; use more or hotter gas, or less spray",
-                "infeasible",
-            )
+def validate(v: Numbers, fed: Supply) -> None:
+    """Raise InputError if the solids are to keep a solvent that they cannot hold."""
+    if fed.moisture and (others := _solvents(v)) and fed.solvent not in others:
+        cure = "give that material a solid table" if len(others) == 1 else "leave the moisture out"
+        raise InputError(f"counts as water, but only {' and '.join(sorted(others))} enters; {cure}", "moisture")
 
 
 def check(v: Numbers) -> None:
-    """Reject a bed that is wet, and warn of one that is nearly so or melts."""
-    exhaust = v.outlets["gas"]
-    _reject_if_wet(v, exhaust)
-    if "gas" in v.inlets:
-        for name, humidity in _humidities(exhaust).items():
-            if humidity > _NEARLY_SATURATED:
-                v.warn(f"the off-gas is {humidity:.0%} saturated with {name}, so the granules will hardly dry")
-    made = added(stream.solid_totals for stream in v.outlets.values())
-    for name, flow in made.items():
-        melts = v.materials[name].melting_point
-        if name != "water" and melts is not None and v.temperature > melts and flow > 0.01 * sum(made.values()):
-            v.warn(f"the bed, at {show(v.temperature, 'K')}, is above the melting point of {name}, {show(melts, 'K')}")
+    """Reject a bed whose gas inlet is empty."""
+    if "gas" in v.inlets and v.inlets["gas"].gas_flow <= TRACE:
+        v.reject("no gas enters, so the bed can neither dry nor fluidize", "infeasible")
+
+
+def prove(v: Numbers, fed: Supply) -> None:
+    """Reject a bed that is too dry for its moisture, or wet whatever its sizes."""
+    guess(v, fed)
+    if v.has("moisture") and v.moisture_margin < -MARGIN_TOLERANCE:
+        v.reject(_too_dry(v), "infeasible")
+    if "gas" not in v.inlets:
+        return
+
+    def surplus(temperature: float) -> float:
+        """The bed is hottest if all solids leave as dust, at the temperature of the gas."""
+        at_bed, as_dust = (_solids_enthalpy(v, fed.wetted(fed.totals), temperature - t) for t in (0.0, v.gas_cooling))
+        return v.heat_duty - _demand(v, fed, temperature) + at_bed - as_dust
+
+    hottest = v.temperature if v.given("temperature") else root_between(surplus, 2 * _COLDEST, _HOTTEST)
+    exhaust = off_gas(v, fed, hottest)
+    if max(_humidities(exhaust).values(), default=0.0) > 1 + MARGIN_TOLERANCE:
+        v.reject(_saturated(exhaust), "infeasible")

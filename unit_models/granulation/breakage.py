@@ -21,7 +21,7 @@ from solidsheet.unit_models.granulation.thermal_stress import stress_factor_inte
 from solidsheet.unit_models.laws.comminution import fragment_births
 from solidsheet.unit_models.laws.size_laws import check_inside, mass_fractions, size_law
 
-__all__ = ["PARAMETERS", "Breakage", "breakage", "check", "validate"]
+__all__ = ["PARAMETERS", "Breakage", "breakage", "check", "prove", "validate"]
 
 #: From a component's name and its mass in each class to the change of that mass, in kg/s.
 Breakage = Callable[[str, np.ndarray], np.ndarray]
@@ -74,15 +74,18 @@ PARAMETERS = (
 def breakage(v: Scope, grid: SizeGrid) -> Breakage:
     """The term of the table `breakage` in the population balance."""
     law = v.table("breakage")
-    temperature_factor = (
-        exp(np.log(2) * (v.temperature - law["temperature"]) / law["doubling"]) if "doubling" in law else 1.0
-    )
+    temperature_factor = _temperature_factor(v)
     if law["form"] == "sieve_classes":
         return _by_sieve_class(v, grid, temperature_factor)
     rates = _selection(law, grid) * v.define(
         "breakage_level", law["rate"] * temperature_factor, "1/s", "S0 at the bed's temperature"
     )
     return _chipping(v, grid, rates) if law["form"] == "chipping" else _binary(v, grid, rates)
+
+
+def _temperature_factor(v: Scope) -> Value:
+    law = v.table("breakage")
+    return exp(np.log(2) * (v.temperature - law["temperature"]) / law["doubling"]) if "doubling" in law else 1.0
 
 
 def _selection(law: Mapping[str, Value], grid: SizeGrid) -> np.ndarray:
@@ -168,7 +171,26 @@ def check(v: Numbers, grid: SizeGrid, fractions: np.ndarray) -> None:
         if breakages[0] > 0.25 * breakages.sum():
             v.reject(
                 f"the bed breaks down to dust ({breakages[0] / breakages.sum():.0%} of all breakages are at the grid's "
-                "lower edge); let fines break more slowly, or refine the grid if such sizes are meant"
+                "lower edge); let fines break more slowly, or refine the grid if such sizes are meant",
+                "failed",
             )
-    if fractions[0] > 0.02:
-        v.warn(f"{fractions[0]:.1%} of the bed is at the grid's lower edge; extend or refine the grid there")
+    if fractions[0] > 0.02 and v.has("classifier.curve"):  # or else the discharge shows it
+        v.warn(
+            f"{fractions[0]:.1%} of the bed is at the grid's lower edge; extend or refine the grid there", "grid_edge"
+        )
+
+
+def prove(v: Numbers, withdrawal: float, seeded: bool) -> None:
+    """The number balance of a bed that loses the share `withdrawal` of every size: each breakage adds one granule."""
+    law = v.table("breakage")
+    if law["form"] == "sieve_classes" or (law["selection"] == "thermal_stress"):
+        return
+    level, alike = law["rate"] * _temperature_factor(v), law.get("exponent") == 0
+    if alike and law["selection"] == "sigmoid":
+        level = level / 2
+    rates = f"{level:.3g} times a second, and {withdrawal:.3g} of them leave in that time"
+    if not seeded and level < withdrawal and (alike or law["selection"] != "power"):
+        cure = "hold the granules longer, break them faster or add seeds"
+        v.reject(f"breakage makes too few nuclei: granules break at most {rates}; {cure}")
+    if alike and level > withdrawal and law["form"] == "binary" and not v.has("agglomeration.kernel"):
+        v.reject(f"the bed breaks down to dust: granules of any size break {rates}; let fines break more slowly")

@@ -22,10 +22,11 @@ Each of these tables is optional, and all but `inert` combine freely:
     agglomeration  granules of classes i and j join at the rate beta_0 k N_i N_j/N, where k = 1 (constant),
                    (x^3 + y^3)/2 (sum), x^3 y^3 (product) or (x + y)^3/8 (shear)
     inert          a bed of inert grains from which the film rubs off. All product is dust and nothing grows,
-                   so it needs dust.size and particle_density, and has no solids ports
+                   so it needs particle_density and has no solids ports. Without dust.size, dust is in the finest class
 
 The [screen](screen.md) has the partition curves, the [breakage_test](breakage_test.md) the laws of breakage, and the
-[feed](feed.md) the size laws.
+[feed](feed.md) the size laws. Granules leave about G/K above an `ideal` cut. Where that is less than a class wide,
+their last step takes only the solute that it needs, so a cut on a class's edge keeps the exact limit on the seeds.
 
 **Water and heat.** Give `moisture` and all solids leave with it; otherwise particles keep the water they bring.
 Give `temperature` and the `heat_duty` results; otherwise the temperature does, by default that of an adiabatic
@@ -35,7 +36,11 @@ bed. To find the gas or spray that holds a temperature, free that flow in `[spec
 
 The solids leave at T_bed and the gas, with its dust, at T_bed - dT. The heat of separation is the difference between
 a material's solid and liquid, unless `separation_heat` is given, which counts per solid with its set `moisture`.
-Off-gas that would be saturated makes the case infeasible.
+Off-gas that would be saturated makes the case infeasible, and so does a `moisture` that takes more water than enters;
+an optimiser stops at both limits. Without a `gas` inlet, give the `temperature` or a `heat_duty`, which may be 0 W.
+A duty that leaves such a bed below the boiling point gives a warning, since only a sweep of gas could dry it.
+
+Every volatile liquid evaporates. Where one other than water is the only one, it is also the `moisture`.
 
 **Fluidization**, with a `gas` inlet. Give `gas_velocity` or `fluidization_number` to design the gas distributor, or
 `grid_area` to rate it.
@@ -122,6 +127,7 @@ from solidsheet.unit_models.core.parameters import Input, OneOf, Option, Result,
 from solidsheet.unit_models.core.scope import LEVEL_LAG, Scope
 from solidsheet.unit_models.granulation import balance, breakage, hydrodynamics, mechanisms
 from solidsheet.unit_models.granulation.balance import WITH_GAS, Supply
+from solidsheet.unit_models.granulation.bounds import prove_bed
 from solidsheet.unit_models.granulation.start import check_top, start_bed
 
 _INERT = When("inert.diameter")
@@ -249,9 +255,15 @@ class GranulatorData(ParticleUnit):
             raise InputError("nothing that enters is or becomes solid", "inlets")
         if "gas" in v.inlets:
             hydrodynamics.validate(v)
-        elif "temperature" not in v.settings.inputs and v.heat_duty == 0:
-            raise InputError("is missing: without a gas inlet, give the temperature or a heat_duty", "temperature")
+        balance.validate(v, fed)
         mechanisms.validate(v, fed)
+
+    @classmethod
+    def prove(cls, v: Numbers) -> None:
+        fed = balance.supply(v)
+        balance.prove(v, fed)
+        if fed.totals and not v.has("inert.diameter"):
+            prove_bed(v, fed)
 
     @classmethod
     def accounts_for(cls, v: Numbers, role: str, breach: Breach) -> bool:
@@ -274,8 +286,6 @@ class GranulatorData(ParticleUnit):
         if fractions.min() < -1e-6:
             v.reject("the bed has negative masses, so the solution found is not physical", "failed")
         check_top(v, fractions)
-        if fractions[-1] > 1e-3:
-            v.warn(f"{fractions[-1]:.1%} of the bed is at the grid's upper edge; raise the grid's max")
         if v.has("breakage.form"):
             breakage.check(v, v.outlets["solids"].grid, fractions)
 

@@ -140,17 +140,23 @@ def check(v: Numbers) -> None:
     velocity = show(v.gas_velocity, "m/s")
     if v.fluidization_number < 1:
         needed = show(v.minimum_fluidization_velocity, "m/s")
-        v.warn(f"the bed does not fluidize: the gas has {velocity}, and its mean size needs {needed}")
+        v.warn(f"the bed does not fluidize: the gas has {velocity}, and its mean size needs {needed}", "not_fluidized")
     elif v.fluidization_margin < 1 - _SLACK:
         needed, size = show(v.gas_velocity / v.fluidization_margin, "m/s"), show(v.coarsest_size, "m")
-        v.warn(f"the coarsest granules do not fluidize: the gas has {velocity}, and those of {size} need {needed}")
+        v.warn(
+            f"the coarsest granules do not fluidize: the gas has {velocity}, and those of {size} need {needed}",
+            "operating_limit",
+        )
     if v.entrainment_margin < 1 - _SLACK:
         size = show(v.entrained_size, "m")
-        v.warn(f"the gas entrains particles up to {size}, which is over {_FINEST:.0%} of the bed; widen the freeboard")
+        v.warn(
+            f"the gas entrains particles up to {size}, which is over {_FINEST:.0%} of the bed; widen the freeboard",
+            "operating_limit",
+        )
     made = added(stream.solid_totals for stream in v.outlets.values())
-    made.pop("water", None)
+    made = {name: flow for name, flow in made.items() if not v.materials[name].volatile}
     if made and "spray" in v.inlets and not v.has("inert.diameter"):
         found = {"gas_inlet_temperature": v.inlets["gas"].temperature, "bed_temperature": v.temperature}
         material = v.materials[max(made, key=lambda name: made[name])]
         for text in outside_window(material, found | {"gas_velocity": v.gas_velocity}):
-            v.warn(text)
+            v.warn(text, "operating_limit")

@@ -10,7 +10,7 @@ from solidsheet.data.errors import InputError
 from solidsheet.population import growth
 from solidsheet.population.grid import SizeGrid
 from solidsheet.properties.stream import TRACE, added
-from solidsheet.solver.functions import Value, exp, log, logistic, total
+from solidsheet.solver.functions import Value, exp, log, logistic, stack, total, where_less
 from solidsheet.unit_models.core.numbers import Numbers
 from solidsheet.unit_models.core.parameters import Input, Option, When, named_grid
 from solidsheet.unit_models.core.scope import Scope
@@ -34,6 +34,7 @@ __all__ = [
     "new_particles",
     "overspray",
     "population_balance",
+    "short_of_middle",
     "validate",
 ]
 
@@ -96,17 +97,36 @@ def dust_grid(v: Scope, fed: Supply) -> SizeGrid:
 def overspray(v: Scope, fed: Supply) -> dict[str, np.ndarray]:
     """The solute that leaves as dust, by class of `dust_grid`. In an inert bed that is all of it."""
     inert = v.has("inert.diameter")
-    if (inert or v.has("dust.share")) != v.has("dust.size.law"):
+    if not inert and v.has("dust.share") != v.has("dust.size.law"):
         raise InputError("is missing", "dust.share" if v.has("dust.size.law") else "dust.size")
-    if not v.has("dust.size.law"):
+    grid = dust_grid(v, fed)
+    if v.has("dust.size.law"):
+        dust = mass_fractions(v.table("dust.size"), grid) * (1 if inert else v["dust.share"])
+    elif inert:
+        dust = np.eye(1, len(grid))[0]
+    else:
         return {}
-    dust = mass_fractions(v.table("dust.size"), dust_grid(v, fed)) * (1 if inert else v["dust.share"])
     return {name: dust * flow for name, flow in fed.solute.items()}
 
 
 def discharged_share(v: Scope, grid: SizeGrid) -> np.ndarray:
     """The share of each size that the discharge's classifier lets out."""
     return partition(v.table("classifier"), grid) if v.has("classifier.curve") else np.ones(len(grid))
+
+
+def short_of_middle(v: Scope, grid: SizeGrid, speeds: Value, withdrawal: Value) -> Value:
+    """How far below the middle of each class those granules stay that have just passed an ideal cut, or None.
+
+    They leave at about G/K above the cut. Where that is less than a class, counting them at its middle would ask for
+    more solute than the plant needs. The correction is whole at G = 0, and fades out at G = K times the width.
+    """
+    if not v.has("classifier.curve") or v["classifier.curve"] != "ideal":
+        return None
+    shares = discharged_share(v, grid)
+    step = stack(0.0, shares[1:] - shares[:-1])
+    reach = grid.widths * withdrawal
+    fading = where_less(stack(speeds), reach, (1 - stack(speeds) / (reach + 1e-30)) ** 2, 0.0)
+    return where_less(step, 0.5, 0.0, (step - 0.5) * fading * grid.widths)
 
 
 def elutriation_rates(v: Scope, grid: SizeGrid) -> np.ndarray:
@@ -131,8 +151,9 @@ def population_balance(
         coat = coating(v, fed)
         sprayed = v.define("deposition", total(coat.values()), "kg/s", "Solid that coats the particles")
         growth_rate = v.unknown("growth_rate", lower=0, nominal=1e-12)
-        rates = growth.passage_rates(grid, by_class / total_mass, growth_shape(v, grid) * growth_rate)
-        deposit = growth.deposit_rates(grid, rates, by_class)
+        speeds = growth_shape(v, grid) * growth_rate
+        rates = growth.passage_rates(grid, by_class / total_mass, speeds)
+        deposit = growth.deposit_rates(grid, rates, by_class, short_of_middle(v, grid, speeds, v.withdrawal_rate))
         v.equation("growth_closure", total(deposit), sprayed)
         for name, mass in masses.items():
             layer = deposit * (coat.get(name, 0.0) / (sprayed + TRACE))
@@ -169,3 +190,5 @@ def check_sizes(v: Numbers, fed: Supply) -> None:
     chips = [("breakage.chips", fed.grid)] if v.has("breakage.chips.law") else []
     for key, grid in _size_laws(v, fed) + chips:
         check_inside(v.table(key), grid, key, v.warn)
+    if v.has("inert.diameter") and not v.has("dust.size.law"):
+        v.warn("the dust is put in the finest class; give dust.size if its sizes matter, as to a cyclone", "assumed")

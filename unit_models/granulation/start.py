@@ -1,4 +1,4 @@
-"""A start for the granulator's bed, and the reasons why there may be none.
+"""A start for the granulator's bed, and hints why there may be none.
 
 With the limiter, the partners of agglomeration and the gas velocity held, the balance is linear in the masses.
 What leaves then rises with the growth rate G, without limit as G nears the bed's eigenvalue; beyond that, masses
@@ -20,6 +20,7 @@ from solidsheet.properties.stream import TRACE
 from solidsheet.unit_models.core.numbers import Numbers, root_between
 from solidsheet.unit_models.granulation import hydrodynamics, mechanisms
 from solidsheet.unit_models.granulation.balance import Supply, off_gas
+from solidsheet.unit_models.granulation.bounds import NO_NUCLEI
 from solidsheet.unit_models.granulation.breakage import breakage
 from solidsheet.unit_models.laws.agglomeration import agglomeration_matrix
 
@@ -60,12 +61,13 @@ class _Bed:
             low, high = near
         self.growth_rate = float(np.exp(root_between(lambda x: surplus(np.exp(x)), low, high, digits=6)))
 
-    def solve_layering(self, loss: np.ndarray) -> None:
+    def solve_layering(self, loss: np.ndarray, withdrawal: float) -> None:
         """Growth and loss alone, which is a banded system."""
         shape = mechanisms.growth_shape(self.v, self.grid)
 
         def bed(growth_rate: float) -> np.ndarray:
-            return growth.steady_growth(self.grid, self.source, loss, shape * growth_rate)[0]
+            short = mechanisms.short_of_middle(self.v, self.grid, shape * growth_rate, withdrawal)
+            return growth.steady_growth(self.grid, self.source, loss, shape * growth_rate, short=short)[0]
 
         self._find_growth_rate(lambda growth_rate: np.log(self.throughput / (loss @ bed(growth_rate))))
         mass = bed(self.growth_rate)
@@ -119,7 +121,7 @@ def _first_bed(v: Numbers, fed: Supply) -> _Bed:
         change, name = breakage(v, grid), next(iter(fed.totals))
         breakage_matrix = np.array([change(name, parents) for parents in np.eye(len(grid))]).T
     if source.sum() <= 1e-12 * sprayed + TRACE and (breakage_matrix is None or sprayed <= TRACE):
-        v.reject("no particles enter the bed, so its granules grow without limit")
+        v.reject(NO_NUCLEI)
         source = (0.1 * sprayed + TRACE) * distributions.one_size(grid, grid.diameters[len(grid) // 4])
     mass = v.mass.sum(axis=1) if v.has("mass") else np.zeros(len(grid))
     if not 0 < mass.sum() < np.inf or mass[-1] > _OUTGROWN * mass.sum():
@@ -158,7 +160,7 @@ def start_bed(v: Numbers, fed: Supply) -> None:
             _wanted_mass(v, fed, bed.mass, composition)
             elutriation = mechanisms.elutriation_rates(v, grid)
         if banded:
-            bed.solve_layering(rate * discharged_share + elutriation)
+            bed.solve_layering(rate * discharged_share + elutriation, rate)
         else:
             rate = bed.time_step(discharged_share, elutriation, rate, hold_mass)
         excess = bed.mass.sum() / _wanted_mass(v, fed, bed.mass, composition)
@@ -193,7 +195,7 @@ def _diagnose(v: Numbers, bed: _Bed, elutriated: float, rate_rise: float) -> Non
 
 
 def check_top(v: Numbers, fractions: np.ndarray) -> None:
-    """Reject a bed that only the top of its grid holds together."""
+    """Reject a bed that only the top of its grid holds together. On a longer grid there may be a steady state."""
     if fractions[-1] > _OUTGROWN:
         cause = "too few fine particles enter; crush harder or add seeds"
         if v.has("breakage.form"):
@@ -202,5 +204,6 @@ def check_top(v: Numbers, fractions: np.ndarray) -> None:
             cause = "too few fine particles enter for so much agglomeration; add seeds or hold less"
         v.reject(
             f"the bed outgrows the grid ({fractions[-1]:.0%} is at its upper edge), since {cause}, or raise the "
-            "grid's max if such sizes are meant"
+            "grid's max if such sizes are meant",
+            "failed",
         )

@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
+from solidsheet.data.cautions import Caution, coded
 from solidsheet.data.documents import checked_table
 from solidsheet.data.errors import InputError, located
 from solidsheet.data.quantities import show, to_si
@@ -22,6 +23,8 @@ if TYPE_CHECKING:
 __all__ = ["amounts", "check_inside", "mass_fractions", "outside_share", "sieve_keys", "sieves", "size_law"]
 
 _LAWS = ("normal", "log_normal", "rosin_rammler", "one_size", "sieve")
+#: The shares outside the grid that give a warning and a refusal, and that below zero which is grave.
+_NOTED, _REFUSED, _NEGATIVE = 1e-3, 0.02, 0.01
 
 
 def amounts(units: str) -> Callable[[object, Context], np.ndarray]:
@@ -121,18 +124,31 @@ def outside_share(law: Mapping[str, Value], grid: SizeGrid) -> float:
     return float(low + 1 - high)
 
 
-def check_inside(law: Mapping[str, Value], grid: SizeGrid, key: str, warn: Callable[[str], None] | None = None) -> None:
-    """Raise InputError if more than 2 % lies outside the grid. Given `warn`, only warn, and of less."""
+def check_inside(
+    law: Mapping[str, Value], grid: SizeGrid, key: str, warn: Callable[[Caution], None] | None = None, cure: str = ""
+) -> None:
+    """Raise InputError if more than 2 % lies outside the grid. Given `warn`, only warn, and of less.
+
+    `cure` is the remedy for sizes below zero, if the table's own keys are not.
+    """
     with located(key):
         outside = outside_share(law, grid)
+    negative = float(_share_below(law, np.zeros(1))[0]) if law["law"] == "normal" else 0.0
     ends = f"{show(grid.edges[0], 'm')} to {show(grid.edges[-1], 'm')}"
     text = f"{outside:.1%} of the distribution lies outside the grid, {ends}"
-    if warn is None and outside > 0.02:
-        raise InputError(f"{text}; widen the grid", key)
-    if warn is not None:
-        for note in getattr(law.get("file"), "warnings", ()):
-            warn(f"{key}: {note}")
-        if law["law"] not in ("one_size", "sieve") and (most := mass_fractions(law, grid).max()) > 0.7:
-            warn(f"{key}: {most:.0%} falls in one class, so the grid does not resolve it; use more classes")
-        if outside > 1e-3:
-            warn(f"{key}: {text}, and is counted in the class at the grid's edge")
+    cause = ""
+    if negative > _NOTED:
+        cause = f"the normal law puts {negative:.1%} at negative sizes, which no grid can hold; "
+        cause += cure or "lower its std, or use log_normal or rosin_rammler"
+    if warn is None:
+        if outside > _REFUSED:
+            raise InputError(f"{text}; {cause if negative > outside / 2 else 'widen the grid'}", key)
+        return
+    for note in coded(getattr(law.get("file"), "warnings", ()), "assumed"):
+        warn(Caution(note.code, f"{key}: {note}"))
+    if law["law"] not in ("one_size", "sieve") and (most := mass_fractions(law, grid).max()) > 0.7:
+        unresolved = f"{most:.0%} falls in one class, so the grid does not resolve it; use more classes"
+        warn(Caution("coarse_grid", f"{key}: {unresolved}"))
+    if outside > _NOTED:
+        text = f"{key}: {text}, and is counted in the class at the grid's edge" + (cause and f"; {cause}")
+        warn(Caution("negative_sizes" if negative > _NEGATIVE else "grid_edge", text))

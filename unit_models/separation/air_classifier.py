@@ -104,6 +104,4 @@ class AirClassifierData(Separator):
     def check(cls, v: Numbers) -> None:
         grid = v.inlets["solids"].grid
         if not grid.edges[0] < v.cut_size < grid.edges[-1]:
-            v.warn(f"the cut size, {show(v.cut_size, 'm')}, is outside the grid ({grid})")
-        for text in gas.condensation(v.outlets["fine"]):
-            v.warn(text)
+            v.warn(f"the cut size, {show(v.cut_size, 'm')}, is outside the grid ({grid})", "grid_edge")

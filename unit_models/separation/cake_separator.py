@@ -33,8 +33,7 @@ from idaes.core import declare_process_block_class
 from solidsheet.properties.stream import TRACE, added
 from solidsheet.solver.functions import tanh
 from solidsheet.unit_models.core.base import ParticleUnit, Ports
-from solidsheet.unit_models.core.numbers import Numbers
-from solidsheet.unit_models.core.parameters import Input, Result
+from solidsheet.unit_models.core.parameters import Input, Margin, Result
 from solidsheet.unit_models.core.scope import Scope
 from solidsheet.unit_models.laws.mixture import mixed
 from solidsheet.unit_models.laws.slurry import share_taken
@@ -51,6 +50,13 @@ class CakeSeparatorData(ParticleUnit):
     RESULTS = (
         Result("liquid_split", "", "Share of the slurry's liquor that stays in the cake before washing"),
         Result("wash_ratio", "", "Wash liquid per retained liquor, n; with a wash only"),
+        Margin(
+            "drainage_margin",
+            "",
+            "Share of the liquor that drains, less 0.1 %",
+            code="no_effect",
+            breach=lambda v: "the slurry has no more liquor than the cake retains, so none drains",
+        ),
     )
 
     @classmethod
@@ -62,6 +68,7 @@ class CakeSeparatorData(ParticleUnit):
         caught = v.define("caught", solids.solids_flow, "kg/s", "Solids in the cake")
         wanted, available = caught * v.retained_liquor / (1 - v.retained_liquor), slurry.liquid_flow
         split = v.define("liquid_split", share_taken(wanted, available, caught + available), nominal=1.0)
+        v.result("drainage_margin", 0.999 - split)
         shares = {"slurry": split}
         if washed:
             wash, held = v.inlets["wash"].liquid_flow, split * available
@@ -74,8 +81,3 @@ class CakeSeparatorData(ParticleUnit):
         drained = added(v.inlets[role].share(liquid=1 - share).liquid for role, share in shares.items())
         v.outlet("cake", solids.but(liquid=retained))
         v.outlet("liquor", whole.share(solids=loss, gas=1).but(liquid=drained))
-
-    @classmethod
-    def check(cls, v: Numbers) -> None:
-        if v.liquid_split > 0.999:
-            v.warn("the slurry has no more liquor than the cake retains, so none drains")

@@ -48,7 +48,7 @@ from idaes.core import declare_process_block_class
 from solidsheet.data.errors import InputError
 from solidsheet.solver.functions import Value, exp, log, sqrt
 from solidsheet.unit_models.core.numbers import Numbers
-from solidsheet.unit_models.core.parameters import Input, OneOf, Option, Result, When
+from solidsheet.unit_models.core.parameters import Input, Margin, OneOf, Option, Result, When
 from solidsheet.unit_models.core.scope import Scope
 from solidsheet.unit_models.laws.fluidization import GRAVITY
 from solidsheet.unit_models.laws.settling import disc_stack_sigma, tubular_sigma
@@ -56,6 +56,11 @@ from solidsheet.unit_models.separation.separator import at_most_one
 from solidsheet.unit_models.separation.thickening import THICKENING, THICKENING_RESULTS, Thickener
 
 _DISCS = When("bowl", "disc_stack")
+
+
+def _hindered(v: Numbers) -> str:
+    fraction = Thickener.solids_fraction(v)
+    return f"the feed is {fraction:.0%} solids by volume; they hinder each other, which the model leaves out"
 
 
 @declare_process_block_class("Centrifuge")
@@ -79,6 +84,13 @@ class CentrifugeData(Thickener):
         *THICKENING_RESULTS,
         Result("sigma", "m2", "Area of the gravity settler that does the same"),
         Result("power", "W", "Power to bring the feed up to speed"),
+        Margin(
+            "dilution_margin",
+            "",
+            "Share by which the feed is thinner than 5 % by volume",
+            breach=_hindered,
+            code="model_limit",
+        ),
     )
 
     @classmethod
@@ -95,6 +107,7 @@ class CentrifugeData(Thickener):
         v.equation("cut", (v.cut_size * v.speed) ** 2, load)
         v.result("sigma", bowl_factor * v.speed**2 / GRAVITY)
         v.result("power", (v.inlet.solids_flow + v.inlet.liquid_flow) * (v.speed * outer) ** 2)
+        v.result("dilution_margin", 1 - cls.solids_fraction(v) / 0.05)
         x = at_most_one((v.inlet.grid.diameters / v.cut_size) ** 2)
         return x if v.bowl == "disc_stack" else (1 - exp(x * (2 * log(inner / outer)))) / (1 - (inner / outer) ** 2)
 
@@ -103,10 +116,3 @@ class CentrifugeData(Thickener):
         super().validate(v)
         if v.inner_radius >= v.outer_radius:
             raise InputError("must be below outer_radius", "inner_radius")
-
-    @classmethod
-    def check(cls, v: Numbers) -> None:
-        super().check(v)
-        fraction = cls.solids_fraction(v)
-        if fraction > 0.05:
-            v.warn(f"the feed is {fraction:.0%} solids by volume; they hinder each other, which the model leaves out")

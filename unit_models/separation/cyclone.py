@@ -54,7 +54,7 @@ from solidsheet.properties.stream import Stream
 from solidsheet.solver.functions import Value, exp, log, sqrt, tan
 from solidsheet.unit_models.core.base import Ports
 from solidsheet.unit_models.core.numbers import Numbers
-from solidsheet.unit_models.core.parameters import Input, OneOf, Option, Result, When
+from solidsheet.unit_models.core.parameters import Input, Margin, OneOf, Option, Result, When
 from solidsheet.unit_models.core.scope import Scope
 from solidsheet.unit_models.laws.density import PARTICLE_DENSITY, particle_density
 from solidsheet.unit_models.separation.separator import EFFICIENCY, Separator, at_most_one, check_gas
@@ -83,6 +83,11 @@ def collected_share(swirl: str, relative_size: Value, hub_ratio: Value) -> Value
     if swirl == "solid_body":
         return (1 - exp(2 * x * log(hub_ratio))) / (1 - hub_ratio**2)
     return x
+
+
+def _too_fast(v: Numbers) -> str:
+    cause = "where measured efficiency peaks, so the model overstates it"
+    return f"the gas velocity, {show(v.gas_velocity, 'm/s')}, is above {_BEST_VELOCITY:g} m/s, {cause}"
 
 
 @declare_process_block_class("Cyclone")
@@ -119,6 +124,13 @@ class CycloneData(Separator):
         Result("d100", "m", "Smallest size that is always collected"),
         Result("pressure_drop", "Pa", "Loss of pressure"),
         Result("fan_power", "W", "Pressure drop times the volume flow of gas"),
+        Margin(
+            "velocity_margin",
+            "",
+            "Share by which the gas is slower than where efficiency peaks",
+            breach=_too_fast,
+            code="model_limit",
+        ),
     )
 
     @classmethod
@@ -135,6 +147,7 @@ class CycloneData(Separator):
         v.estimate("diameter", lambda: sqrt(flow / (opening * v.gas_velocity)))
         v.estimate("gas_velocity", lambda: flow / (opening * v.diameter**2))
         v.equation("continuity", opening * v.diameter**2 * v.gas_velocity, flow)
+        v.result("velocity_margin", 1.01 - v.gas_velocity / _BEST_VELOCITY)
         density = gas.density(feed)
         drift = (particle_density(v, feed) - density) * v.length * v.gas_velocity * tan(v.vane_angle) ** 2
         ratio = sqrt(18 * gas.viscosity(feed) * drift_integral(v.swirl, v.hub_ratio) / drift)
@@ -151,12 +164,10 @@ class CycloneData(Separator):
 
     @classmethod
     def check(cls, v: Numbers) -> None:
-        for text in gas.condensation(v.inlet):
-            v.warn(text)
-        if v.has("gas_velocity") and v.gas_velocity > 1.01 * _BEST_VELOCITY:
-            cause = "where measured efficiency peaks, so the model overstates it"
-            v.warn(f"the gas velocity, {show(v.gas_velocity, 'm/s')}, is above {_BEST_VELOCITY:g} m/s, {cause}")
         feed = v.inlet
         if feed.grid.edges[1] > v.d100 and feed.by_class[0] > 0.01 * feed.solids_flow > 0:
             share, size = feed.by_class[0] / feed.solids_flow, show(v.d100, "m")
-            v.warn(f"{share:.0%} of the dust is in the finest class, which hides d100 ({size}); use a finer grid")
+            v.warn(
+                f"{share:.0%} of the dust is in the finest class, which hides d100 ({size}); use a finer grid",
+                "grid_edge",
+            )

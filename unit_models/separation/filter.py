@@ -25,7 +25,6 @@ from solidsheet.properties import gas
 from solidsheet.properties.stream import Stream
 from solidsheet.solver.functions import Value
 from solidsheet.unit_models.core.base import Ports
-from solidsheet.unit_models.core.numbers import Numbers
 from solidsheet.unit_models.core.parameters import Input, Result
 from solidsheet.unit_models.core.scope import Scope
 from solidsheet.unit_models.separation.separator import EFFICIENCY, Separator
@@ -54,8 +53,3 @@ class FilterData(Separator):
         cleaned = v.outlets["gas"]
         if cleaned.gas:
             v.result("emission", cleaned.solids_flow / (gas.molar_flow(cleaned) * gas.NORMAL_VOLUME))
-
-    @classmethod
-    def check(cls, v: Numbers) -> None:
-        for text in gas.condensation(v.inlet):
-            v.warn(text)

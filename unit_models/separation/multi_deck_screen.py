@@ -61,7 +61,9 @@ class MultiDeckScreenData(ParticleUnit):
     def check(cls, v: Numbers) -> None:
         for number, (upper, lower) in enumerate(pairwise(v.records("decks")), 2):
             if lower["cut_size"] > upper["cut_size"]:
-                v.warn(f"deck {number} is coarser than the deck above it; decks are listed from the top down")
+                v.warn(
+                    f"deck {number} is coarser than the deck above it; decks are listed from the top down", "reversed"
+                )
 
     @classmethod
     def profiles(cls, v: Numbers) -> dict[str, dict[str, np.ndarray]]:

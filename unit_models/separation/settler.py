@@ -50,7 +50,7 @@ from idaes.core import declare_process_block_class
 
 from solidsheet.solver.functions import Value, clip
 from solidsheet.unit_models.core.numbers import Numbers, root_between
-from solidsheet.unit_models.core.parameters import Input, OneOf, Option, Result
+from solidsheet.unit_models.core.parameters import Input, Margin, OneOf, Option, Result
 from solidsheet.unit_models.core.scope import Scope
 from solidsheet.unit_models.laws import settling
 from solidsheet.unit_models.laws.density import particle_density
@@ -79,11 +79,19 @@ class SettlerData(Thickener):
         *THICKENING_RESULTS,
         Result("rise_velocity", "m/s", "Overflow per area"),
         Result("feed_fraction", "", "Volume fraction of solids in the feed, phi"),
+        Margin(
+            "dilution_margin",
+            "",
+            "Share by which the feed is thinner than a packed bed",
+            code="model_limit",
+            breach=lambda v: f"the feed is {v.feed_fraction:.0%} solids by volume, too thick for any settling law",
+        ),
     )
 
     @classmethod
     def settled(cls, v: Scope, solid_density: Value, density: Value) -> np.ndarray:
         fraction = v.define("feed_fraction", cls.solids_fraction(v), nominal=1e-3)
+        v.result("dilution_margin", 1 - fraction / _PACKED)
         phi = clip(fraction, 1e-15, _PACKED)  # some laws have an infinite slope at zero
 
         def velocity(d: Value) -> Value:
@@ -106,10 +114,11 @@ class SettlerData(Thickener):
     @classmethod
     def check(cls, v: Numbers) -> None:
         super().check(v)
-        if v.feed_fraction > _PACKED:
-            v.warn(f"the feed is {v.feed_fraction:.0%} solids by volume, too thick for any settling law")
         fluid = v.liquid_density, v.viscosity
         alone = TERMINAL_VELOCITY[v.terminal_velocity](v.cut_size, particle_density(v, v.inlet), *fluid)
         number = reynolds(v.cut_size, alone, *fluid)
         if (v.hindered in _CREEPING and number > 2) or (v.hindered == "local_voidage" and number < 500):
-            v.warn(f"the law {v.hindered} does not hold at the cut size's Re of {number:.3g}; use richardson_zaki")
+            v.warn(
+                f"the law {v.hindered} does not hold at the cut size's Re of {number:.3g}; use richardson_zaki",
+                "model_limit",
+            )

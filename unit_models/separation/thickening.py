@@ -16,7 +16,7 @@ from solidsheet.properties.stream import TRACE, Stream
 from solidsheet.solver.functions import Value, clip
 from solidsheet.unit_models.core.base import Ports
 from solidsheet.unit_models.core.numbers import Numbers, root_between
-from solidsheet.unit_models.core.parameters import Input, Result
+from solidsheet.unit_models.core.parameters import Input, Margin, Result
 from solidsheet.unit_models.core.scope import Scope
 from solidsheet.unit_models.laws.density import PARTICLE_DENSITY, particle_density
 from solidsheet.unit_models.laws.slurry import liquid_density, liquid_volume, share_taken, solids_volume
@@ -33,6 +33,13 @@ THICKENING_RESULTS = (
     EFFICIENCY,
     Result("liquid_split", "", "Share of the liquid that leaves in the underflow, R"),
     Result("overflow_solids", "", "Mass fraction of solids in the overflow"),
+    Margin(
+        "overflow_margin",
+        "",
+        "Share of the liquid that overflows, less 0.1 %",
+        code="no_effect",
+        breach=lambda v: "the feed is no thinner than underflow_solids, so all of it leaves as underflow",
+    ),
 )
 
 
@@ -74,6 +81,7 @@ class Thickener(Separator):
         super().equations(v)
         overflow = v.outlets["overflow"]
         v.result("overflow_solids", overflow.solids_flow / (overflow.solids_flow + overflow.liquid_flow + TRACE))
+        v.result("overflow_margin", 0.999 - v.liquid_split)
 
     @classmethod
     def guess(cls, v: Numbers) -> None:
@@ -91,7 +99,9 @@ class Thickener(Separator):
 
     @classmethod
     def check(cls, v: Numbers) -> None:
-        if v.liquid_split > 0.999:
-            v.warn("the feed is no thinner than underflow_solids, so all of it leaves as underflow")
-        elif v.inlet.solids_flow > 1e4 * TRACE and particle_density(v, v.inlet) <= v.liquid_density:
+        if (
+            v.overflow_margin >= 0
+            and v.inlet.solids_flow > 1e4 * TRACE
+            and particle_density(v, v.inlet) <= v.liquid_density
+        ):
             v.reject("the particles are no denser than the liquid, so they do not settle", "infeasible")

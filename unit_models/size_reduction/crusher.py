@@ -1,7 +1,8 @@
 """A crusher or mill. Choose a `model`:
 
     bond          W = 10 Wi (P80^-1/2 - F80^-1/2) with sizes in micrometres, and P = W F. Give P or P80.
-                  The product is normal, with the mean P80 - 0.83 sigma as in Dyssol.
+                  By its product_shape, the product is normal with the mean P80 - 0.83 sigma as in Dyssol,
+                  log_normal with the median P80/sigma_g^0.8416, or rosin_rammler with the scale P80/(ln 5)^(1/u).
     fixed         The product has the size law of the table product, whatever the feed.
     one_pass      p = (I - S + b S) f
     reclassified  p = (I - S) (I - b S)^-1 f: fragments meet the selection again (Whiten)
@@ -29,6 +30,7 @@ takes what is finer than the grid.
 | F80, P80 | Sizes that 80 % of the feed and the product pass | `feed_d80`, `product_d80` |
 | P, F | Power, and flow of solids | `power`, `throughput` |
 | sigma | Standard deviation of the product's sizes | `product_std` |
+| sigma_g, u | Their geometric standard deviation, and uniformity | `product_geometric_std`, `product_exponent` |
 | f, p, m | Mass flows by size class: in, out, and at the age t | of the inlet and the outlet |
 | I | Identity matrix | a constant |
 | k, tau | Breakage rate where S = 1, and residence time | `rate`, `residence_time` |
@@ -48,7 +50,9 @@ The [feed](feed.md) has the size laws. Every component breaks alike. Liquid and 
 the surroundings, so the product is no warmer than the feed. The corners of `whiten_king` are rounded over 0.2 % of
 d2 - d1, so that the setting can be optimised.
 
-The first two models impose a shape, so they can make small particles larger. Dyssol puts millimetres into
+The first two models impose a shape, so they can make small particles larger. A P80 above F80 is infeasible, and a
+`fixed` product whose d43 is above the feed's gets a warning. A normal product with sigma above about a third of P80
+reaches below a size of zero: for fine grinding choose one of the other shapes. Dyssol puts millimetres into
 Bond's law: to match it, multiply its work index by sqrt(1000).
 
 Sources: Bond, Br. Chem. Eng. 6 (1961) 378; King, Modeling and Simulation of Mineral Processing Systems
@@ -58,6 +62,10 @@ Sources: Bond, Br. Chem. Eng. 6 (1961) 378; King, Modeling and Simulation of Min
 
 from __future__ import annotations
 
+from collections.abc import Mapping
+from dataclasses import replace
+from typing import Any
+
 import numpy as np
 from idaes.core import declare_process_block_class
 
@@ -65,10 +73,10 @@ from solidsheet.data.errors import InputError
 from solidsheet.data.quantities import show
 from solidsheet.population.breakage import steady_breakage
 from solidsheet.properties.stream import TRACE
-from solidsheet.solver.functions import Value, total
+from solidsheet.solver.functions import Value, exp, total
 from solidsheet.unit_models.core.base import ParticleUnit
 from solidsheet.unit_models.core.numbers import Numbers
-from solidsheet.unit_models.core.parameters import Input, OneOf, Option, Result, When
+from solidsheet.unit_models.core.parameters import Input, Margin, OneOf, Option, Result, Settings, When
 from solidsheet.unit_models.core.scope import Scope
 from solidsheet.unit_models.laws import comminution
 from solidsheet.unit_models.laws.batch_breakage import broken_for, steps_option
@@ -78,19 +86,61 @@ _MILLS = ("one_pass", "reclassified", "well_mixed", "batch")
 _TIMED = ("well_mixed", "batch")
 _BOND, _MIXED = When("model", "bond"), When("model", *_TIMED)
 _D80_ABOVE_MEAN = 0.83  # standard deviations. Dyssol's rounding of 0.8416, kept so that results compare
+_Z80 = 0.8416212335729143
+
+
+class _PowerOrSize(OneOf):
+    """A power that is solved for has no bound, so that a product coarser than the feed is a root and meets a margin."""
+
+    def read(self, raw: Mapping[str, Any], settings: Settings, prefix: str) -> None:
+        super().read(raw, settings, prefix)
+        if "product_d80" in raw:
+            settings.inputs["power"] = replace(settings.inputs["power"], at_least=None)
+
+
+def _coarser_d80(v: Numbers) -> str:
+    sizes = f"its P80 is {show(v.product_d80, 'm')}, and the feed's F80 only {show(v.feed_d80, 'm')}"
+    return f"the product asked for is coarser than the feed: {sizes}; lower product_d80"
+
+
+def _coarser_mean(v: Numbers) -> str:
+    fed, made = (show(s.by_class @ s.grid.diameters / s.solids_flow, "m") for s in (v.inlet, v.outlets["outlet"]))
+    return f"the product asked for is coarser than the feed, with a d43 of {made} against {fed}; no crusher does that"
+
+
+def _reduction(v: Scope, size_ratio: Value) -> Value:
+    """1 - product's size/feed's size. Without a feed it is 1, since any product will do."""
+    return 1 - size_ratio * v.throughput / (v.throughput + 1e6 * TRACE)
 
 
 @declare_process_block_class("Crusher")
 class CrusherData(ParticleUnit):
     PARAMETERS = (
         Option("model", ("bond", "fixed", *_MILLS), "How the product is found"),
-        OneOf(
+        _PowerOrSize(
             Input("power", "W", "Power that goes into breakage", at_least=0),
             Input("product_d80", "m", "P80", above=0),
             when=_BOND,
         ),
         Input("work_index", "J/kg", "Bond's work index", above=0, when=_BOND),
-        Input("product_std", "m", "Standard deviation of the product's sizes", above=0, when=_BOND),
+        Option(
+            "product_shape", ("normal", "log_normal", "rosin_rammler"), "Size law of the product", "normal", when=_BOND
+        ),
+        Input(
+            "product_std",
+            "m",
+            "Standard deviation of the product's sizes",
+            above=0,
+            when=When("product_shape", "normal"),
+        ),
+        Input(
+            "product_geometric_std",
+            "",
+            "Ratio of the product's d84 to its median",
+            above=1,
+            when=When("product_shape", "log_normal"),
+        ),
+        Input("product_exponent", "", "The product's uniformity", above=0, when=When("product_shape", "rosin_rammler")),
         *size_law("product", "Size distribution of the product", when=When("model", "fixed")),
         *comminution.selection_law(When("model", *_MILLS)),
         *comminution.breakage_law("breakage", When("model", *_MILLS)),
@@ -103,6 +153,14 @@ class CrusherData(ParticleUnit):
         Result("feed_d80", "m", "F80 (bond)"),
         Result("specific_energy", "J/kg", "Power per flow of solids (bond)"),
         Result("holdup", "kg", "Mass in the mill (well_mixed)"),
+        Margin("reduction_margin", "", "1 - P80/F80 (bond, with product_d80)", breach=_coarser_d80),
+        Margin(
+            "mean_size_margin",
+            "",
+            "1 - the product's d43 over the feed's (fixed)",
+            breach=_coarser_mean,
+            code="reversed",
+        ),
     )
     NEEDS_SOLIDS = ("inlet",)
 
@@ -119,6 +177,9 @@ class CrusherData(ParticleUnit):
                 cls._bond(v)
             fractions = mass_fractions(cls._product_law(v), feed.grid)
             product = {name: fractions * flow for name, flow in flows.items()}
+            if v.model == "fixed":
+                fed = total(feed.by_class * feed.grid.diameters) + TRACE * feed.grid.diameters[-1]
+                v.result("mean_size_margin", _reduction(v, total(fractions * feed.grid.diameters) * v.throughput / fed))
         v.outlet("outlet", feed.but(solids=product))
 
     @staticmethod
@@ -130,11 +191,20 @@ class CrusherData(ParticleUnit):
         v.estimate("power", lambda: flow * comminution.bond_energy(v.work_index, feed_d80, v.product_d80))
         v.define("product_d80", feed_d80 * (base_power / (base_power + v.power)) ** 2)
         v.result("specific_energy", v.power / flow)
+        if v.settings.values["power"] is None:
+            v.result("reduction_margin", _reduction(v, v.product_d80 / feed_d80))
 
     @staticmethod
     def _product_law(v: Scope) -> dict[str, Value]:
         if v.model == "fixed":
             return v.table("product")
+        if v.product_shape == "log_normal":
+            spread = v.product_geometric_std
+            median = v.product_d80 / spread**_Z80
+            return {"law": "log_normal", "basis": "mass", "median": median, "geometric_std": spread}
+        if v.product_shape == "rosin_rammler":
+            scale = v.product_d80 * exp(-np.log(np.log(5)) / v.product_exponent)
+            return {"law": "rosin_rammler", "basis": "mass", "scale": scale, "exponent": v.product_exponent, "shift": 0}
         mean = v.product_d80 - _D80_ABOVE_MEAN * v.product_std
         return {"law": "normal", "basis": "mass", "mean": mean, "std": v.product_std}
 
@@ -201,10 +271,6 @@ class CrusherData(ParticleUnit):
 
     @classmethod
     def check(cls, v: Numbers) -> None:
-        feed, product = v.inlet, v.outlets["outlet"]
-        if feed.solids_flow < 1e6 * TRACE:
-            return
-        if v.model not in _MILLS:
-            check_inside(cls._product_law(v), feed.grid, "product", v.warn)
-        elif feed.grid.edges[0] > 0 and product.by_class[0] - feed.by_class[0] > 0.05 * feed.solids_flow:
-            v.warn("over 5 % of the product is in the finest class, at the grid's edge; lower the grid's min")
+        if v.model not in _MILLS and v.inlet.solids_flow > 1e6 * TRACE:
+            cure = "lower product_std, or choose the product_shape log_normal or rosin_rammler"
+            check_inside(cls._product_law(v), v.inlet.grid, "product", v.warn, cure if v.model == "bond" else "")

@@ -33,4 +33,4 @@ def test_sizes_converge():
 def test_mass_outside_is_kept_and_reported():
     result = solved(regrid(grid("1 mm", 10)))
     assert result["units.unit.outside_share"] == pytest.approx(0.5, rel=1e-6)
-    assert any("50.0% of the mass lies outside" in warning for warning in result.warnings)
+    assert any(warning.code == "grid_edge" and "50.0%" in warning for warning in result.warnings)

@@ -10,7 +10,7 @@ from scipy.integrate import solve_ivp
 from scipy.interpolate import CubicSpline
 
 import solidsheet
-from harness import REFERENCE, case, check_unit, grid, normal, solved
+from harness import INPUTS, REFERENCE, case, check_unit, grid, normal, solved
 
 
 def batch(classes=10, **changes):
@@ -78,9 +78,20 @@ def test_an_unseeded_batch_along_a_profile(compare):
 
 
 def test_batch_says_what_it_cannot_resolve():
-    assert "raise steps" in " ".join(solved(batch(steps=1)).warnings)
-    assert "undersaturated" in " ".join(solved(batch(final_temperature="45 degC")).warnings)
-    assert "outgrow" in solidsheet.load(batch(), {"grid.max": "0.5 mm"}).solve().message
+    assert "coarse_grid" in [warning.code for warning in solved(batch(steps=1)).warnings]
+    assert "not_modelled" in [warning.code for warning in solved(batch(final_temperature="45 degC")).warnings]
+    short = solidsheet.load(batch(), {"grid.max": "0.5 mm"}).solve()
+    assert short.status == "failed" and "raise the grid's max" in short.message
+
+
+def test_a_reheated_batch_says_how_much_would_dissolve():
+    result, saturated = (
+        solved(INPUTS / "faults" / "batch_reheated.toml"),
+        np.polyval([-3.289e-7, 3.083e-5, 6.135e-3, 0.1128], 35),
+    )
+    left = 0.004 + (0.386478 - saturated) / (1 - saturated)
+    (warning,) = result.warnings
+    assert warning.code == "not_modelled" and f"as low as {3600 * left:.1f} kg/h" in warning
 
 
 def test_programmed_cooling_beats_linear_cooling(compare):

@@ -6,13 +6,13 @@ in time solve its moment equations (eq. 6.653).
 
 import numpy as np
 import pytest
-from hypothesis import given, settings
+from hypothesis import example, given, settings
 from hypothesis import strategies as st
 from scipy.integrate import cumulative_trapezoid, solve_ivp, trapezoid
 from scipy.optimize import brentq
 
 import solidsheet
-from harness import case, check_unit, grid, normal, solved
+from harness import INPUTS, case, check_unit, grid, normal, solved
 from solidsheet.data.errors import InputError
 from solidsheet.unit_models.crystallization.kinetics import stirred_film_coefficient
 
@@ -96,9 +96,9 @@ def test_other_volumes(compare, volume):
 
 
 @settings(max_examples=8)
-@given(st.integers(13, 60), st.sampled_from([("0 mm", "linear"), ("1 um", "geometric"), ("0.1 mm", "geometric")]))
+@example(8, ("1 um", "geometric"))
+@given(st.integers(8, 60), st.sampled_from([("0 mm", "linear"), ("1 um", "geometric"), ("0.1 mm", "geometric")]))
 def test_balances_close_on_any_grid(classes, spacing):
-    """With fewer classes from 1 um, the last is so wide that the crystals pile up in it, which is refused."""
     slurry = kno3({"grid": grid("15 mm", classes, *spacing)}).stream_values["slurry"]
     assert slurry["total_flow"] == pytest.approx(2500 / 3600, rel=1e-10)
     assert slurry["solids"]["KNO3"] + slurry["liquid"]["KNO3"] == pytest.approx(0.25, rel=1e-10)
@@ -297,7 +297,7 @@ def test_seeds_dissolve_in_undersaturated_liquor():
     """Of crystals of one size L that shrink by S in a mean stay, the integral of (1 - S t/L)^3 exp(-t) is left."""
     seeds = SEEDS | {"feeds.feed.size": {"law": "one_size", "diameter": "1 mm"}, "grid.max": "1.2 mm"}
     result = kno3(seeds, 400, jacket_temperature="40 degC", dissolution_constant="5e-6 m/s")
-    assert "dissolve" in result.warnings[0]
+    assert result.warnings[0].code == "reversed"
     ratio = -result[UNIT + "supersaturation"] * 5e-6 * result[UNIT + "residence_time"] / 1e-3
     t = np.linspace(0, 1 / ratio, 2000)
     left = trapezoid((1 - ratio * t) ** 3 * np.exp(-t), t)
@@ -334,7 +334,7 @@ def test_equilibrium_yield_and_heat():
     assert result["units.unit.heat_duty"] == pytest.approx(-heat, rel=1e-6)
     clear = solved(vessel(BRINE, temperature="60 degC", **EQUILIBRIUM))
     assert clear["streams.slurry.solids_flow"] == 0
-    assert "undersaturated" in clear.warnings[0]
+    assert clear.warnings[0].code == "no_effect"
 
 
 @pytest.mark.parametrize("mode", [EQUILIBRIUM, KINETIC])
@@ -368,6 +368,28 @@ def test_every_specification_of_an_evaporator_gives_the_same_state(mode):
     for name, units in (("evaporation", "kg/s"), ("heat_duty", "W"), ("jacket_temperature", "K")):
         again = solved(vessel(BRINE, **unit, **{name: f"{first['units.unit.' + name]!r} {units}"}))
         assert again["units.unit.crystal_ratio"] == pytest.approx(1, rel=1e-6)
+
+
+def test_ethanol_boils():
+    result = solved(INPUTS / "faults" / "ethanol_boiling.toml")
+    assert not result.warnings
+    assert result.stream_values["etoh"]["gas"] == pytest.approx({"ethanol": 15 / 3600})
+    assert result["units.c1.pressure"] == pytest.approx(np.exp(23.8047 - 3803.98 / (301.15 - 41.68)))
+    assert result["streams.slurry.liquid.ethanol"] == pytest.approx(58 / 3600)
+
+
+def test_a_second_solvent_is_named():
+    path, wet = INPUTS / "faults" / "ethanol_boiling.toml", "feeds.solution.liquid.water"
+    with pytest.raises(InputError, match="holds ethanol, not water"):
+        solidsheet.load(path, {wet: "0 kg/h"}).solve()
+    result = solved(path, {wet: "2 kg/h", "units.c1.solvent": "ethanol"})
+    assert [(warning.place, warning.code) for warning in result.warnings] == [("units.c1", "not_modelled")]
+
+
+def test_without_heat_a_hot_feed_flashes():
+    result = solved(vessel(BRINE, temperature="40 degC", heat_duty="0 W", **BOILING | EQUILIBRIUM))
+    released = 25 * (0.5 * 950 + 0.49 * 4190 + 0.01 * 688) + 345e3 * result["units.unit.crystal_flow"]
+    assert result["units.unit.evaporation"] == pytest.approx(released / 2406e3, rel=0.01)  # steam tables at 40 degC
 
 
 @pytest.mark.parametrize(

@@ -74,10 +74,10 @@ def test_salt_in_the_solvent_leaves_less_room():
 def test_tanks_that_dissolve_nothing():
     rich = solved(tank(flows(KNO3=1), flows(water=1, KNO3=1)))
     assert rich["streams.out.solids_flow"] == pytest.approx(1)
-    assert "supersaturated" in rich.warnings[0]
+    assert [warning.code for warning in rich.warnings] == ["supersaturated_liquor"]
     dry = solved(tank(flows(KNO3=1), flows(water=0)))
     assert dry["streams.out.solids_flow"] == pytest.approx(1)
-    assert "no solvent" in dry.warnings[0]
+    assert dry.warnings[0].code == "no_effect"
     assert solved(tank(flows(KNO3=0), flows(water=1)))["streams.out.liquid_flow"] == pytest.approx(1)
     for table in ({}, {"heat_duty": "0 W"}):
         assert solved(tank(flows(KNO3=0), flows(water=0), **table))["streams.out.total_flow"] == pytest.approx(0)

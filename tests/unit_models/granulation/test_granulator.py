@@ -10,7 +10,8 @@ from scipy.stats import gamma
 
 import solidsheet
 from beds import DENSITY, ONE_SIZE, bed, classified, closed_loop, mass
-from harness import check_unit, grid, normal, solved
+from harness import INPUTS, check_unit, grid, normal, solved
+from solidsheet.data.errors import InputError
 
 _EDGES = np.linspace(0, 4, 801)
 #: Number density x^2 exp(-x/0.1 mm) in radius, so by mass a gamma distribution of shape 6.
@@ -102,6 +103,31 @@ def test_a_classified_bed_with_too_many_seeds_has_no_steady_state():
     result = solidsheet.load(classified("6.4 mm", 4e4, ONE_SIZE, "2 mm", classes=160)).solve()
     assert result.status == "no_steady_state"
     assert "units.bed" in result.message and "undersize piles up" in result.message
+
+
+def test_a_classified_bed_near_its_limit():
+    """Seeds even in number from 0.6 to 2.4 mm need 965 kg/h to reach the cut. The rest takes them 13.5 um beyond."""
+    path = INPUTS / "faults" / "near_the_limit.toml"
+    result = solved(path)
+    assert result["units.bed.growth_rate"] / 1e-3 == pytest.approx(13.5e-6, abs=0.05 * 75e-6)  # of a class's width
+    assert result["streams.product.mass_fractions"][27] < 1e-9
+    assert solved(path, {"feeds.spray.liquid.salt": "970 kg/h"}).ok
+    short = solidsheet.load(path, {"feeds.spray.liquid.salt": "960 kg/h"}).solve()
+    assert short.status == "no_steady_state" and "undersize piles up" in short.message
+
+
+def test_a_bed_on_a_short_grid_is_not_said_to_have_no_steady_state():
+    result = solidsheet.load(bed(grid("2 mm", 30), 1.2e-4, 1e-5, ONE_SIZE, holdup=mass(0.468))).solve()
+    assert result.status == "failed" and "raise the grid's max" in result.message
+
+
+def test_a_duty_of_zero_is_a_duty():
+    path = INPUTS / "faults" / "zero_duty.toml"
+    result = solved(path)
+    assert result["units.drum.temperature"] < 373.15
+    assert [warning.code for warning in result.warnings if warning.place == "units.drum"] == ["supersaturated_gas"]
+    with pytest.raises(InputError, match="give the temperature or a heat_duty"):
+        solidsheet.load(path, {"units.drum.heat_duty": None})
 
 
 def test_a_loop_with_screens_and_a_crusher(compare):

@@ -297,22 +297,44 @@ def test_the_temperature_settles_with_the_bed_s_heat_capacity():
     assert result.to_dict()["stability"]["eigenvalues"] == [pytest.approx([expected, 0], rel=1e-4)]
 
 
+def test_an_inert_bed_needs_no_size_of_dust():
+    result = solved(inert(), {"units.bed.dust": None})
+    assert result["units.bed.dust_flow"] == pytest.approx(0.002)
+    assert result["units.bed.temperature"] == pytest.approx(solved(inert())["units.bed.temperature"])
+    assert "assumed" in [warning.code for warning in result.warnings]
+
+
+def test_the_moisture_is_the_solvent_that_is_sprayed():
+    ethanol = {"formula": "C2H6O", "antoine": [23.8047, 3803.98, -41.68]}
+    ethanol["liquid"] = {
+        "density": "789 kg/m3",
+        "heat_capacity": "2440 J/(kg K)",
+        "formation_enthalpy": "-277.6 kJ/mol",
+    }
+    ethanol["gas"] = {"heat_capacity": "1420 J/(kg K)", "formation_enthalpy": "-234.8 kJ/mol"}
+    document = inert(moisture=0.1) | {"materials": {"ethanol": ethanol | {"solid": ethanol["liquid"]}}}
+    document["feeds"]["spray"]["liquid"] = {"Na2SO4": "0.002 kg/s", "ethanol": "0.01 kg/s"}
+    result = solved(document)
+    assert result["streams.exhaust.solids.ethanol"] == pytest.approx(0.0002)
+    assert result["streams.exhaust.gas.ethanol"] == pytest.approx(0.0098)
+
+
 def test_more_moisture_than_water_is_reported():
     result = solidsheet.load(inert(moisture=6)).solve()
     assert result.status == "infeasible" and "more water than enters" in result.message
 
 
 @pytest.mark.parametrize(
-    ("changes", "words"),
+    ("changes", "code", "words"),
     [
-        ({"units.bed.fluidization_number": 0.9}, "does not fluidize"),
-        ({"units.bed.fluidization_number": 1.3}, "coarsest granules"),
-        ({"units.bed.fluidization_number": 7}, "entrains"),
-        ({"units.bed.temperature": "180 degC"}, "outside the usual"),
+        ({"units.bed.fluidization_number": 0.9}, "not_fluidized", "does not fluidize"),
+        ({"units.bed.fluidization_number": 1.3}, "operating_limit", "coarsest granules"),
+        ({"units.bed.fluidization_number": 7}, "operating_limit", "entrains"),
+        ({"units.bed.temperature": "180 degC"}, "operating_limit", "outside the usual"),
     ],
 )
-def test_leaving_the_window_warns(changes, words):
-    assert any(words in text for text in solved("mgcl2_granulator", changes, 30).warnings)
+def test_leaving_the_window_warns(changes, code, words):
+    assert any(text.code == code and words in text for text in solved("mgcl2_granulator", changes, 30).warnings)
 
 
 @pytest.mark.parametrize(

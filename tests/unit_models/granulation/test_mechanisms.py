@@ -96,7 +96,8 @@ def test_too_few_nuclei_leave_no_steady_state(law):
     # The discharge takes 8 particles an hour for each in the bed, and none breaks that often.
     slow = law | {"classes": [{"rate": "0.1 1/h", "shares": [1, 0, 0, 0, 0]}]} if law is SIEVE_CLASSES else law
     result = solidsheet.load(bed(grid("20 mm", 50), holdup="12.5 kg", breakage=slow)).solve()
-    assert result.status == "no_steady_state"
+    # A sieve class gives nuclei by its mass, so on a long enough grid there would be enough.
+    assert result.status == ("failed" if law is SIEVE_CLASSES else "no_steady_state")
     assert "too few nuclei" in result.message
 
 

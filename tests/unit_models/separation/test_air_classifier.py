@@ -28,7 +28,7 @@ def test_classifier_cuts_at_the_terminal_velocity(given_):
 
 
 def test_a_cut_outside_the_grid_warns():
-    assert any("outside the grid" in warning for warning in solved(classifier(gas_velocity="30 m/s")).warnings)
+    assert any(warning.code == "grid_edge" for warning in solved(classifier(gas_velocity="30 m/s")).warnings)
 
 
 @pytest.mark.parametrize(

@@ -100,14 +100,14 @@ def test_moisture_lightens_the_dust():
 
 
 @pytest.mark.parametrize(
-    ("document", "text"),
+    ("document", "code"),
     [
-        (cyclone(length="0.6 m", gas_velocity="20 m/s"), "above 12 m/s"),
-        (cyclone(sizes=grid("1 mm", 10), d100="4 um"), "finer grid"),
+        (cyclone(length="0.6 m", gas_velocity="20 m/s"), "model_limit"),
+        (cyclone(sizes=grid("1 mm", 10), d100="4 um"), "grid_edge"),
     ],
 )
-def test_warnings(document, text):
-    assert any(text in warning for warning in solved(document).warnings)
+def test_warnings(document, code):
+    assert any((warning.code, warning.place) == (code, "units.unit") for warning in solved(document).warnings)
 
 
 @pytest.mark.parametrize(

@@ -27,7 +27,7 @@ def test_decks():
 
 
 def test_decks_in_the_wrong_order_warn():
-    assert any("deck 2 is coarser" in warning for warning in solved(stack(["0.8 mm", "1.2 mm"])).warnings)
+    assert any(warning.code == "reversed" for warning in solved(stack(["0.8 mm", "1.2 mm"])).warnings)
 
 
 def test_each_deck_needs_an_outlet():

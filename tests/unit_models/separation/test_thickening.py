@@ -92,7 +92,7 @@ def test_empty_and_thick_feeds(kind, table):
     for water in (0, 0.3):
         result = solved(suspension(kind, water=water, **table))
         assert result["streams.thick.total_flow"] == pytest.approx(0.5 + water)
-        assert "no thinner" in result.warnings[0]
+        assert result.warnings[0].code == "no_effect"
     floating = solidsheet.load(suspension(kind, particle_density="900 kg/m3", **table)).solve()
     assert "do not settle" in floating.message
 

@@ -8,7 +8,7 @@ import pytest
 from scipy.linalg import expm, solve
 
 import solidsheet
-from harness import case, check_unit, grid, normal, solved
+from harness import INPUTS, case, check_unit, grid, normal, solved
 from solidsheet.data.errors import InputError
 
 AUSTIN = {"law": "austin", "phi": 0.4, "gamma": 0.8, "beta": 4.0}
@@ -41,6 +41,43 @@ def test_bond_crusher_finds_its_power():
     size = solved(document)["units.unit.product_d80"]
     result = solved(document, {"units.unit.power": None, "units.unit.product_d80": f"{size} m"})
     assert result["units.unit.power"] == pytest.approx(50e3, rel=1e-8)
+
+
+@pytest.mark.parametrize(
+    "shape",
+    [
+        {"product_shape": "log_normal", "product_geometric_std": 1.6},
+        {"product_shape": "rosin_rammler", "product_exponent": 1.3},
+    ],
+)
+def test_each_shape_of_a_bond_product_has_its_p80(shape):
+    result = solved(crusher(model="bond", product_d80="5 mm", work_index="12 kWh/t", **shape))
+    assert result["streams.out.d80"] == pytest.approx(5e-3, rel=1e-3)
+    assert not result.warnings
+
+
+def test_a_normal_product_with_negative_sizes_says_so():
+    path = INPUTS / "faults" / "bond_negative_sizes.toml"
+    assert ("units.mill", "negative_sizes") in [(warning.place, warning.code) for warning in solved(path).warnings]
+    changes = {"product_std": None, "product_shape": "rosin_rammler", "product_exponent": 1}
+    cured = solved(path, {f"units.mill.{key}": value for key, value in changes.items()})
+    assert not any(warning.grave for warning in cured.warnings)
+
+
+@pytest.mark.parametrize("loop", [False, True])
+def test_a_bond_product_cannot_be_coarser_than_its_feed(loop):
+    document = crusher(60, model="bond", product_d80="24 mm", product_std="1 mm", work_index="12 kWh/t")
+    if loop:
+        document["units"]["unit"]["inlet"] = "mixed"
+        document["units"]["join"] = {"type": "mixer", "inlets": ["feed", "back"], "outlet": "mixed"}
+        document["units"]["tee"] = {"type": "splitter", "inlet": "out", "outlets": ["back", "rest"], "fraction": 0.2}
+    result = solidsheet.load(document).solve()
+    assert result.status == "infeasible" and "coarser than the feed" in result.message
+
+
+def test_a_fixed_product_coarser_than_its_feed_gets_a_warning():
+    result = solved(crusher(60, model="fixed", product=normal("23 mm", "1 mm")))
+    assert [warning.code for warning in result.warnings] == ["reversed"]
 
 
 def test_fixed_product_crusher(compare):
