@@ -296,7 +296,7 @@ class CrystallizerData(ParticleUnit):
         else:
             crystals = start.equilibrium()
         start.apply(crystals)
-        if v.mode == "kinetic" and crystals > _ABSENT * start.feed.total_flow:
+        if v.mode == "kinetic" and crystals > _ABSENT * start.feed.total_flow and v.liquor.min() >= 0:
             liquors.check_upper_edge(v, start.feed.grid, v.mass)
 
     @classmethod

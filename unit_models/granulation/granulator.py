@@ -246,6 +246,7 @@ class GranulatorData(ParticleUnit):
         fed = balance.supply(v)
         balance.guess(v, fed)
         if fed.totals and not v.has("inert.diameter"):
+            prove_bed(v, fed)
             start_bed(v, fed)
 
     @classmethod
