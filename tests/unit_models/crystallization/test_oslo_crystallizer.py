@@ -10,6 +10,7 @@ from scipy.interpolate import CubicSpline
 
 import solidsheet
 from harness import REFERENCE, case, check_unit, grid, solved
+from solidsheet.flowsheets.startup import Startup
 
 
 def bed(**changes):
@@ -73,6 +74,17 @@ def test_impossible_beds_are_explained(changes, reason):
     result = solidsheet.load(bed(product_size="1 mm", steps=3), changes).solve()
     assert not result.ok
     assert reason in result.message
+
+
+@pytest.mark.parametrize("size", [{"product_size": "1 mm"}, {"height": "2 m"}])
+@pytest.mark.parametrize(("area", "blown_out"), [("1 m2", False), ("0.3 m2", True)])
+def test_only_a_bed_that_is_blown_out_is_proved_impossible(size, area, blown_out):
+    startup = Startup(solidsheet.load(bed(steps=3, area=area, **size)).network)
+    startup.run(1)
+    node, v = list(startup.scopes.items())[-1]
+    v.rejection = None
+    node.model.prove(v)
+    assert bool(v.rejection) == blown_out
 
 
 def test_bed_in_its_cooling_loop():
