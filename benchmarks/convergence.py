@@ -43,13 +43,13 @@ gives with other inputs, so that it can be met, or that value times 1/4 to 4.
 
 | Outcome | Meaning |
 |---|---|
-| Solved | Checks written apart from the audit find nothing that the result does not warn of. They cover the mass, \
-elements and energy of each unit and of the plant, signs, specifications, saturation, boiling, freezing, melting, \
-solubility, the direction of heat, and what a unit may do to sizes. They share the materials' data with the models, and \
-do not test rate laws |
-| Diagnosed | It ends as `no_steady_state` or `infeasible`, and a second method finds no solution either: damped passes \
-with Newton's method, and continuation from solved neighbours; for a specification, the inputs that it was built from, \
-and a scan of the freed input. This is a second opinion and no proof |
+| Solved | Checks written apart from the audit find nothing that the result does not warn of. They cover \
+the mass, elements and energy of each unit and of the plant, signs, specifications, saturation, boiling, freezing, \
+melting, solubility, the direction of heat, and what a unit may do to sizes. They share the materials' data with the \
+models, and do not test rate laws |
+| Diagnosed | It ends as `no_steady_state` or `infeasible`, and a second method finds no solution either: \
+damped passes with Newton's method, and continuation from solved neighbours; for a specification, the inputs \
+that it was built from, and a scan of the freed input. This is a second opinion and no proof |
 | Failed | It ends as `failed`, or takes over {SECONDS} s |
 | Wrong answer, wrong verdict | Those checks find a fault, or that second method finds a solution |
 | Refused, traceback | It raises an `InputError`, or any other exception |
@@ -102,7 +102,8 @@ def table(
 ) -> list[str]:
     titles = [heading, *(verdict.capitalize() for verdict in verdicts), "Median CPU s", "Longest"]
     lines = [f"| {' | '.join(titles)} |", "|---" + "|--:" * (len(titles) - 1) + "|"]
-    for name, outcomes in {**groups, "All": [o for outcomes in groups.values() for o in outcomes]}.items():
+    everything = [outcome for outcomes in groups.values() for outcome in outcomes]
+    for name, outcomes in {**groups, "All": everything}.items():
         counts, seconds = Counter(o.verdict for o in outcomes), [o.seconds for o in outcomes]
         cells = [name, *(str(counts[v]) for v in verdicts), f"{statistics.median(seconds):.2f}", f"{max(seconds):.1f}"]
         lines.append(f"| {' | '.join(cells)} |")

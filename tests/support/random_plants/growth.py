@@ -8,6 +8,7 @@ from random_plants.units import GROWERS
 
 #: These fit any stream, so they would crowd out the others.
 _COMMON = ("feed", "product", "mixer", "splitter", "heater", "heat_exchanger", "regrid")
+_RESIZING = ("crusher", "breakage_test", "granulator", "crystallizer", "dissolver")
 
 
 def grow(number):
@@ -41,6 +42,12 @@ def _can_join(back, ahead):
     return solids and fluids and back.phases <= ahead.phases and back.mass() < 5 * ahead.mass()
 
 
+def _resizes(p, back, ahead):
+    """Whether a unit on the way from one stream to the other changes sizes. If none does, a closed loop fills up."""
+    way = {name for name in back.upstream if name == ahead.name or ahead.name in p.flows[name].upstream}
+    return any(table["type"] in _RESIZING and way & set(_inlets(table).values()) for table in p.units.values())
+
+
 def _recycle(p):
     """Lead an open stream, or a share of it, back to a stream that it comes from."""
     pairs = [
@@ -53,7 +60,7 @@ def _recycle(p):
         return
     back, ahead = p.pick(*pairs)
     rivals = [name for name in p.open if name != back.name and p.flows[name].phases >= back.phases]
-    if not (back.returnable and rivals and p.chance(0.6)):
+    if not (back.returnable and rivals and p.chance(0.9 if _resizes(p, back, ahead) else 0.15)):
         share = p.pick(p.between(0.1, 0.6), p.between(0.1, 0.6), p.between(0.6, 0.97))
         parts = [back.share(x, x, x, returnable=False) for x in (share, 1 - share)]
         levers = [("fraction.1", "1:total_flow")]

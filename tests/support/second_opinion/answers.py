@@ -25,7 +25,8 @@ _DUTIES = {
     **dict.fromkeys(("condenser", "fluid_bed_roaster"), lambda v: -v["cooling_duty"]),
     "heater": lambda v: v["duty"],
     "furnace": lambda v: -v["heat_loss"],
-    "granulator": lambda v: v["heat_duty"] - v.get("heat_loss", 0.0),
+    # A given heat of separation overrides the materials' data, so it counts as heat from outside.
+    "granulator": lambda v: v["energy_input"] if "separation_heat" in v else v["heat_duty"] - v.get("heat_loss", 0.0),
     "fluid_bed_dryer": lambda v: v["heat_input"] - v["heat_loss"],
     "spray_dryer": lambda v: v["infrared_power"] * v["infrared_efficiency"] - v["heat_loss"],
     "grate_roaster": lambda v: v["heat_duty"] + v.get("enthalpy_mismatch", 0.0),

@@ -12,7 +12,7 @@ from solidsheet.flowsheets.convergence import NoSolution
 from solidsheet.flowsheets.startup import Startup
 
 _NEIGHBOURS = 8
-_SCAN = 1.5 ** np.arange(1, 11)
+_SCAN_STEPS, _SCAN_FAILURES = 14, 3
 
 
 def refutation(case, targets, witness=None):
@@ -60,7 +60,10 @@ def _by_passes(plant):
 
 def _from_neighbours(plant):
     """Move the inputs ever further at random, with less recycled, until the plant solves. Then walk back."""
-    random, inputs = np.random.default_rng(0), {path: plant.get(path) for path in plant.inputs()}
+    random, inputs = np.random.default_rng(0), {}
+    for path in plant.inputs():
+        with suppress(solidsheet.InputError):  # an input that cannot be set stays as it is
+            inputs[path] = plant.get(path)
     system = plant.compiled()[0]
     goal, walks = system.model.read_p(), 0
     for distance in np.geomspace(0.1, 1.5, _NEIGHBOURS):
@@ -91,18 +94,27 @@ def _by_scan(plant, free, targets):
         value = measured(result, fixed) if result else None
         return np.nan if value is None else value - target
 
-    for factors in (_SCAN, 1 / _SCAN):
-        numbers = start * np.r_[1, factors ** (0.1 if quantity.units == "K" else 1)]
-        low, high = quantity.bounds
-        scan = (
-            (x, miss(x)) for x in dict.fromkeys(np.clip(numbers, low + 1e-6 * abs(start), high - 1e-6 * abs(start)))
-        )
-        for (a, at_a), (b, at_b) in pairwise(scan):
-            if np.isnan(at_a) and np.isnan(at_b):
-                break
+    step = 1.05 if quantity.units == "K" else 1.5
+    for factor in (step, 1 / step):
+        for (a, at_a), (b, at_b) in pairwise(_scan(miss, start, factor, *quantity.bounds)):
             if at_a * at_b <= 0:
                 with suppress(ValueError):  # a point between has no solution
                     number = brentq(miss, a, b, xtol=1e-10 * abs(a), maxiter=25, disp=False)
                     if _valid(_solved(plant, {free: number}), targets):
                         return f"a scan meets it at {free} = {number:.6g}"
     return None
+
+
+def _scan(function, x, factor, low, high):
+    """Points and their values. A step goes at most half way to a bound, and is halved where there is no value."""
+    yield x, function(x)
+    failures = 0
+    for _ in range(_SCAN_STEPS):
+        ahead = float(np.clip(x * factor, (x + low) / 2, (x + high) / 2))
+        if np.isfinite(value := function(ahead)):
+            x = ahead
+            yield x, value
+        elif (failures := failures + 1) == _SCAN_FAILURES:
+            return
+        else:
+            factor = np.sqrt(ahead / x)
