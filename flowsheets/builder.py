@@ -33,7 +33,8 @@ def build_model(network: Network, context: Context, times: Iterable[float] | Non
 
     Each stream has a property package with only what can reach it, so no variable is zero by structure.
     """
-    contents = network.find_contents(Stream(context.grid, context.materials))
+    grids = dict.fromkeys([context.grid, *context.grids.values()])
+    contents = network.find_contents([Stream(grid, context.materials) for grid in grids])
     model = ConcreteModel("solidsheet")
     timing: dict[str, Any] = (
         {"dynamic": False} if times is None else {"dynamic": True, "time_set": list(times), "time_units": pyunits.s}

@@ -6,6 +6,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, field
 from functools import cached_property
+from itertools import islice, product
 
 import numpy as np
 
@@ -18,6 +19,8 @@ from solidsheet.unit_models.core.parameters import Settings
 from solidsheet.unit_models.core.registry import UnitBlock
 
 __all__ = ["Network", "Node"]
+
+_MOST_CHOICES = 100
 
 
 @dataclass(eq=False)
@@ -113,9 +116,18 @@ class Network:
             waiting.remove(node)
         return order, tears
 
-    def find_contents(self, empty: Stream) -> dict[str, Contents]:
-        """What each stream can carry: run the equations, on any numbers, until no new component appears."""
-        streams = dict.fromkeys(self.tears, empty)
+    def find_contents(self, empties: Sequence[Stream]) -> dict[str, Contents]:
+        """What each stream can carry. `empties` has an empty stream on each grid, and a loop is on the first that fits."""
+        refusals = []
+        for choice in islice(product(empties, repeat=len(self.tears)), _MOST_CHOICES):
+            try:
+                return self._contents(dict(zip(self.tears, choice, strict=True)))
+            except InputError as error:
+                refusals.append(error)
+        raise refusals[0]
+
+    def _contents(self, streams: dict[str, Stream]) -> dict[str, Contents]:
+        """Run the equations, on any numbers and from these torn streams, until no new component appears."""
         for _ in range(4 * len(self.nodes)):
             before = [streams[name].contents for name in self.tears]
             for node in self.order:

@@ -27,8 +27,8 @@ def brought_to(temperature, feed):
     return solved(case(grid("3 mm", 12), {"feed": feed}, units, materials=SAND))
 
 
-# Air with 0.05 kg/kg of water has 7.5 kPa of it, and so a dew point of 40.4 degC. Urea melts at 133 degC. Salt
-# dissolves to 26.4 % at 20 degC and to 28 % at 95 degC.
+# Air with 0.05 kg/kg of water has 7.5 kPa of it, and so a dew point of 40.4 degC. Urea melts at 133 degC. KCl
+# dissolves to 30 % at 50 degC.
 @pytest.mark.parametrize(
     ("feed", "inside", "beyond", "code"),
     [
