@@ -101,11 +101,12 @@ def _work(arguments: argparse.Namespace) -> Result:
         if arguments.start is not None:
             plant.start_from(solidsheet.load_result(arguments.start))
 
+        from solidsheet.plant import in_its_terms
         from solidsheet.solver.deadline import OutOfTime, time_limit
 
         try:
             with time_limit(arguments.time_limit):
-                result = arguments.module.run(plant, arguments)
+                result = in_its_terms(arguments.module.run)(plant, arguments)
                 return plant.check_grid(result) if arguments.check_grid else result
         except OutOfTime as stop:
             return solidsheet.Result("failed", str(stop), plant.case)

@@ -2,12 +2,18 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from functools import wraps
 from importlib import import_module
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, TypeVar, cast
 
+from solidsheet.data.assumptions import assumptions
+from solidsheet.data.cautions import coded
+from solidsheet.data.display import KINDS
 from solidsheet.data.documents import checked_table
 from solidsheet.data.errors import located
+from solidsheet.data.quantities import to_si
 from solidsheet.flowsheets.case import Case
 from solidsheet.flowsheets.flowsheet import Flowsheet
 from solidsheet.flowsheets.result import Result
@@ -29,7 +35,28 @@ if TYPE_CHECKING:
     from solidsheet.studies.optimization.multistart import multistart as _multistart
     from solidsheet.studies.optimization.optimum_sensitivity import optimum_sensitivity as _optimum_sensitivity
 
-__all__ = ["Plant"]
+__all__ = ["Plant", "in_its_terms"]
+
+Study = TypeVar("Study", bound=Callable[..., Result])
+
+
+def in_its_terms(study: Study) -> Study:
+    """A function of a plant, with its messages in the case's units and a warning of each thing that was assumed.
+
+    Only the outermost call does this, so that a study has the warning once, and not at each of its points.
+    """
+
+    @wraps(study)
+    def call(plant: Plant, /, *arguments: object, **keywords: object) -> Result:
+        if plant._busy:
+            return study(plant, *arguments, **keywords)
+        with plant._reading() as assumed:
+            result = study(plant, *arguments, **keywords)
+        new = [text for text in dict.fromkeys([*plant._assumed, *assumed]) if text not in result.warnings]
+        result.warnings = [*result.warnings, *coded(new, "assumed")]
+        return result
+
+    return cast(Study, call)
 
 
 class _Study:
@@ -42,7 +69,7 @@ class _Study:
         self._name = name
 
     def __get__(self, plant: Plant | None, owner: type | None = None) -> Callable[..., Result]:
-        return getattr(import_module(self._module), self._name).__get__(plant, owner)
+        return in_its_terms(getattr(import_module(self._module), self._name)).__get__(plant, owner)
 
 
 class Plant(Flowsheet):
@@ -51,12 +78,44 @@ class Plant(Flowsheet):
     def __init__(self, case: Case) -> None:
         with located("optimize", case.file):
             checked_table(case.section("optimize"), problem.OPTIMIZE.names)
-        super().__init__(case)
+        self.case, self._busy = case, False
+        #: What was assumed about the case and about the inputs set since.
+        self._assumed: list[str] = []
+        with self._reading(lasting=True):
+            super().__init__(case)
+            for path, units in case.display.chosen.items():
+                with located(f"display.{path}", case.file):
+                    to_si(f"1 {units}", KINDS[path] if path in KINDS else self.paths[path].units)
 
+    @contextmanager
+    def _reading(self, lasting: bool = False) -> Iterator[list[str]]:
+        """Collect what is assumed; if it is `lasting`, for all later results."""
+        busy, self._busy = self._busy, True
+        try:
+            with assumptions() as assumed, self.case.display.in_use():
+                yield assumed
+        finally:
+            self._busy = busy
+        self._assumed += [text for text in assumed if lasting and text not in self._assumed]
+
+    def set(self, path: str, value: object) -> None:
+        """Change an input. The value is text with a unit, or a number in SI units."""
+        with self._reading(lasting=True):
+            super().set(self.paths.canonical(path), value)
+
+    def specify(self, free: Sequence[str] = (), fix: Mapping[str, object] | None = None) -> None:
+        """Free inputs and fix as many results in their place. It replaces any earlier specification."""
+        with self._reading(lasting=True):
+            super().specify(free, fix)
+
+    solve = in_its_terms(Flowsheet.solve)
+
+    @in_its_terms
     def run(self) -> Result:
         """`solve`, and warn if the steady state is unstable."""
         return warn_if_unstable(self, self.solve())
 
+    @in_its_terms
     def optimize(
         self,
         minimize: str | None = None,
@@ -106,6 +165,7 @@ class Plant(Flowsheet):
         transient = _Study("dynamics.transient")
         stability = _Study("dynamics.stability")
 
+    @in_its_terms
     def check_grid(self, result: Result | None = None, tolerance: float = 1e-3) -> Result:
         """Add each figure's discretisation error to a result, by default the steady state, and suggest a grid."""
         from solidsheet.studies.analysis.grid_check import check_grid

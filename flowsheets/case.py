@@ -6,12 +6,15 @@ import copy
 import os
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
+from functools import cached_property
 from pathlib import Path
 from typing import Any
 
+from solidsheet.data.display import Display
 from solidsheet.data.documents import checked_table, read_toml
 from solidsheet.data.errors import InputError, located, unknown
 from solidsheet.data.quantities import to_si
+from solidsheet.flowsheets.case_units import chosen_units, unquoted, written_units
 from solidsheet.flowsheets.examples import example_file, example_names
 from solidsheet.population.grid import MAX_CLASSES, SizeGrid, check_count
 
@@ -19,7 +22,7 @@ __all__ = ["FORMAT", "MAX_UNITS", "Case", "is_constant", "read_case"]
 
 FORMAT = 1
 MAX_UNITS = 200
-_SECTIONS = ("title", "grids", "materials", "units", "quantities", "specify", "illustrative")
+_SECTIONS = ("title", "grids", "materials", "units", "quantities", "specify", "illustrative", "display")
 _STUDIES = ("optimize", "uncertainty", "scenarios", "fit", "transient", "stability")
 
 
@@ -48,6 +51,13 @@ class Case:
             if not isinstance(notes, list) or not all(isinstance(note, str) for note in notes):
                 raise InputError("expected a list of paths or notes", "illustrative")
             self.grids()
+            with located("display"):
+                chosen_units(document.get("display", {}))
+
+    @cached_property
+    def display(self) -> Display:
+        """The units in which its results are shown."""
+        return Display(written_units(self.document), chosen_units(self.section("display")))
 
     @property
     def title(self) -> str:
@@ -145,10 +155,11 @@ def _grid(raw: object) -> SizeGrid:
 
 
 def _set(document: dict[str, Any], path: str, value: Any) -> None:
-    parts = path.split(".")
+    parts = unquoted(path).split(".")
     fixed = document.get("specify", {}).get("fix", {}) if isinstance(document.get("specify"), dict) else {}
-    if isinstance(fixed, dict) and path in fixed:
-        parts = ["specify", "fix", path]
+    targets = {unquoted(key): key for key in fixed} if isinstance(fixed, dict) else {}
+    if unquoted(path) in targets:
+        parts = ["specify", "fix", targets[unquoted(path)]]
     elif parts[0] == "streams":
         raise InputError("is a result and cannot be set; fix it under [specify], and free an input", path)
     elif parts[0] in ("units", "feeds") and len(parts) > 2 and parts[1] not in document.get(parts[0], {}):
@@ -162,8 +173,9 @@ def _set(document: dict[str, Any], path: str, value: Any) -> None:
             used = 1
         elif isinstance(here, dict):
             # Some tables have whole paths as keys.
-            used = next((n for n in range(len(parts), 1, -1) if ".".join(parts[:n]) in here), 1)
-            key = ".".join(parts[:used])
+            keys = {unquoted(name): name for name in here}
+            used = next((n for n in range(len(parts), 1, -1) if ".".join(parts[:n]) in keys), 1)
+            key = keys.get(".".join(parts[:used]), parts[0])
         else:
             raise InputError(f"reaches inside the single value {here!r}", path)
         parts = parts[used:]

@@ -14,11 +14,12 @@ from typing import TYPE_CHECKING, Any, Generic, TypeVar, get_args
 
 import numpy as np
 
+from solidsheet.data.assumptions import assumptions
 from solidsheet.data.cautions import Caution, Code, coded, grave_codes
+from solidsheet.data.display import Display
 from solidsheet.data.documents import nested
-from solidsheet.data.errors import unknown
 from solidsheet.data.files import staged
-from solidsheet.data.quantities import in_writing
+from solidsheet.data.quantities import in_writing, read_quantity, split_units
 from solidsheet.data.records import typed
 from solidsheet.flowsheets import findings
 from solidsheet.flowsheets.case import FORMAT, Case, is_constant
@@ -26,6 +27,7 @@ from solidsheet.flowsheets.case import FORMAT, Case, is_constant
 if TYPE_CHECKING:
     import pandas as pd
 
+    from solidsheet.flowsheets.evaluation import Evaluation
     from solidsheet.flowsheets.readout import Solution
     from solidsheet.properties.stream import Stream
 
@@ -47,6 +49,16 @@ def plain(item: Any) -> Any:
     return item if item is None or isinstance(item, str | int) else str(item)
 
 
+def _rewritten(raw: object, number: float, si: str) -> str | float:
+    """A value in the place of `raw`. A temperature in degC stays in degC, since formulas read it by its units."""
+    if si == "K" and isinstance(raw, str):
+        with assumptions(passed_on=False):
+            units = read_quantity(raw)[1]
+        if units.zero:
+            return f"{(number - units.zero) / units.one.m_as(si):.15g} {split_units(raw)[1]}"
+    return in_writing(number, si)
+
+
 class _Finding(Generic[Found]):
     """An entry of `Result.extra` as a typed attribute. It is None in a result that lacks it."""
 
@@ -66,8 +78,8 @@ class _Finding(Generic[Found]):
 class Result:
     """`status` is solved, optimal, infeasible, no_steady_state or failed, and `message` says why.
 
-    Without a solution there are no streams or units. ``result[path]`` gives one value. What a study finds is in
-    the attribute of its name, such as `optimum` or `stability`, which is None in any other result.
+    Without a solution it has no streams or units. ``result[path or formula]`` gives one value. What a study finds is
+    in the attribute of its name, such as `optimum` or `stability`, which is None in any other result.
     """
 
     status: str
@@ -163,9 +175,9 @@ class Result:
             for name, written in node.settings.values.items():
                 if written is not None and written != v.values[name]:
                     changes[f"{node.path}.{name}"] = in_writing(v.values[name], node.settings.inputs[name].units)
-        constants = [f"quantities.{name}" for name, raw in self.case.section("quantities").items() if is_constant(raw)]
+        constants = {f"quantities.{k}": raw for k, raw in self.case.section("quantities").items() if is_constant(raw)}
         for path in [*constants, *self.case.section("specify").get("fix", {})] if self.solution else ():
-            changes[path] = in_writing(self[path], self.quantity_units[path].removeprefix("delta "))
+            changes[path] = _rewritten(constants.get(path), self[path], self.quantity_units[path])
         return self.case.changed(changes)
 
     @property
@@ -192,18 +204,25 @@ class Result:
     def __getitem__(self, path: str) -> Any:
         if not self.states:
             raise KeyError(f"there is no solution ({self.status}): {self.message}")
+        quantities = self.quantities
+        if path in quantities:
+            return quantities[path]
         section, name, key = [*path.split(".", 2), "", ""][:3]
-        if path in self.quantities:
-            return self.quantities[path]
-        if section == "streams" and name in self.states:
-            from solidsheet.properties.measures import measure_of
+        if section == "streams" and key in self.stream_values.get(name, ()):
+            return self.stream_values[name][key]
+        return self._evaluation[path]
 
-            found = self.stream_values[name]
-            return found[key] if key in found else measure_of(self.states[name], key)
-        values = self._by_path()
-        if path not in values:
-            raise unknown("path", path, [*values, *(f"streams.{s}.{key}" for s in self.states)])
-        return values[path][0]
+    @cached_property
+    def _evaluation(self) -> Evaluation:
+        from solidsheet.flowsheets.evaluation import Evaluation
+
+        values = self._by_path() | {path: (x, self.quantity_units[path]) for path, x in self.quantities.items()}
+        return Evaluation(values, self.states, self.stream_values, self.case.section("quantities"))
+
+    @property
+    def display(self) -> Display:
+        """The units in which it is printed and plotted."""
+        return self.case.display
 
     def to_dict(self) -> dict[str, Any]:
         """The JSON object."""
@@ -286,6 +305,7 @@ class Result:
             "profiles": {name: tables.to_json(table) for name, table in self.profiles.items()},
             "tables": {name: tables.to_json(table) for name, table in self.study_tables.items()},
             "files": self.files,
+            "written_units": self.display.written,
         }
         whole = copy.copy(self)
         whole.extra = self.extra | plain(
@@ -299,7 +319,7 @@ class Result:
         from solidsheet.flowsheets import tables
 
         shown = self.study_tables | {"streams": self.streams.filter(tables.MAIN_COLUMNS), "units": self.units}
-        return tables.notebook_view(self.case.title, f"{self.verdict}; {self.message}", self.warnings, shown)
+        return tables.notebook_view(self.case.title, f"{self.verdict}; {self.message}", coded(self.warnings), shown)
 
     def __repr__(self) -> str:
         return f"<Result of {self.case.title!r}: {self.verdict}; {self.message}>"

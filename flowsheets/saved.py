@@ -15,6 +15,7 @@ import numpy as np
 import pandas as pd
 
 from solidsheet.data.cautions import read_warnings
+from solidsheet.data.display import Display
 from solidsheet.data.errors import InputError, located
 from solidsheet.data.text import decode
 from solidsheet.flowsheets import tables
@@ -63,6 +64,12 @@ class SavedResult(Result):
     @property
     def quantity_units(self) -> dict[str, str]:
         return {path: units for path, (_, units) in self._quantities.items()}
+
+    @property
+    def display(self) -> Display:
+        """The saved case has its solved inputs in SI units, so the record has the units that it was written in."""
+        display = self.case.display
+        return Display(self.saved["record"].get("written_units", display.written), display.chosen)
 
     @property
     def illustrative(self) -> list[str]:

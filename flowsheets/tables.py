@@ -10,6 +10,7 @@ import numpy as np
 import pandas as pd
 
 if TYPE_CHECKING:
+    from solidsheet.data.cautions import Caution
     from solidsheet.flowsheets.readout import Solution
 
 __all__ = ["MAIN_COLUMNS", "from_json", "notebook_view", "profiles", "sizes", "streams", "to_json", "units"]
@@ -79,9 +80,9 @@ def from_json(table: Mapping[str, Any]) -> pd.DataFrame:
     return frame.set_index(table["index"]) if table["index"] else frame
 
 
-def notebook_view(title: str, verdict: str, warnings: Iterable[str], tables: Mapping[str, pd.DataFrame]) -> str:
+def notebook_view(title: str, verdict: str, warnings: Iterable[Caution], tables: Mapping[str, pd.DataFrame]) -> str:
     """The verdict and some tables as HTML."""
-    lines = [f"<b>{escape(title)}</b>: {escape(verdict)}", *(f"warning: {escape(text)}" for text in warnings)]
+    lines = [f"<b>{escape(title)}</b>: {escape(verdict)}", *(f"warning: {escape(w)} [{w.code}]" for w in warnings)]
     parts = [f"<p>{'<br>'.join(lines)}</p>"]
     for name, table in tables.items():
         if len(table):

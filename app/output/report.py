@@ -8,15 +8,17 @@ from pathlib import Path
 
 import jinja2
 
+from solidsheet.data.cautions import coded
 from solidsheet.data.quantities import show
 from solidsheet.flowsheets.result import Result
 from solidsheet.flowsheets.versions import versions
 from solidsheet.output.diagram import diagram
-from solidsheet.text.sheets import Sheet, stream_sheet, unit_sheets
+from solidsheet.text.sheets import Sheet, in_its_units, stream_sheet, unit_sheets
 
 __all__ = ["report_page"]
 
 
+@in_its_units
 def report_page(
     result: Result, pictures: Mapping[str, bytes], study_pictures: Mapping[str, bytes], study_sheets: Sequence[Sheet]
 ) -> str:
@@ -30,6 +32,8 @@ def report_page(
     template = Path(__file__).with_name("report.html").read_text("utf-8")
     return jinja2.Template(template, autoescape=True, trim_blocks=True, undefined=jinja2.StrictUndefined).render(
         result=result,
+        grave=[warning for warning in coded(result.warnings) if warning.grave],
+        others=[warning for warning in coded(result.warnings) if not warning.grave],
         diagram=diagram(result.case.document, flows),
         streams=stream_sheet(result),
         sheets=[*unit_sheets(result), Sheet("Balances", ["Whole plant", "Relative imbalance"], closures)],

@@ -10,6 +10,7 @@ from solidsheet.flowsheets.findings import Holdup, Stability, StabilityMap, Tran
 from solidsheet.flowsheets.result import Result
 from solidsheet.plots.figures import axis_values, literal, new_figure
 from solidsheet.text.dynamics import changes
+from solidsheet.text.sheets import in_its_units
 
 __all__ = ["dynamic_figures"]
 
@@ -33,7 +34,7 @@ def _in_time(title: str, found: Transient) -> Figure | None:
     figure, axes = new_figure(title, -(-count // across), across)
     time, time_units = axis_values(found.time, "s")
     for panel, ((_, si), paths) in zip(axes[:count], panels.items(), strict=False):
-        y, units = axis_values(np.ravel([found.series[path] for path in paths]), si)
+        y, units = axis_values(np.ravel([found.series[path] for path in paths]), si, paths[0])
         panel.plot(time, y.reshape(len(paths), -1).T, label=[literal(path) for path in paths])
         panel.set(xlabel=f"time, {time_units}", ylabel=units)
         panel.ticklabel_format(useOffset=False)
@@ -49,7 +50,7 @@ def _sizes_in_time(name: str, times: np.ndarray, holdup: Holdup) -> Figure:
     fractions /= fractions.sum(axis=1, keepdims=True)
     used = np.flatnonzero(fractions.max(axis=0) > 1e-3 * fractions[-1].max())
     first, last = max(used[0] - 1, 0), used[-1] + 2
-    edges, units = axis_values(holdup.size_edges[first : last + 1], "m")
+    edges, units = axis_values(holdup.size_edges[first : last + 1], "m", "size")
     sizes, density = (edges[1:] + edges[:-1]) / 2, fractions[:, first:last] / np.diff(edges)
     time, time_units = axis_values(times, "s")
     between = np.concatenate([time[:1], (time[1:] + time[:-1]) / 2, time[-1:]])
@@ -76,7 +77,7 @@ def _eigenvalues(title: str, found: Stability) -> Figure:
 def _map(title: str, found: StabilityMap) -> Figure:
     figure, (panel,) = new_figure(title)
     rates = np.ma.masked_invalid([3600 * point["real"] for point in found.points])
-    axes = [(*axis_values(values, found.units[path]), path) for path, values in found.axes.items()]
+    axes = [(*axis_values(values, found.units[path], path), path) for path, values in found.axes.items()]
     labels = [literal(f"{path}, {units}".rstrip(", ")) for _, units, path in axes]
     meaning = "growth rate of a disturbance, 1/h"
     if len(axes) == 1:
@@ -97,6 +98,7 @@ def _map(title: str, found: StabilityMap) -> Figure:
     return figure
 
 
+@in_its_units
 def dynamic_figures(result: Result) -> dict[str, Figure]:
     """The figures for whichever of these studies made the result, by name."""
     title, course, verdict = result.case.title, result.transient, result.stability

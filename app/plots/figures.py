@@ -15,7 +15,7 @@ from numpy.typing import ArrayLike
 
 from solidsheet.data.quantities import column_units
 from solidsheet.flowsheets.result import Result
-from solidsheet.text.sheets import visible_streams
+from solidsheet.text.sheets import in_its_units, visible_streams
 
 __all__ = ["axis_values", "figures", "literal", "new_figure", "profile_figure", "scale"]
 
@@ -38,10 +38,10 @@ def new_figure(title: str, rows: int = 1, columns: int = 1) -> tuple[Figure, lis
     return figure, axes
 
 
-def axis_values(values: ArrayLike, si: str) -> tuple[np.ndarray, str]:
-    """SI values in engineering units, and the name of those."""
+def axis_values(values: ArrayLike, si: str, path: str = "") -> tuple[np.ndarray, str]:
+    """SI values of a path in the units for showing them, and the name of those."""
     numbers = np.asarray(values, dtype=float)
-    units, convert = column_units(numbers[np.isfinite(numbers)].tolist(), si)
+    units, convert = column_units(numbers[np.isfinite(numbers)].tolist(), si, path=path)
     return convert(numbers), units
 
 
@@ -74,7 +74,7 @@ def _curves(result: Result) -> list[tuple[list[str], dict[str, Any]]]:
 def _draw_sizes(density: Any, passing: Any, curves: list[tuple[list[str], dict[str, Any]]]) -> None:
     smallest, largest = min(found["d10"] for _, found in curves), max(found["d90"] for _, found in curves)
     logarithmic = largest > 20 * smallest
-    units, convert = column_units([largest], "m")
+    units, convert = column_units([largest], "m", path="size")
     ends = [np.interp([1e-3, 0.998], _passing(found), found["size_edges"]) for _, found in curves]
     low, high = 0.8 * np.min(ends), 1.1 * np.max(ends)
     for names, found in curves:
@@ -138,6 +138,7 @@ def profile_figure(name: str, table: pd.DataFrame) -> Figure:
     return figure
 
 
+@in_its_units
 def figures(result: Result) -> dict[str, Figure]:
     """The figures that any result has, by name."""
     sizes = size_figure(result)

@@ -8,6 +8,7 @@ from matplotlib.figure import Figure
 
 from solidsheet.flowsheets.result import Result
 from solidsheet.plots.figures import axis_values, literal, new_figure, profile_figure
+from solidsheet.text.sheets import in_its_units
 
 __all__ = ["fit_figures"]
 
@@ -33,6 +34,7 @@ def _panels(rows: pd.DataFrame, curve: Axes, along: Axes, against: Axes) -> None
         panel.set(xlabel=label, ylabel="residual / std")
 
 
+@in_its_units
 def fit_figures(result: Result) -> dict[str, Figure]:
     figures, tables = {}, result.study_tables
     if "residuals" in tables:

@@ -10,6 +10,7 @@ from matplotlib.figure import Figure
 from solidsheet.flowsheets.result import Result
 from solidsheet.plots.figures import literal, new_figure
 from solidsheet.plots.sweep import axis, figure_name
+from solidsheet.text.sheets import in_its_units
 from solidsheet.text.studies import short
 
 __all__ = ["sensitivity_figures"]
@@ -17,6 +18,7 @@ __all__ = ["sensitivity_figures"]
 _MOST_BARS = 15
 
 
+@in_its_units
 def sensitivity_figures(result: Result) -> dict[str, Figure]:
     """One figure for each result of a sensitivity study, by name."""
     tables, figures = result.study_tables, dict[str, Figure]()

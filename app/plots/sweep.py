@@ -1,4 +1,4 @@
-"""Figures of sweeps and Pareto fronts. Points without a solution are marked, never bridged."""
+"""Figures of sweeps and Pareto fronts. Points without a solution are marked, never bridged; those with warnings too."""
 
 from __future__ import annotations
 
@@ -12,18 +12,21 @@ from numpy.typing import ArrayLike
 
 from solidsheet.flowsheets.result import Result
 from solidsheet.plots.figures import axis_values, literal, new_figure, scale
+from solidsheet.text.marks import marks
+from solidsheet.text.sheets import in_its_units
 from solidsheet.text.studies import short
 
 __all__ = ["axis", "figure_name", "pareto_figures", "sweep_figures"]
 
 _MOST_LINES = 6
 _MOST_PANELS = 12
+_MARKERS = {"unstable": ("s", "C3"), "grave warning": ("^", "C3"), "warning": ("o", "C1")}
 
 
 def axis(values: ArrayLike, path: str, si: str) -> tuple[np.ndarray, str]:
     """SI values in engineering units, and the label for them."""
-    numbers, units = axis_values(values, si)
-    return numbers, literal(f"{short(path)}, {units.removeprefix('delta ')}".rstrip(", "))
+    numbers, units = axis_values(values, si, path)
+    return numbers, literal(f"{short(path)}, {units}".rstrip(", "))
 
 
 def figure_name(kind: str, path: str, taken: dict[str, Figure]) -> str:
@@ -32,6 +35,7 @@ def figure_name(kind: str, path: str, taken: dict[str, Figure]) -> str:
     return f"{name}_{len(taken)}" if name in taken else name
 
 
+@in_its_units
 def sweep_figures(result: Result) -> dict[str, Figure]:
     """For each output: lines over one input, contours over two, or else a scatter against each."""
     about, figures = result.sweep, dict[str, Figure]()
@@ -65,10 +69,26 @@ def _mark_missing(panel: Axes, x: np.ndarray) -> None:
         )
 
 
+def _mark_warned(panel: Axes, table: pd.DataFrame, x: np.ndarray, y: np.ndarray) -> bool:
+    """Ring the table's points that are unstable or have warnings, and say whether there are any."""
+    kinds = np.array([mark.kind for mark in marks(table.to_dict("records"))])
+    kinds[np.isnan(x + y)] = ""
+    for kind, (marker, colour) in _MARKERS.items():
+        if (rows := kinds == kind).any():
+            panel.plot(
+                x[rows], y[rows], marker, color=colour, fillstyle="none", markersize=9, clip_on=False, label=kind
+            )
+    return any(kinds)
+
+
 def _bars(title: str, table: pd.DataFrame, path: str, units: dict[str, str]) -> Figure:
     figure, (panel,) = new_figure(title)
     values, label = axis(table[path], path, units[path])
-    names = table.get("name", table.index).astype(str) + np.where(np.isnan(values), " (" + table["status"] + ")", "")
+    notes = np.where(np.isnan(values), table["status"], [mark.kind for mark in marks(table.to_dict("records"))])
+    names = [
+        f"{name} ({note})" if note else str(name)
+        for name, note in zip(table.get("name", table.index), notes, strict=True)
+    ]
     panel.barh(range(len(table)), np.nan_to_num(values), tick_label=[literal(name) for name in names])
     panel.set_xlabel(label)
     panel.invert_yaxis()
@@ -85,7 +105,7 @@ def _lines(title: str, table: pd.DataFrame, along: str, by: str | None, path: st
         panel.plot(x[rows], y[rows], marker="o", markersize=4 if rows.sum() <= 30 else 1, label=name or None)
     _mark_missing(panel, x[np.isnan(y)])
     panel.set(xlabel=x_label, ylabel=y_label, xscale=scale(x))
-    if by or np.isnan(y).any():
+    if _mark_warned(panel, table, x, y) or by or np.isnan(y).any():
         panel.legend(title=heading or None, frameon=False, fontsize="small")
     return figure
 
@@ -100,7 +120,9 @@ def _contours(title: str, table: pd.DataFrame, varied: list[str], path: str, uni
     rows, columns = np.nonzero(np.isnan(z))
     if len(rows):
         panel.plot(x[columns], y[rows], "x", color="C3", clip_on=False, label="no value")
-        figure.legend(loc="outside lower right", frameon=False, fontsize="small")
+    across, up = (axis(table[item], item, units[item])[0] for item in varied)
+    if _mark_warned(panel, table, across, up) or len(rows):
+        figure.legend(loc="outside lower right", ncols=4, frameon=False, fontsize="small")
     panel.set(xlabel=x_label, ylabel=y_label, xscale=scale(x), yscale=scale(y))
     return figure
 
@@ -113,14 +135,16 @@ def _scatter(title: str, table: pd.DataFrame, varied: list[str], path: str, unit
         x, x_label = axis(table[along], along, units[along])
         panel.plot(x, y, ".")
         _mark_missing(panel, x[np.isnan(y)])
+        _mark_warned(panel, table, x, y)
         panel.set(xlabel=x_label, ylabel=y_label, xscale=scale(x))
-    if np.isnan(y).any():
+    if panels[0].get_legend_handles_labels()[0]:
         panels[0].legend(frameon=False, fontsize="small")
     for panel in panels[len(varied) :]:
         panel.remove()
     return figure
 
 
+@in_its_units
 def pareto_figures(result: Result) -> dict[str, Figure]:
     about = result.pareto
     if about is None:
@@ -131,6 +155,7 @@ def pareto_figures(result: Result) -> dict[str, Figure]:
     panel.plot(x[~beaten], y[~beaten], "o-", label="Pareto front")
     if beaten.any():
         panel.plot(x[beaten], y[beaten], "o", color="grey", fillstyle="none", label="dominated")
+    _mark_warned(panel, table, x, y)
     panel.set(xlabel=x_label, ylabel=y_label)
     panel.legend(frameon=False, fontsize="small")
     return {"front": figure}

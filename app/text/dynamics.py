@@ -28,7 +28,7 @@ def _series(found: Transient) -> list[Sheet]:
         if not changes(values):
             steady += bool(len(known))
             continue
-        units, convert = column_units(known, si.removeprefix("delta "), si.startswith("delta "))
+        units, convert = column_units(known, si, path=path)
         figures = (values[0], known.min(), known.max(), values[-1])
         rows.append([short(path), units, *(show(convert(x) if np.isfinite(x) else None, "") for x in figures)])
     rows += [[f"{steady} unchanged", *[""] * 5]] * bool(steady)
@@ -61,7 +61,7 @@ def _map(found: StabilityMap) -> Sheet:
         p["status"].replace("_", " ") if p["stable"] is None else f"{3600 * p['real']:+.3g}" + " !" * (not p["stable"])
         for p in points
     ]
-    labels = {path: [shown(x, found.units[path]) for x in values] for path, values in found.axes.items()}
+    labels = {path: [shown(x, found.units[path], path) for x in values] for path, values in found.axes.items()}
     table = np.reshape(cells, (len(labels[down]), -1)).tolist()
     title = "Growth rate of a disturbance, 1/h; ! marks unstable" + "".join(f". Across: {path}" for path in across)
     header = [down, *(labels[across[0]] if across else ["Rate"])]
@@ -69,9 +69,9 @@ def _map(found: StabilityMap) -> Sheet:
 
 
 def _unconstrained(free: Unconstrained, optimum: Optimum, stability: Stability) -> list[Sheet]:
-    rows = [[optimum.path, *(shown(x, optimum.units) for x in (optimum.value, free.objective))]]
+    rows = [[optimum.path, *(shown(x, optimum.units, optimum.path) for x in (optimum.value, free.objective))]]
     for row in optimum.decisions:
-        rows.append([row.path, *(shown(x, row.units) for x in (row.value, free.decisions[row.path]))])
+        rows.append([row.path, *(shown(x, row.units, row.path) for x in (row.value, free.decisions[row.path]))])
     for name, cells in zip(
         ("leading eigenvalue, 1/h", "a disturbance", "period"),
         zip(_mode(*stability.eigenvalues[0]), _mode(*free.leading), strict=True),
@@ -83,7 +83,7 @@ def _unconstrained(free: Unconstrained, optimum: Optimum, stability: Stability) 
 
 def _transition(found: Transition) -> list[Sheet]:
     times = ["before", *(f"from {show(time, 's')}" for time in found.switches)]
-    columns = [[shown(x, found.units[path]) for x in values] for path, values in found.inputs.items()]
+    columns = [[shown(x, found.units[path], path) for x in values] for path, values in found.inputs.items()]
     return [Sheet("Schedule", ["Time", *found.inputs], [list(row) for row in zip(times, *columns, strict=True)])]
 
 

@@ -19,10 +19,10 @@ def _estimates(fit: Fit) -> Sheet:
     rows, header = [], ["Input", "Start", "Estimate", f"± at {100 * fit.confidence:g} %", "Standard error"]
     for path, row in fit.parameters.items():
         units = row.units
-        cells = [shown(row.start, units), shown(row.value, units), _change(row.high - row.value, units)]
+        cells = [shown(row.start, units, path), shown(row.value, units, path), _change(row.high - row.value, units)]
         rows.append([path, *cells, _change(row.standard_error, units)])
         if row.jackknife_error is not None:
-            rows[-1] += [shown(row.jackknife_value, units), _change(row.jackknife_error, units)]
+            rows[-1] += [shown(row.jackknife_value, units, path), _change(row.jackknife_error, units)]
     return Sheet("Estimates", [*header, "Jackknife", "Its error"][: len(rows[0])], rows)
 
 

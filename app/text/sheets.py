@@ -2,18 +2,44 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from dataclasses import dataclass
+from functools import wraps
 from types import ModuleType
-from typing import Any
+from typing import Any, Concatenate, ParamSpec, TypeVar
 
 from solidsheet.data.quantities import column_units, show
 from solidsheet.flowsheets.case import is_constant
 from solidsheet.flowsheets.findings import GridCheck, OptimalDecision, OptimalLimit
 from solidsheet.flowsheets.result import Result
+from solidsheet.unit_models.core.parameters import Margin
 
-__all__ = ["Sheet", "optimum_sheets", "shown", "stream_sheet", "study_sheets", "unit_sheets", "visible_streams"]
+__all__ = [
+    "Sheet",
+    "in_its_units",
+    "optimum_sheets",
+    "shown",
+    "stream_sheet",
+    "study_sheets",
+    "unit_sheets",
+    "visible_streams",
+]
 
 _TRACE = 1e-9
+
+Rest = ParamSpec("Rest")
+Made = TypeVar("Made")
+
+
+def in_its_units(function: Callable[Concatenate[Result, Rest], Made]) -> Callable[Concatenate[Result, Rest], Made]:
+    """A function of a result that shows its figures in that result's units."""
+
+    @wraps(function)
+    def call(result: Result, /, *arguments: Rest.args, **keywords: Rest.kwargs) -> Made:
+        with result.display.in_use():
+            return function(result, *arguments, **keywords)
+
+    return call
 
 
 @dataclass(frozen=True)
@@ -30,9 +56,9 @@ class Sheet:
     keys: int = 0
 
 
-def shown(number: float | None, units: str) -> str:
-    """An SI value in engineering units. "delta K" is a difference of temperatures."""
-    return show(number, units.removeprefix("delta "), units.startswith("delta "))
+def shown(number: float | None, units: str, path: str = "") -> str:
+    """An SI value of a path, in the units for showing it. "delta K" is a difference of temperatures."""
+    return show(number, units, path=path)
 
 
 def visible_streams(result: Result) -> dict[str, dict[str, Any]]:
@@ -44,17 +70,22 @@ def visible_streams(result: Result) -> dict[str, dict[str, Any]]:
     }
 
 
+@in_its_units
 def stream_sheet(result: Result) -> Sheet:
     streams = visible_streams(result)
     header, rows = ["Stream"], [[name] for name in streams]
+    display = result.display
+    has_pressure = "pressure" in display.chosen or any(path.endswith(".pressure") for path in display.written)
     groups = (
         ("kg/s", {"solids_flow": "Solids", "liquid_flow": "Liquid", "gas_flow": "Gas"}),
         ("K", {"temperature": "T"}),
+        *[("Pa", {"pressure": "P"})] * has_pressure,
         ("m", {"d10": "d10", "d50": "d50", "d90": "d90"}),
         ("", {"moisture": "Moisture"}),
     )
     for si, titles in groups:
-        units, convert = column_units([found[key] or 0.0 for found in streams.values() for key in titles], si)
+        numbers = [found[key] or 0.0 for found in streams.values() for key in titles]
+        units, convert = column_units(numbers, si, path=f"streams.*.{next(iter(titles))}")
         for key, title in titles.items():
             if any(found[key] for found in streams.values()):
                 header.append(f"{title}\n{units or 'kg/kg'}")
@@ -63,6 +94,7 @@ def stream_sheet(result: Result) -> Sheet:
     return Sheet("Streams", header, rows)
 
 
+@in_its_units
 def unit_sheets(result: Result) -> list[Sheet]:
     """What the units and formulas work out. Inputs are left out unless they were solved for."""
     freed, written = result.case.section("specify").get("free", []), result.case.section("quantities")
@@ -75,10 +107,11 @@ def unit_sheets(result: Result) -> list[Sheet]:
         for name, (number, units) in result.unit_values[node.path].items():
             solved = node.settings.values.get(name) is None or f"{node.path}.{name}" in freed
             if solved and number is not None and name not in (*node.settings.written, "energy_input"):
-                rows.append([label, name, shown(0.0 if abs(number) < noise.get(units, 0) else number, units)])
+                figure = 0.0 if abs(number) < noise.get(units, 0) else number
+                rows.append([label, name, shown(figure, units, f"{node.path}.{name}")])
                 label = ""
     formulas = [
-        [name, shown(result.quantities[path], result.quantity_units[path])]
+        [name, shown(result.quantities[path], result.quantity_units[path], path)]
         for name, raw in written.items()
         if (path := f"quantities.{name}") in result.quantities and (path in freed or not is_constant(raw))
     ]
@@ -88,6 +121,7 @@ def unit_sheets(result: Result) -> list[Sheet]:
     ]
 
 
+@in_its_units
 def study_sheets(result: Result, command: ModuleType | None) -> list[Sheet]:
     """A command's own tables, and the grid check if one was made."""
     own = command.tables(result) if command is not None and hasattr(command, "tables") else []
@@ -100,7 +134,7 @@ def _grid_sheet(check: GridCheck) -> Sheet:
     rows = [
         [
             path,
-            shown(found.value, found.units),
+            shown(found.value, found.units, path),
             shown(float(f"{found.error:.2g}"), f"delta {found.units.removeprefix('delta ')}"),
             f"{100 * found.relative_error:+.2g} %",
         ]
@@ -116,38 +150,50 @@ def optimum_sheets(result: Result) -> list[Sheet]:
     if optimum is None:
         return []
 
-    def cost(row: OptimalDecision | OptimalLimit, bound: float, outward: int) -> str:
-        units = row.units
-        step, words = (1.0, "1 K") if units.endswith("K") and "/" not in units else (0.01 * abs(bound), "1 %")
-        change = row.marginal * outward * step
-        if not step:
-            return f"{row.marginal * outward:+.3g} per {units or 'unit'}"
+    def cost(row: OptimalDecision | OptimalLimit, bound: float, side: str) -> str:
+        if row.units in ("K", "delta K"):
+            step, words = 1.0, "1 K"
+        elif bound:
+            step, words = 0.01 * abs(bound), "1 %"
+        elif row.units:
+            name, convert = column_units([0.0], row.units, difference=True, path=row.path)
+            step, words = 1 / convert(1.0), f"1 {name}"
+        else:
+            step, words = 0.01, "0.01 of margin" if row.path in margins else "0.01"
+        change = row.marginal * step * (1 if side == "max" else -1)
         if not optimum.value:
             return f"{change:+.3g} {optimum.units} per {words}"
         return f"{100 * change / abs(optimum.value):+.3g} % per {words}"
 
+    margins = {
+        f"{node.path}.{item.name}"
+        for node in (result.solution.units if result.solution else ())
+        for item in node.model.RESULTS
+        if isinstance(item, Margin)
+    }
     decisions = [
         [
             row.path,
-            shown(row.value, row.units),
-            f"{shown(row.min, row.units)} to {shown(row.max, row.units)}",
-            cost(row, row[row.at], 1 if row.at == "max" else -1) if row.at else "",
+            "no effect" if row.get("no_effect") else shown(row.value, row.units, row.path),
+            " to ".join(shown(end, row.units, row.path) for end in (row.min, row.max)),
+            cost(row, row[row.at], row.at) if row.at and not row.get("no_effect") else "",
         ]
         for row in optimum.decisions
     ]
     limits = [
         [
             row.path,
-            shown(row.value, row.units),
-            f"{row.side} {shown(row.bound, row.units)}",
-            f"active: {cost(row, row.bound, 1 if row.side == 'max' else -1)}" if row.active else "slack",
+            shown(0.0 if row.active and not row.bound else row.value, row.units, row.path),
+            f"{row.side} {shown(row.bound, row.units, row.path)}"
+            + " (the model's limit)" * (row.path in margins and not row.bound),
+            f"active: {cost(row, row.bound, row.side)}" if row.active else "slack",
         ]
         for row in optimum.limits
     ]
     goal = "Least" if optimum.sense == "minimize" else "Greatest"
-    title = f"{goal} {optimum.path}: {shown(optimum.value, optimum.units)}"
+    title = f"{goal} {optimum.path}: {shown(optimum.value, optimum.units, optimum.path)}"
     eased = "Objective if eased"
     decision_header = ["Decision", "Value", "Range", eased]
-    if not any(row.at for row in optimum.decisions):
+    if not any(row[3] for row in decisions):
         decision_header, decisions = decision_header[:3], [row[:3] for row in decisions]
     return [Sheet(title, decision_header, decisions), Sheet("Limits", ["Limit", "Value", "Bound", eased], limits)]

@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING
 
 from solidsheet.data.quantities import column_units, show
 from solidsheet.flowsheets.result import Result
+from solidsheet.text.marks import Mark, marks
 from solidsheet.text.sheets import Sheet, shown
 
 if TYPE_CHECKING:
@@ -30,15 +31,29 @@ def _number(value: float, pattern: str) -> str:
     return "-" if math.isnan(value) else format(value, pattern)
 
 
-def _sheet(title: str, table: pd.DataFrame, labels: list[str], units: Mapping[str, str], keys: int = 0) -> Sheet:
-    """The text columns `labels` and the figures of `units`, whose first `keys` name a row. A long table is thinned."""
+def _sheet(
+    title: str,
+    table: pd.DataFrame,
+    labels: list[str],
+    units: Mapping[str, str],
+    keys: int = 0,
+    marked: list[Mark] | None = None,
+) -> Sheet:
+    """The text columns `labels` and the figures of `units`, whose first `keys` name a row. A long table is thinned.
+
+    The rows' warnings are those `marked`, by default in the table itself.
+    """
+    marked = marked or marks(table.to_dict("records"))
+    if any(mark.text for mark in marked):
+        table, labels = table.assign(warnings=[mark.text for mark in marked]), [*labels, "warnings"]
+        title += " (! marks a grave warning)" * any("!" in mark.text for mark in marked)
     if len(table) > _MOST_ROWS:
         step = math.ceil(len(table) / _MOST_ROWS)
         title, table = f"{title}: one in {step}; --out or --json gives all", table.iloc[::step]
     texts = [(name.capitalize(), [str(cell) for cell in table[name]]) for name in labels if name in table]
     figures = []
     for path, si in units.items():
-        name, convert = column_units(table[path].dropna(), si.removeprefix("delta "), si.startswith("delta "))
+        name, convert = column_units(table[path].dropna(), si, path=path)
         cells = ["-" if math.isnan(x) else show(convert(x), "") for x in table[path]]
         figures.append((f"{short(path).replace('.', '.' + chr(10), 1)}\n{name}", cells))
     header, columns = zip(*texts, *figures, strict=True)
@@ -64,7 +79,9 @@ def pareto_sheets(result: Result) -> list[Sheet]:
 def multistart_sheets(result: Result) -> list[Sheet]:
     if result.multistart is None:
         return []
-    return [_sheet("Optima", result.study_tables["optima"], ["optimum", "starts"], result.multistart.units)]
+    optima, ends = result.study_tables["optima"], {start["optimum"]: start for start in result.multistart.starts}
+    marked = marks(ends[number] for number in optima["optimum"])
+    return [_sheet("Optima", optima, ["optimum", "starts"], result.multistart.units, marked=marked)]
 
 
 def design_sheets(result: Result) -> list[Sheet]:
@@ -72,14 +89,24 @@ def design_sheets(result: Result) -> list[Sheet]:
     if design is None:
         return []
     rows = [
-        [row.path, shown(row.value, si := row.units), f"{shown(row.min, si)} to {shown(row.max, si)}"]
+        [
+            row.path,
+            shown(row.value, row.units, row.path),
+            " to ".join(shown(x, row.units, row.path) for x in (row.min, row.max)),
+        ]
         for row in design.decisions
     ]
-    value = shown(result.objective, design.units[design.path])
+    value = shown(result.objective, design.units[design.path], design.path)
     own = {path: si for path, si in design.units.items() if path not in [row[0] for row in rows]}
     return [
         Sheet("Decisions shared by all scenarios", ["Decision", "Value", "Range"], rows),
-        _sheet(f"The {design.over} {design.path} is {value}", result.study_tables["scenarios"], ["name"], own),
+        _sheet(
+            f"The {design.over} {design.path} is {value}",
+            result.study_tables["scenarios"],
+            ["name"],
+            own,
+            marked=marks(result.points or ()),
+        ),
     ]
 
 
@@ -91,7 +118,7 @@ def sensitivity_sheets(result: Result) -> list[Sheet]:
     if "statistics" in tables:
         lines = []
         for path, row in tables["statistics"].iterrows():
-            mean, *percentiles = (_level(row[key], row["units"]) for key in ("mean", "p5", "p50", "p95"))
+            mean, *percentiles = (_level(row[key], row["units"], path) for key in ("mean", "p5", "p50", "p95"))
             lines.append([path, mean, _change(row["std"], row["units"], row["mean"]), *percentiles])
         shares = [[row.limit, f"{100 * row.share:.1f} %"] for row in tables["compliance"].itertuples()]
         sheets.append(Sheet("Spread", ["Result", "Mean", "Std", "5 %", "Median", "95 %"], lines))
@@ -99,8 +126,8 @@ def sensitivity_sheets(result: Result) -> list[Sheet]:
     return sheets
 
 
-def _level(value: float, si: str) -> str:
-    return "-" if math.isnan(value) else shown(value, si)
+def _level(value: float, si: str, path: str = "") -> str:
+    return "-" if math.isnan(value) else shown(value, si, path)
 
 
 def _change(value: float, si: str, beside: float) -> str:
@@ -111,26 +138,26 @@ def _change(value: float, si: str, beside: float) -> str:
 def _derivatives(path: str, table: pd.DataFrame) -> Sheet:
     """Largest first, each as a change of the result for one engineering unit of the input."""
 
-    def unit(value: float, si: str) -> tuple[str, float]:
-        name, convert = column_units([value], si.removeprefix("delta "), difference=True)
+    def unit(value: float, si: str, path: str) -> tuple[str, float]:
+        name, convert = column_units([value], si, difference=True, path=path)
         return name, convert(1.0)
 
     rows, (value, si) = [], table[["of_value", "of_units"]].iloc[0]
-    name, factor = unit(value, si)
+    name, factor = unit(value, si, path)
     for row in table.sort_values("elasticity", key=abs, ascending=False).itertuples():
         # An input at zero has no elasticity, so one SI unit of it stands in for its size.
         if not abs(row.derivative * (row.wrt_value or 1)) <= _NEGLIGIBLE * abs(value):
-            per, divisor = unit(row.wrt_value, row.wrt_units)
+            per, divisor = unit(row.wrt_value, row.wrt_units, row.wrt)
             slope = f"{_number(row.derivative * factor / divisor, '+.4g')} {name}".strip() + f" per {per}" * bool(per)
             elasticity = _number(row.elasticity, "+.4g") if row.wrt_value else "-"
-            rows.append([row.wrt, shown(row.wrt_value, row.wrt_units), slope, elasticity])
+            rows.append([row.wrt, shown(row.wrt_value, row.wrt_units, row.wrt), slope, elasticity])
     idle, lesser = len(table) - len(rows), len(rows) - _MOST_INPUTS
     if lesser > 0:
         rows[_MOST_INPUTS:] = [[f"{lesser} more, in --out and --json", "", "", ""]]
     if idle:
         rest = table[~table["wrt"].isin([row[0] for row in rows])]["wrt"]
         rows.append([rest.iloc[0] if len(rest) == 1 else f"{idle} without effect", "", "0", "0"])
-    return Sheet(f"Sensitivity of {path} = {shown(value, si)}", ["Input", "Value", "Derivative", "% per %"], rows)
+    return Sheet(f"Sensitivity of {path} = {shown(value, si, path)}", ["Input", "Value", "Derivative", "% per %"], rows)
 
 
 def _morris(path: str, table: pd.DataFrame) -> Sheet:

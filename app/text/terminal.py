@@ -13,7 +13,7 @@ from textwrap import fill
 from types import ModuleType
 from typing import TYPE_CHECKING
 
-from solidsheet.data.cautions import grave_codes
+from solidsheet.data.cautions import coded, grave_codes
 from solidsheet.flowsheets.progress import listening
 
 if TYPE_CHECKING:
@@ -126,10 +126,11 @@ def print_result(result: Result, command: ModuleType) -> None:
     for note in [*(note for note in result.illustrative if " " in note), *[", ".join(keys)] * bool(keys)]:
         text = fill(note, console.width, initial_indent="illustrative: ", subsequent_indent="  ")
         console.print(text, style="dim", soft_wrap=True)
-    for warning in result.warnings:
-        console.print(f"warning: {warning}", style="yellow", soft_wrap=True)
     if result.balances:
         closures = ", ".join(f"{name} {error:.0e}" for name, error in result.balances.items())
         console.print(f"balances close to: {closures}; {sum(result.seconds.values()):.1f} s", style="dim")
+    for warning in sorted(coded(result.warnings), key=lambda item: item.grave):  # the grave ones next to the status
+        text = f"{'grave ' * warning.grave}warning: {warning} [{warning.code}]"
+        console.print(text, style="red" if warning.grave else "yellow", soft_wrap=True)
     style = "red" if not result.ok or grave_codes(result.warnings) else "yellow" if result.warnings else "green"
     console.print(f"{result.verdict}: {result.message}", style=style, soft_wrap=True)

@@ -5,6 +5,8 @@ from __future__ import annotations
 import re
 import unicodedata
 
+from solidsheet.data.spellings import is_spelling, note_dry_basis
+
 __all__ = ["fold", "split_header", "unit_of"]
 
 _SYMBOLS = re.findall(
@@ -36,16 +38,20 @@ _SPELLINGS = {
     "degF": "°f",
     "Pa": "па",
     "kPa": "кпа",
-    "MPa": "мпа mpa",
-    "MW": "мвт mw",
+    "MPa": "мпа",
+    "MW": "мвт",
     "kW": "квт",
     "W": "вт",
     "kJ": "кдж",
+    "rpm": "об/мин u/min",
 }
 _KNOWN = {symbol.casefold(): symbol for symbol in reversed(_SYMBOLS)} | {
     spelling: symbol for symbol, spellings in _SPELLINGS.items() for spelling in spellings.split()
 }
-_KEPT = {*_SYMBOLS, "Mg", "M"}  # another letter case would be another unit
+_KEPT = {*_SYMBOLS, "Mg", "M", "mw", "mpa", "mj", "MG"}  # another letter case would be, or might be, another unit
+_GAUGE = re.compile(r"(?:m?bar|[km]?pa|psi)[ -]?(?:[ga]|\([ga]\)|gauge|abs)", re.IGNORECASE)
+#: Other spellings this short may be the names of samples, so they count only in a quotient, as in t/a.
+_SHORT = 2
 
 
 def fold(text: object) -> str:
@@ -57,7 +63,7 @@ def unit_of(text: str) -> str | None:
     """A familiar unit in Latin symbols ("кг/м3" is "kg/m^3"), or None if `text` is something else."""
     text = unicodedata.normalize("NFKC", text).strip().removeprefix("[").removesuffix("]")
     text = text[1:-1] if re.fullmatch(r"\([^()]*\)", text) else text
-    if text in _KEPT:
+    if text in _KEPT or _GAUGE.fullmatch(text):
         return text
     compact = re.sub(r" ?([%°]|deg) ?", r"\1", fold(text)).rstrip(".")
     if re.fullmatch(r"%(by (mass|weight)|w/w|m/m)|weight%", compact):
@@ -67,6 +73,9 @@ def unit_of(text: str) -> str | None:
     parts = re.split(r"\s*([/*·])\s*", text)
     for index, part in enumerate(parts[::2]):
         if part == "1" and index == 0 and len(parts) > 1:
+            continue
+        if is_spelling(word := part.replace("^", "")) and fold(word) not in _KNOWN and len(text) > _SHORT:
+            parts[2 * index] = word
             continue
         match = re.fullmatch(r"(\D+?)\^?([23]?)", part)
         symbol = match and (match[1] if match[1] in _KEPT else _KNOWN.get(fold(match[1])))
@@ -81,6 +90,12 @@ def split_header(header: str) -> tuple[str, str]:
 
     Whatever stands in square brackets is the unit, except an index. The other forms need a familiar unit.
     """
+    name, unit = _split(header)
+    note_dry_basis(name, header)
+    return name, unit
+
+
+def _split(header: str) -> tuple[str, str]:
     if match := re.fullmatch(r"(.*?)[\s,]*\[([^\[\]]*)\]", header):
         unit = unit_of(match[2])
         if unit or not re.fullmatch(r"[\w.]+\[\w+\]", header):
@@ -89,7 +104,7 @@ def split_header(header: str) -> tuple[str, str]:
         return match[1], ""
     if (unit := unit_of(header)) and (unit in ("%", "mm", "um", "mesh") or header[0] == "("):
         return header, unit
-    for form in (r"(.+?)[\s,]*\((.+?)\)", r"(.+),\s*(.+)", r"(.+?)\s+(?:/|in|в)\s+(.+)", r"(.+?)\s*(%)"):
+    for form in (r"(.+?)[\s,]*\(((?:[^()]|\(\w\))+)\)", r"(.+),\s*(.+)", r"(.+?)\s+(?:/|in|в)\s+(.+)", r"(.+?)\s*(%)"):
         if (match := re.fullmatch(form, header, re.IGNORECASE)) and (unit := _unit_after(match[1], match[2])):
             return match[1], unit
     if match := re.fullmatch(r"%\s*(.+)", header):
@@ -111,6 +126,7 @@ def _split_suffix(header: str) -> tuple[str, str]:
 
 
 def _unit_after(name: str, text: str) -> str | None:
-    if (fold(text) in ("c", "с") and re.match("temp|темп|t_", fold(name))) or (name, text) == ("T", "C"):
-        return "degC"
+    is_temperature = name == "T" or re.search("^(temp|темп|t_)|temperature$", fold(name))
+    if is_temperature and fold(text) in ("c", "с", "f"):
+        return "degF" if fold(text) == "f" else "degC"
     return unit_of(text)

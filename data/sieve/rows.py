@@ -11,9 +11,10 @@ from solidsheet.data.measured.cells import Row
 from solidsheet.data.measured.headers import fold, unit_of
 from solidsheet.data.measured.layout import Column, is_total, text_of
 from solidsheet.data.measured.numerals import is_missing, is_quantity
+from solidsheet.data.mesh import MESH
 from solidsheet.data.sieve.amounts import Entry
 from solidsheet.data.sieve.columns import holds_upper_bounds, size_unit_of
-from solidsheet.data.sieve.sizes import LENGTHS, MESH, Label, is_pan, mesh_series, parse_label, series_named
+from solidsheet.data.sieve.sizes import LENGTHS, Label, is_pan, mesh_series, parse_label, series_named
 
 __all__ = ["Stack", "read_stack"]
 

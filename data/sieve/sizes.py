@@ -9,26 +9,11 @@ from dataclasses import dataclass
 from solidsheet.data.errors import InputError
 from solidsheet.data.measured.headers import fold, unit_of
 from solidsheet.data.measured.numerals import Cell, Notation
+from solidsheet.data.mesh import MESH
 
-__all__ = ["LENGTHS", "MESH", "Label", "Size", "is_pan", "mesh_series", "parse_label", "series_named"]
+__all__ = ["LENGTHS", "Label", "Size", "is_pan", "mesh_series", "parse_label", "series_named"]
 
 LENGTHS = {"m": 1.0, "cm": 1e-2, "mm": 1e-3, "um": 1e-6, "nm": 1e-9, "in": 0.0254}
-
-# Mesh number: aperture in µm, of the Tyler standard screen scale and of the US series (ASTM E11).
-MESH: dict[str, dict[float, int]] = {
-    "tyler": {
-        2.5: 7925, 3: 6680, 3.5: 5613, 4: 4699, 5: 3962, 6: 3327, 7: 2794, 8: 2362, 9: 1981, 10: 1651,
-        12: 1397, 14: 1168, 16: 991, 20: 833, 24: 701, 28: 589, 32: 495, 35: 417, 42: 351, 48: 295,
-        60: 246, 65: 208, 80: 175, 100: 147, 115: 124, 150: 104, 170: 88, 200: 74, 250: 61, 270: 53,
-        325: 44, 400: 38,
-    },
-    "us": {
-        3.5: 5600, 4: 4750, 5: 4000, 6: 3350, 7: 2800, 8: 2360, 10: 2000, 12: 1700, 14: 1400, 16: 1180,
-        18: 1000, 20: 850, 25: 710, 30: 600, 35: 500, 40: 425, 45: 355, 50: 300, 60: 250, 70: 212,
-        80: 180, 100: 150, 120: 125, 140: 106, 170: 90, 200: 75, 230: 63, 270: 53, 325: 45, 400: 38,
-        450: 32, 500: 25, 635: 20,
-    },
-}  # fmt: skip
 
 _PAN = re.compile(
     r"(bottom |sieve )?pan|bottom|receiver|fines|undersize|rest|(sieb)?boden|(auffang)?schale|pfanne"

@@ -3,7 +3,8 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -121,14 +122,17 @@ def table_of(flowsheet: Flowsheet, table: Mapping[str, Any]) -> Table:
     return read_table(flowsheet.case.folder / table["file"], **options)
 
 
-def column(data: Table, name: str, units: str, gaps: bool = False) -> np.ndarray:
-    """A column in the SI units `units`, with NaN for any gaps."""
-    own = data.units[data.find(name)]
-    with located(f"column '{name}'", data.file):
-        if units and not own:
-            raise InputError(f"has no unit; put it in the header, as in '{name} [{units}]'")
-        zero, one = (to_si(f"{number} {own}", units) for number in (0, 1))
-    return zero + (one - zero) * data.numbers(name, gaps=gaps)
+def column(data: Table, name: str, kind: str | Quantity, gaps: bool = False) -> np.ndarray:
+    """A column in SI units, with NaN for any gaps. `kind` is those units, or the quantity that it holds."""
+    own, numbers = data.units[data.find(name)], data.numbers(name, gaps=gaps).tolist()
+    units, convert = (kind, partial(to_si, si=kind)) if isinstance(kind, str) else (kind.units, kind.convert)
+    if units and not own:
+        raise InputError(f"has no unit; put it in the header, as in '{name} [{units}]'", f"column '{name}'", data.file)
+    values = []
+    for line, number in zip(data.frame.index, numbers, strict=True):
+        with located(f"line {line}, column '{name}'", data.file):
+            values.append(np.nan if np.isnan(number) else convert(f"{number!r} {own}"))
+    return np.array(values)
 
 
 def sieve_analysis(law: Mapping[str, Any]) -> tuple[np.ndarray, np.ndarray, list[str]]:
@@ -180,8 +184,10 @@ def measurements(flowsheet: Flowsheet, name: str, table: Mapping[str, Any]) -> l
     for header, path in (headed | mapped).items():
         with located(f"column '{header}'", data.file):
             quantity = flowsheet.paths[path]
-        is_input = path in flowsheet.inputs()
-        (inputs if is_input else results)[path] = column(data, header, quantity.units, gaps=not is_input)
+        if quantity.path in flowsheet.inputs():
+            inputs[quantity.path] = column(data, header, quantity)
+        else:  # noise may put a reading outside the range of what it measures
+            results[path] = column(data, header, replace(quantity, declared=None), gaps=True)
     if not results:
         raise InputError(
             "has no column of results; head each column with a path, or name its path under columns", "file"
@@ -191,9 +197,8 @@ def measurements(flowsheet: Flowsheet, name: str, table: Mapping[str, Any]) -> l
     axis = next(iter(inputs), None)
     experiments = []
     for row, line in enumerate(data.frame.index):
-        with located(f"line {line}", data.file):
-            given = {path: flowsheet.paths[path].convert(values[row], bare=True) for path, values in inputs.items()}
-        at = (given[axis], flowsheet.paths[axis].units) if axis else (np.nan, "")
+        given = {path: float(values[row]) for path, values in inputs.items()}
+        at = (given[axis], flowsheet.paths[axis].marked_units) if axis else (np.nan, "")
         readings = [reading(path, values[row], *at) for path, values in results.items() if not np.isnan(values[row])]
         experiments.append(Experiment(f"{name}, line {line}", flowsheet, common | given, readings))
     experiments[0].warnings += [*data.warnings, *skipped]

@@ -6,6 +6,7 @@ A dotted name, such as "size.mean", is a key of a table within the unit's table.
 from __future__ import annotations
 
 import math
+import re
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import KW_ONLY, dataclass, field, replace
 from pathlib import Path
@@ -14,9 +15,10 @@ from typing import Any, TypeAlias
 from solidsheet.data.cautions import Code
 from solidsheet.data.documents import checked_table
 from solidsheet.data.errors import InputError, located, unknown
-from solidsheet.data.quantities import to_si
+from solidsheet.data.quantities import parse_units, read_quantity, to_si
+from solidsheet.data.spellings import note_dry_basis
 from solidsheet.population.grid import SizeGrid
-from solidsheet.properties.materials import Materials
+from solidsheet.properties.materials import Material, Materials
 
 __all__ = [
     "REQUIRED",
@@ -32,6 +34,8 @@ __all__ = [
     "Result",
     "Settings",
     "When",
+    "is_drop",
+    "measured",
     "members",
     "missing",
     "named_grid",
@@ -89,6 +93,17 @@ class When:
         return f"{self.name} = {' or '.join(map(str, self.values))}" if self.values else self.name
 
 
+def is_drop(name: str) -> bool:
+    """Whether a name or a path is that of a unit's input or result which is a difference of pressures."""
+    return bool(re.fullmatch(r"(units\.[^.]+\.)?\w*pressure_drop", name))
+
+
+def measured(name: str, raw: object, units: str, bare: bool = False, difference: bool = False) -> float:
+    """A value of the input or result `name`, in the SI units `units`."""
+    note_dry_basis(name, str(raw))
+    return to_si(raw, units, bare=bare, difference=difference or is_drop(name))
+
+
 @dataclass(frozen=True)
 class Parameter:
     name: str
@@ -127,7 +142,7 @@ class Input(Parameter):
 
     def convert(self, raw: object, bare: bool = False) -> float:
         """A value in SI units, checked against this input's range."""
-        number = to_si(raw, self.units, bare=bare, difference=self.difference)
+        number = measured(self.name, raw, self.units, bare, self.difference)
         for limit, words, broken in (
             (self.above, "above", float.__le__),
             (self.at_least, "at least", float.__lt__),
@@ -221,6 +236,18 @@ class OneOf:
                 settings.inputs[prefix + member.name], settings.values[prefix + member.name] = member, None
 
 
+@dataclass(frozen=True, kw_only=True)
+class _Flow(Input):
+    """The mass flow of a material, which may be written as a flow of moles or of standard volumes."""
+
+    material: Material = field(compare=False, repr=False)
+
+    def convert(self, raw: object, bare: bool = False) -> float:
+        if isinstance(raw, str) and read_quantity(raw)[1].one.is_compatible_with(parse_units("mol/s")):
+            raw = f"{to_si(raw, 'mol/s') / self.material.moles(1.0)!r} kg/s"
+        return super().convert(raw, bare)
+
+
 @dataclass(frozen=True)
 class Flows(Parameter):
     """A table of mass flows by material. A flow may also be written in mol/s or Nm3/h."""
@@ -235,9 +262,8 @@ class Flows(Parameter):
             with located(key):
                 material = settings.context.materials[name]
                 material.phase(self.phase)
-                if isinstance(flow, str) and ("mol" in flow or "Nm" in flow):
-                    flow = f"{to_si(flow, 'mol/s') / material.moles(1.0)!r} kg/s"
-            Input(key, "kg/s", f"Flow of {self.phase} {name}", at_least=0).read({key: flow}, settings, prefix)
+            declared = _Flow(key, "kg/s", f"Flow of {self.phase} {name}", at_least=0, material=material)
+            declared.read({key: flow}, settings, prefix)
 
 
 @dataclass(frozen=True)

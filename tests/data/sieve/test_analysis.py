@@ -9,8 +9,8 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from solidsheet.data.errors import InputError
+from solidsheet.data.mesh import MESH
 from solidsheet.data.sieve import read_sieve
-from solidsheet.data.sieve.sizes import MESH
 
 PLANT = files("solidsheet.data") / "tables" / "plant_sieve_analyses.csv"
 EDGES = [0, 0.5e-3, 1e-3, 2e-3, 4e-3]
