@@ -38,7 +38,10 @@ _EXACT = _by_word(
         "Mtpa Mtpy": ("megametric_ton/year", f"a million tonnes in {_YEAR}"),
         "Mg": "megagram",
         "Mm": "megameter",
+        "ML Ml": ("megaliter", "a million litres; write m3 for large volumes, or mL"),
+        "A": "ampere",
         "mW": "milliwatt",
+        "mWh": "milliwatt_hour",
         "mJ": "millijoule",
         "mPa": "millipascal",
         "mPas": "millipascal*second",
@@ -117,7 +120,6 @@ _FOLDED = _by_word(
         "bar": "bar",
         "mbar": "millibar",
         "atm": "atm",
-        "ata": ("technical_atmosphere", "the technical atmosphere of 98.07 kPa; write at for that, or atm"),
         "psi psid": "psi",
         "torr": "torr",
         "mmhg": "mmHg",
@@ -166,7 +168,7 @@ _PHRASES = [
         (r"\bMt(?= ?/ ?(?:h|hr|d|day)\b)", "t"),
         (r"\bgr(?= ?/ ?(?:cm3|cc|m?[lL]|mol)\b)", "g"),
         (r"^[rU] ?/ ?min$", "rpm"),
-        (r"(?<=[^\W\d])\.(?=[^\W\d])|(?<=[^\W\d]\d)\.?(?=[a-zK])", " "),  # kg.K and m2K
+        (r"(?<=[^\W\d])\.(?=[^\W\d])|(?<=[^\W\d]\d)\.?(?=[a-np-zK])", " "),  # kg.K and m2K
     )
 ]
 _SIGNS = str.maketrans({"℃": "degC", "℉": "degF"} | dict(zip("²³⁻¹·⋅μ−", "23-1**µ-", strict=True)))

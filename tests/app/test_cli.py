@@ -61,10 +61,10 @@ def test_examples(capsys):
     assert capsys.readouterr().err.count("did you mean 'urea_loop'") == 2
 
 
-def test_tables_are_in_engineering_units_and_names_stay_text(run):
+def test_tables_are_in_the_units_of_the_case_and_names_stay_text(run):
     status, out, _ = run(UREA.replace('"fines"', '"[bold]fines"'), name="optimize")
     assert status == 0
-    assert all(text in out for text in ("kg/h", "mm", "degC", "[bold]fines", "active", "optimal"))
+    assert all(text in out for text in ("kg/s", "mm", " K ", "[bold]fines", "active", "optimal"))
 
 
 def test_a_narrow_terminal_splits_tables_and_breaks_no_figure(run, monkeypatch):
