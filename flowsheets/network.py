@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, field
 from functools import cached_property
@@ -117,7 +117,7 @@ class Network:
         return order, tears
 
     def find_contents(self, empties: Sequence[Stream]) -> dict[str, Contents]:
-        """What each stream can carry. `empties` has an empty stream on each grid, and a loop is on the first that fits."""
+        """What each stream can carry. `empties` has one stream on each grid; a loop is on the first that fits."""
         refusals = []
         for choice in islice(product(empties, repeat=len(self.tears)), _MOST_CHOICES):
             try:

@@ -38,9 +38,9 @@ def brought_to(temperature, feed):
         ({"solids": {"sand": "1 kg/s", "water": "0.1 kg/s"}, "size": SIZE}, 99, 101, "boiling"),
         ({"solids": {"urea": "1 kg/s"}, "size": SIZE}, 130, 136, "melting"),
         (
-            {"liquid": {"NaCl": "0.275 kg/s", "water": "0.725 kg/s"}, "temperature": "100 degC"},
-            95,
-            20,
+            {"liquid": {"KCl": "0.3 kg/s", "water": "0.7 kg/s"}, "temperature": "90 degC"},
+            55,
+            45,
             "supersaturated_liquor",
         ),
     ],
