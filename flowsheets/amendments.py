@@ -26,7 +26,7 @@ from pyomo.util.check_units import check_units_equivalent
 from scipy.sparse import csgraph, csr_matrix, dok_matrix
 
 from solidsheet.data.errors import InputError
-from solidsheet.data.quantities import parse_quantity, pyomo_units
+from solidsheet.data.quantities import parse_units, pyomo_units
 from solidsheet.flowsheets.changes import Baseline, Bounds, Changes
 from solidsheet.flowsheets.findings import Sense, Side
 from solidsheet.flowsheets.formulas import si_units
@@ -69,7 +69,7 @@ def _units_of(expression: NumericValue) -> NumericValue | None:
 
 def _quantity(label: str, expression: NumericValue) -> Quantity:
     units = _units_of(expression)
-    name = "" if units is None else si_units(parse_quantity(f"1 {units}"))
+    name = "" if units is None else si_units(parse_units(str(units)))
     return Quantity(label, name if name and check_units_equivalent(units, pyomo_units(name)) else "", expression)
 
 

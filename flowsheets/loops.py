@@ -6,6 +6,7 @@ steady states that passes crawl towards, and shows a loop to be overloaded where
 
 from __future__ import annotations
 
+from collections.abc import Mapping
 from weakref import WeakKeyDictionary
 
 import numpy as np
@@ -29,6 +30,7 @@ __all__ = ["close_loops"]
 
 #: The load, in times the feeds, up to which a loop is followed.
 _OVERLOADED = 1e3
+_ALL_BUT = 1e-4
 
 
 class _Opened:
@@ -82,6 +84,21 @@ class _Opened:
 _opened: WeakKeyDictionary[CompiledModel, _Opened] = WeakKeyDictionary()
 
 
+def _accumulating(opened: Mapping[str, Stream], closed: Mapping[str, Stream]) -> str | None:
+    """The component that cannot leave a loop, if it is too small a part of the feeds to overload it yet."""
+    rises = [
+        (flow / first, flow, component, name)
+        for name in opened
+        for (_, component, first), (_, _, flow) in zip(opened[name].parts(), closed[name].parts(), strict=True)
+        if first > 1e-9 * opened[name].total_flow and flow > _OVERLOADED * first
+    ]
+    if not rises:
+        return None
+    rise, flow, component, name = max(rises, key=lambda item: item[1])
+    followed = f"at every recycle of it up to {show(flow, 'kg/s')}, or {rise:.3g} times that of a single pass"
+    return f"the stream '{name}' grows without limit: more {component} enters its loop than leaves it, {followed}"
+
+
 def close_loops(startup: Startup, closed: SquareSystem, trial: Trial) -> Root | None:
     """An accepted root, or None if the homotopy shows nothing. Raises NoSolution if it shows that there is none."""
     report("closing the recycles by degrees")
@@ -123,6 +140,8 @@ def close_loops(startup: Startup, closed: SquareSystem, trial: Trial) -> Root | 
             break
     if trial.verdict:
         raise trial.verdict
+    if 1 - _ALL_BUT < furthest < 1 and (cause := _accumulating(opened.streams(start.x), opened.streams(last.x))):
+        raise NoSolution("no_steady_state", cause)
     if furthest < 1 and branch.end != "stalled":
         end = describe_end(startup.network, system, branch)
         raise ending(branch, f"the recycles can be closed to {furthest:.1%}, and then {end}", startup.hint())

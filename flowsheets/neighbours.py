@@ -26,10 +26,21 @@ from solidsheet.solver.ipopt import Scaling, balanced_rows, run_ipopt
 from solidsheet.solver.square import Root, SquareSystem
 from solidsheet.unit_models.core.parameters import Input
 
-__all__ = ["approach", "move_within_limits"]
+__all__ = ["approach", "move_within_limits", "rescaled"]
 
 _FACTORS = (0.5, 2.0, 0.1, 10.0, 0.01, 100.0, 1e-4)
 _MOST_SOLVES, _MOST_WAYS = 24, 3
+
+
+def rescaled(declared: Input | None, number: float, factor: float) -> float:
+    """An input times a factor, but inside its bounds. A temperature moves by far less."""
+    assert declared is not None
+    lower, upper = declared.bounds
+    moved = number * (factor**0.2 if declared.units == "K" and not declared.difference else factor)
+    if lower < moved < upper:
+        return moved
+    bound = lower if moved <= lower else upper
+    return bound + (number - bound) * min(factor, 1 / factor)
 
 
 @dataclass(frozen=True)
@@ -46,7 +57,7 @@ class _Change:
         before = [variable.value for variable in self.variables]
         try:
             for variable, number in zip(self.variables, before, strict=True):
-                variable.set_value(number * self.factor)
+                variable.set_value(rescaled(self.declared, number, self.factor))
             yield
         finally:
             for variable, number in zip(self.variables, before, strict=True):
@@ -57,12 +68,11 @@ def _changes(node: Node, time: float, factor: float) -> Iterator[_Change]:
     flows = []
     for name, declared in node.settings.inputs.items():
         variable = node.block.symbols[time].entries[name].variables[0]
-        by = factor**0.2 if declared.units == "K" and not declared.difference else factor
-        if variable.fixed and variable.value and declared.bounds[0] < variable.value * by < declared.bounds[1]:
+        if variable.fixed and rescaled(declared, variable.value, factor) != variable.value:
             if declared.units == "kg/s" and not node.inlets:
-                flows.append(_Change(f"{node.path}.{name}", declared, [variable], by))
+                flows.append(_Change(f"{node.path}.{name}", declared, [variable], factor))
             else:
-                yield _Change(f"{node.path}.{name}", declared, [variable], by)
+                yield _Change(f"{node.path}.{name}", declared, [variable], factor)
     if flows:
         yield _Change(flows[0].path, flows[0].declared, [change.variables[0] for change in flows], factor)
         yield from flows if len(flows) > 1 else ()

@@ -9,6 +9,7 @@ from contextlib import suppress
 import numpy as np
 
 from solidsheet.data.errors import InputError
+from solidsheet.flowsheets.neighbours import rescaled
 from solidsheet.flowsheets.network import Network
 from solidsheet.flowsheets.paths import Quantity
 from solidsheet.flowsheets.progress import report
@@ -72,7 +73,7 @@ class TargetSearch:
             if root := self._from(start):
                 return root
             starts += 1
-            if starts == _MOST_STARTS or (self._barrier and len(self._columns) == 1 and starts > 1):
+            if self._moved and starts >= (2 if self._barrier and len(self._columns) == 1 else _MOST_STARTS):
                 break
         if starts:
             raise self._verdict()
@@ -81,7 +82,7 @@ class TargetSearch:
             return root
         if failure.status != "failed" and not self._depends_on_freed(failure):
             raise failure
-        tried = f"nor has it one with {_names(self._specification.freed)} from 0.03 to 30 times as written"
+        tried = f"nor has it one with {_names(self._specification.freed)} at any of several other values"
         raise NoSolution("failed", f"the plant has no steady state to start from ({failure}); {tried}")
 
     def _starts(self) -> Iterator[tuple[np.ndarray, bool]]:
@@ -93,10 +94,13 @@ class TargetSearch:
                 system, root = self._system, self._nearest[1]
                 step = -system.factorize(root.x, root.p).solve(system.model.residual(root.x, self._p))
                 yield system.inside(root.x, step)[self._columns], False
+        freed = self._specification.freed
         for factor in _RESTARTS:
-            yield factor * self._written, False
-        for factor, k in itertools.product(_RESTARTS[:2], range(len(self._written)) if len(self._written) > 1 else ()):
-            yield np.where(np.arange(len(self._written)) == k, factor, 1.0) * self._written, False
+            yield np.array([rescaled(q.declared, x, factor) for q, x in zip(freed, self._written, strict=True)]), False
+        for factor, k in itertools.product(_RESTARTS[:2], range(len(freed)) if len(freed) > 1 else ()):
+            inputs = self._written.copy()
+            inputs[k] = rescaled(freed[k].declared, inputs[k], factor)
+            yield inputs, False
 
     def _solved_at(self, inputs: np.ndarray, thorough: bool) -> Root:
         specification, model = self._specification, self._system.model
