@@ -6,8 +6,7 @@ The integrator is restarted at each corner of an input, so that no change is ste
 from __future__ import annotations
 
 import io
-import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import redirect_stderr, redirect_stdout
 from dataclasses import dataclass
 from itertools import pairwise
@@ -25,8 +24,13 @@ from solidsheet.studies.dynamics.schedules import Schedule
 
 __all__ = ["Integrator", "Point"]
 
-_RUN = 50  # outputs to one call, between which progress is shown and the time limit checked
-_MOST_FAILURES = 10
+_RUNS = (1, 2, 5, 10, 25, 50)  # outputs to one call. An interrupted call gives none of them
+_WORK = 200_000  # steps times unknowns that one call should take: about a second
+_STEPS = 5000  # to one output
+_SHORTEST = 1e-7  # of the time to the next output, for one call
+_MOST_STALLS = 60  # calls that fail on the way to one output
+_MOST_STEPS = 20_000_000  # still to take, at the present pace
+_PATIENCE = 10  # calls in a row at a pace as slow as that
 _SMALL = 1e-3  # a value this far below its variable's scale is still held to the relative tolerance
 
 
@@ -71,19 +75,20 @@ class Integrator:
             "reltol": tolerance,
             "abstol": _SMALL * tolerance,
             "linear_solver": "csparse",
-            "max_num_steps": 5000,
+            "max_num_steps": _STEPS,
             "cache": {"jacF": _jacobian(self._problem)},
             "disable_internal_warnings": True,
             "show_eval_warnings": False,
         }
-        self._failures = 0
+        self._steps, self._until = 0, 0.0
         self._built: dict[tuple[float, ...], ca.Function] = {}
 
     def run(self, start: Point, schedules: Sequence[Schedule], times: np.ndarray) -> Iterator[Point]:
         """The start, then the points at `times` and at each corner. A step gives two, before and after it."""
         corners = np.concatenate([[0.0, times[-1]], *(schedule.times for schedule in schedules)])
         corners, here = np.unique(corners[corners <= times[-1]]), start
-        self._failures = 0
+        self._until, run = times[-1], 0
+        budget = max(_WORK // (len(start.s) + len(start.z) + 1), 300)
         yield here
         for begin, end in pairwise(corners):
             first, last = np.array([schedule.between(begin, end) for schedule in schedules]).reshape(-1, 2).T
@@ -92,39 +97,85 @@ class Integrator:
                 yield here
             margin = 1e-9 * (end - begin)
             stops = np.append(times[(times > begin + margin) & (times < end - margin)], end)
-            for k in range(0, len(stops), _RUN):
-                report(f"integrating, at {show(here.time, 's')}", int(100 * here.time / times[-1]), 100)
-                part = stops[k : k + _RUN]
+            while len(stops):
+                part, stops = np.split(stops, [_RUNS[run]])
                 for point in self._advance(here, part, first + (last - first) * (part[-1] - begin) / (end - begin)):
                     yield point
                 here = point
+                run = max(run - 1, 0) if self._steps > budget else min(run + (2 * self._steps < budget), len(_RUNS) - 1)
 
     def _restarted(self, here: Point, u: np.ndarray) -> Point:
         z = self.dae.consistent((here.s, here.z, here.u), here.s, u)
         if z is None:
-            raise NoSolution("failed", f"the equations have no solution with the inputs at {show(here.time, 's')}")
+            shut = ((u == 0) & (here.u != 0)).any()
+            hint = "; a unit that holds a given holdup may need a trickle of what is shut off" if shut else ""
+            raise NoSolution(
+                "failed", f"the equations have no solution with the inputs at {show(here.time, 's')}{hint}"
+            )
         return Point(here.time, here.s, z, u, here.entered, here.left)
 
-    def _advance(self, here: Point, stops: np.ndarray, u: np.ndarray, splits: int = 0) -> Iterator[Point]:
-        """On failure, go on in shorter calls: they may succeed, and else they show how far the run gets."""
-        try:
-            yield from self._call(here, stops, u)
+    def _advance(self, here: Point, stops: np.ndarray, u: np.ndarray) -> Iterator[Point]:
+        """The points at `stops`, with the inputs going straight to `u`: in one call, or else in shorter ones."""
+        begin = here
+
+        def inputs(time: float) -> np.ndarray:
+            return begin.u + (u - begin.u) * (time - begin.time) / (stops[-1] - begin.time)
+
+        if points := self._attempt(here, stops, u):
+            yield from points
             return
-        except RuntimeError as error:
-            self._failures += 1
-            if splits > 3 or self._failures > _MOST_FAILURES:
-                flag = re.search(r"IDA_\w+", str(error))
-                cause = f"the integration fails after {show(here.time, 's')} ({flag[0] if flag else 'IDAS'})"
-                raise NoSolution("failed", cause) from None
-        begin, wanted = here, len(stops) > 1
-        for stop in stops if wanted else np.linspace(here.time, stops[0], 5)[1:]:
-            between = begin.u + (u - begin.u) * (stop - begin.time) / (stops[-1] - begin.time)
-            (here,) = self._advance(self._restarted(here, here.u), np.array([stop]), between, splits + 1)
-            if wanted or stop == stops[-1]:
+        for stop in stops.tolist():
+            start = here
+            here, obstacle = self._creep(here, stop, inputs, (stop - here.time) / (1 if len(stops) > 1 else 4))
+            if here is not start:
                 yield here
+            if obstacle:
+                raise NoSolution("failed", f"the run stops at {show(here.time, 's')}: {obstacle}")
+
+    def _creep(self, here: Point, stop: float, inputs: Callable[[float], np.ndarray], span: float) -> tuple[Point, str]:
+        """Go on to `stop` in calls as long as succeed. Returns the point reached, and why that is short, if it is."""
+        slow = stalls = 0
+        shortest = max(span * _SHORTEST, 1e-13 * stop)
+        while here.time < stop:
+            end = stop if here.time + 1.2 * span >= stop else here.time + span
+            points = self._attempt(self._restarted(here, here.u), np.array([end]), inputs(end))
+            if not points:
+                span, stalls = span / 4, stalls + 1
+                if span < shortest or stalls > _MOST_STALLS:
+                    return here, f"the equations have no solution just after that{self._fastest(here)}"
+                continue
+            step = (end - here.time) / self._steps
+            slow = slow + 1 if self._steps > _STEPS / 10 and self._until - end > _MOST_STEPS * step else 0
+            here, span = points[0], span * (2 if self._steps < _STEPS / 3 else 1)
+            if slow > _PATIENCE:
+                return here, (
+                    f"the plant can be followed only in steps of {show(step, 's')}, with "
+                    f"{show(self._until - end, 's')} to go{self._fastest(here)}. Shorten `until`, "
+                    "or lower the gain of a controller that makes it swing"
+                )
+        return here, ""
+
+    def _fastest(self, here: Point) -> str:
+        """Which holdup changes most quickly, against its own size, as the end of a sentence."""
+        rates = np.nan_to_num(np.abs(self.dae.rates(here.s, here.z, here.u)))
+        paces = {
+            f"the {item.name.replace('_', ' ')} of {item.node.path}": rates[item.place].sum() / size
+            for item in self.dae.roles.inventories
+            if (size := np.abs(here.s[item.place]).sum())
+        }
+        return f", and {max(paces, key=paces.__getitem__)} changes fastest" if any(paces.values()) else ""
+
+    def _attempt(self, here: Point, stops: np.ndarray, u: np.ndarray) -> list[Point]:
+        """The points at `stops`; none if the integrator fails, or needs too many steps."""
+        report(f"integrating, at {show(here.time, 's')}", int(100 * here.time / self._until), 100)
+        check_time()
+        try:
+            return self._call(here, stops, u)
+        except RuntimeError:
+            check_time()
+            return []
 
     def _call(self, here: Point, stops: np.ndarray, u: np.ndarray) -> list[Point]:
-        check_time()
         dae, length = self.dae, stops[-1] - here.time
         grid = tuple(np.round((stops - here.time) / length, 12).tolist())
         with redirect_stderr(io.StringIO()), redirect_stdout(io.StringIO()):
@@ -135,6 +186,7 @@ class Integrator:
                 z0=here.z / dae.z_scales,
                 p=np.concatenate([[length], here.u, u - here.u]),
             )
+        self._steps = max(self._built[grid].stats()["nsteps"], 1)
         states, unknowns = end["xf"].full().T, end["zf"].full().reshape(-1, len(grid)).T
         return [
             Point(stop, x[:-2] * dae.s_scales, z * dae.z_scales, here.u + tau * (u - here.u), *(x[-2:] * self._mass))

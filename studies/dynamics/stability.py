@@ -4,7 +4,10 @@ from __future__ import annotations
 
 import math
 from collections.abc import Mapping
+from contextlib import suppress
+from functools import partial
 from typing import Any
+from weakref import WeakKeyDictionary
 
 import numpy as np
 import pandas as pd
@@ -17,9 +20,10 @@ from solidsheet.flowsheets.flowsheet import Flowsheet
 from solidsheet.flowsheets.progress import listening, report
 from solidsheet.flowsheets.result import Result
 from solidsheet.population.grid import MAX_CLASSES
+from solidsheet.solver.compiled import CompiledModel
 from solidsheet.studies.core.keys import Key, Kind, StudyContext, StudyTable, with_arguments
 from solidsheet.studies.dynamics.inventories import has_inventories
-from solidsheet.studies.dynamics.spectrum import LinearSystem, is_stable
+from solidsheet.studies.dynamics.spectrum import LinearSystem, holds_still, is_stable
 from solidsheet.studies.dynamics.stability_map import read_axes, stability_map
 
 __all__ = ["STABILITY", "add_verdict", "finer", "stability", "warn_if_unstable"]
@@ -31,6 +35,10 @@ STABILITY = StudyTable(
 _LISTED = 12
 _REFINEMENTS = 3
 _SETTLED = 0.02  # the share of a disturbance that is left after the settling time
+_QUICK = 200  # the most states whose eigenvalues are all found at each point of a study
+_FINE = 400  # classes, from which on a quick check needs no finer grid
+
+_twins: WeakKeyDictionary[CompiledModel, Flowsheet] = WeakKeyDictionary()
 
 
 def _behaviour(leading: complex) -> str:
@@ -45,17 +53,71 @@ def _behaviour(leading: complex) -> str:
 
 
 def warn_if_unstable(flowsheet: Flowsheet, result: Result) -> Result:
-    """Add a warning to the flowsheet's latest result if that is unstable. It looks at the case's own grid only."""
-    if result.ok and result.stable is None:
-        try:
-            values = LinearSystem(flowsheet).eigenvalues(dense_up_to=200) if has_inventories(flowsheet) else np.zeros(0)
-        except NoSolution as failure:
-            result.warn("not_checked", f"stability was not checked: {failure}")
-            return result
-        result.stable = not len(values) or is_stable(values[0])
-        if not result.stable:
-            result.warn("unstable", _unstable(values[0]))
+    """Add a warning to the flowsheet's latest result if that is unstable. Only then is a finer grid consulted."""
+    if not result.ok or result.stable is not None:
+        return result
+    try:
+        system = LinearSystem(flowsheet) if has_inventories(flowsheet) else None
+        own = np.zeros(0) if system is None or system.is_surely_stable() else system.eigenvalues(_QUICK)
+        if system is not None and _grows(own):
+            own = system.modes(_QUICK)
+        modes = _confirmed(flowsheet, own)
+    except NoSolution as failure:
+        result.warn("not_checked", f"stability was not checked: {failure}")
+        return result
+    result.stable = not _grows(modes)
+    if not result.stable:
+        result.warn("unstable", _unstable(modes[0]))
+    elif _grows(own):
+        result.warn("coarse_grid", _misleading(_classes(flowsheet), "unstable", 2 * _classes(flowsheet)))
     return result
+
+
+def _grows(modes: np.ndarray) -> bool:
+    return bool(len(modes)) and not is_stable(modes[0])
+
+
+def _misleading(classes: int, looks: str, enough: int) -> str:
+    return f"on the case's own {classes} classes it looks {looks}; use {enough} or more"
+
+
+def _eigenvalues_on(twin: Flowsheet, flowsheet: Flowsheet) -> np.ndarray:
+    """The eigenvalues on the twin's grid, at the flowsheet's inputs. Raises NoSolution."""
+    for path in flowsheet.inputs():
+        twin.input_variable(path).set_value(flowsheet.get(path))
+    if not (there := twin.attempt()).ok:
+        raise NoSolution(there.status, there.message)
+    return LinearSystem(twin).eigenvalues(_QUICK)
+
+
+def _confirmed(flowsheet: Flowsheet, modes: np.ndarray) -> np.ndarray:
+    """The flowsheet's `modes`, or those of a finer grid if one grows on its own grid alone."""
+    if not _grows(modes) or _classes(flowsheet) >= _FINE:
+        return modes
+    model = flowsheet.compiled()[0].model
+    try:
+        if model not in _twins:
+            with listening(None):
+                _twins[model] = finer(flowsheet)
+        others = _eigenvalues_on(_twins[model], flowsheet)
+    except (InputError, NoSolution):
+        return modes
+    if not _grows(others):
+        return others
+    if not _grows(held := modes[holds_still(modes, others)]):
+        raise NoSolution("failed", "the modes that grow do not hold still on a finer grid; use more classes")
+    return held
+
+
+def _modes_in_map(coarser: Flowsheet | None, flowsheet: Flowsheet) -> np.ndarray:
+    """Those that the coarser grid has too. If one that grows is new, a finer grid decides."""
+    modes = LinearSystem(flowsheet).modes(_QUICK)
+    if coarser is not None:
+        with suppress(NoSolution):
+            held = modes[holds_still(modes, _eigenvalues_on(coarser, flowsheet))]
+            if len(held) and _grows(held) == _grows(modes):
+                return held
+    return _confirmed(flowsheet, modes)
 
 
 def _unstable(leading: complex) -> str:
@@ -75,9 +137,9 @@ def finer(flowsheet: Flowsheet) -> Flowsheet:
     return twin
 
 
-def _refined(flowsheet: Flowsheet, result: Result) -> tuple[Flowsheet, dict[int, np.ndarray]]:
-    """Double the classes until two grids agree, and the trend between them will not overturn the verdict."""
-    found = {_classes(flowsheet): LinearSystem(flowsheet).eigenvalues()}
+def _refined(flowsheet: Flowsheet, result: Result) -> tuple[list[Flowsheet], dict[int, np.ndarray]]:
+    """Double the classes until the leading mode holds still, and its trend will not overturn the verdict."""
+    grids, found = [flowsheet], {_classes(flowsheet): LinearSystem(flowsheet).modes()}
     while len(before := found[_classes(flowsheet)]):
         classes = 2 * _classes(flowsheet)
         if len(found) > _REFINEMENTS or classes > MAX_CLASSES:
@@ -90,29 +152,41 @@ def _refined(flowsheet: Flowsheet, result: Result) -> tuple[Flowsheet, dict[int,
                 there = twin.solve()
             if not there.ok:
                 raise NoSolution(there.status, there.message)
-            after = found[classes] = LinearSystem(twin).eigenvalues()
+            after = found[classes] = LinearSystem(twin).modes()
         except (InputError, NoSolution) as failure:
             result.warn("not_checked", f"the verdict could not be checked on {classes} classes: {failure}")
             break
-        flowsheet = twin
-        if is_stable(before[0]) == is_stable(after[0]) == is_stable(2 * after[0] - before[0]):
-            break
-    return flowsheet, found
+        grids.append(flowsheet := twin)
+        held = after[holds_still(after, before)]
+        if len(held) and (_grows(held) or held[0] == after[0]):
+            earlier = before[np.abs(before - held[0]).argmin()]
+            if is_stable(before[0]) == is_stable(held[0]) == is_stable(2 * held[0] - earlier):
+                break
+    return grids, found
 
 
-def add_verdict(flowsheet: Flowsheet, result: Result) -> tuple[Stability, Flowsheet]:
-    """Put `stability` into the flowsheet's latest result. Returns it, and the twin on the grid that gave it."""
+def _of_the_plant(found: dict[int, np.ndarray], result: Result) -> np.ndarray:
+    """The finest grid's modes that the one before it has too; all of them if there are no such."""
+    *coarser, modes = found.values()
+    held = modes[holds_still(modes, coarser[-1])] if coarser else modes
+    if len(held) and _grows(modes) and not _grows(held):
+        text = f"a mode grows on {max(found)} classes, but is left out since it does not hold still; try a transient"
+        result.warn("not_checked", text)
+    return held if len(held) else modes
+
+
+def add_verdict(flowsheet: Flowsheet, result: Result) -> tuple[Stability, list[Flowsheet]]:
+    """Put `stability` into the flowsheet's latest result. Returns it, and the flowsheet on each grid tried."""
     with flowsheet.timed("solve"):
-        finest, found = _refined(flowsheet, result)
+        grids, found = _refined(flowsheet, result)
     for stage, seconds in flowsheet.take_seconds().items():
         result.seconds[stage] = result.seconds.get(stage, 0.0) + seconds
-    own, values = found[min(found)], found[max(found)]
+    own, values = found[min(found)], _of_the_plant(found, result)
     values = values[: _LISTED + int(len(values) > _LISTED and values[_LISTED - 1].imag > 0)]
     leading = complex(values[0]) if len(values) else complex(-math.inf)
     stable = result.stable = is_stable(leading)
     if len(own) and is_stable(own[0]) != stable:
-        looks = "unstable" if stable else "stable"
-        result.warn("coarse_grid", f"on the case's own {min(found)} classes it looks {looks}; use {max(found)} or more")
+        result.warn("coarse_grid", _misleading(min(found), "unstable" if stable else "stable", max(found)))
     behaviour = _behaviour(leading) if len(values) else "no unit holds anything, so all follows the inputs at once"
     result.stability = verdict = Stability(
         stable=stable,
@@ -126,7 +200,7 @@ def add_verdict(flowsheet: Flowsheet, result: Result) -> tuple[Stability, Flowsh
     result.study_tables["eigenvalues"] = pd.DataFrame({"real [1/s]": values.real, "imaginary [1/s]": values.imag})
     if not stable:
         result.warn("unstable", _unstable(leading))
-    return verdict, finest
+    return verdict, grids
 
 
 def stability(flowsheet: Flowsheet, vary: Mapping[str, Any] | None = None) -> Result:
@@ -138,10 +212,10 @@ def stability(flowsheet: Flowsheet, vary: Mapping[str, Any] | None = None) -> Re
     if not result.ok:
         return result
     try:
-        verdict, finest = add_verdict(flowsheet, result)
+        verdict, (*coarser, finest) = add_verdict(flowsheet, result)
     except NoSolution as failure:
         return Result(failure.status, failure.message, flowsheet.case, seconds=result.seconds)
     result.message = verdict.verdict
     if axes:
-        verdict.map = stability_map(finest, axes, result)
+        verdict.map = stability_map(finest, axes, result, partial(_modes_in_map, coarser[-1] if coarser else None))
     return result

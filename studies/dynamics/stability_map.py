@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import itertools
 import time
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from contextlib import suppress
 
 import numpy as np
@@ -18,7 +18,7 @@ from solidsheet.flowsheets.flowsheet import Flowsheet
 from solidsheet.flowsheets.progress import listening, report
 from solidsheet.flowsheets.result import Result
 from solidsheet.studies.core.keys import StudyContext
-from solidsheet.studies.dynamics.spectrum import LinearSystem, is_stable
+from solidsheet.studies.dynamics.spectrum import is_stable
 
 __all__ = ["read_axes", "stability_map"]
 
@@ -44,7 +44,7 @@ def read_axes(table: object, context: StudyContext) -> dict[str, np.ndarray]:
     return axes
 
 
-def _point(flowsheet: Flowsheet) -> dict[str, object]:
+def _point(flowsheet: Flowsheet, modes: Callable[[Flowsheet], np.ndarray]) -> dict[str, object]:
     try:
         with listening(None):
             here = flowsheet.solve()
@@ -52,14 +52,16 @@ def _point(flowsheet: Flowsheet) -> dict[str, object]:
         here = None  # inputs that contradict each other
     if here is not None and here.ok:
         with suppress(NoSolution):
-            leading = np.append(LinearSystem(flowsheet).eigenvalues(dense_up_to=250), -np.inf)[0]
+            leading = np.append(modes(flowsheet), -np.inf)[0]
             return {"status": "solved", "stable": is_stable(leading), "real": leading.real, "imaginary": leading.imag}
     status = "failed" if here is None or here.ok else here.status
     return {"status": status, "stable": None, "real": np.nan, "imaginary": np.nan}
 
 
-def stability_map(flowsheet: Flowsheet, axes: Mapping[str, np.ndarray], result: Result) -> StabilityMap:
-    """The map, whose table is added to `result`. The last input varies fastest."""
+def stability_map(
+    flowsheet: Flowsheet, axes: Mapping[str, np.ndarray], result: Result, modes: Callable[[Flowsheet], np.ndarray]
+) -> StabilityMap:
+    """The map of the first of the `modes`, whose table is added to `result`. The last input varies fastest."""
     before, began = {path: flowsheet.get(path) for path in axes}, time.perf_counter()
     indices = list(itertools.product(*(range(len(values)) for values in axes.values())))
     found: dict[tuple[int, ...], dict[str, object]] = {}
@@ -70,7 +72,7 @@ def stability_map(flowsheet: Flowsheet, axes: Mapping[str, np.ndarray], result: 
             inputs = {path: float(values[k]) for (path, values), k in zip(axes.items(), index, strict=True)}
             for path, number in inputs.items():
                 flowsheet.set(path, number)
-            found[index] = inputs | _point(flowsheet)
+            found[index] = inputs | _point(flowsheet, modes)
     finally:
         for path, number in before.items():
             flowsheet.set(path, number)

@@ -19,13 +19,14 @@ from solidsheet.flowsheets.result import Result
 from solidsheet.flowsheets.stream_audit import stream_warnings
 from solidsheet.population import statistics
 from solidsheet.properties.stream import TRACE
+from solidsheet.solver.deadline import OutOfTime, stoppable
 from solidsheet.studies.dynamics.dae import Dae
 from solidsheet.studies.dynamics.integration import Point
 
 __all__ = ["Trajectory"]
 
 _CHECKS = 10  # times at which the units look at their own state
-_NEGATIVE = 1e-4  # of a stream's own flow; the integrator's errors are far smaller
+_NEGATIVE = 1e-4  # of a stream's largest flow so far; the integrator's errors are far smaller
 _IMBALANCE = 1e-4
 _AT_REST = 1e-3  # what a state would still change, of its size, over as long again
 _OVERLOAD = 100.0  # times the plant's throughput, and the stream's own first flow
@@ -39,16 +40,19 @@ class Trajectory:
         self.flowsheet, self.dae, self.inputs, self.record = flowsheet, dae, inputs, record
         self.points: list[Point] = []
         self.solutions: list[Solution] = []
+        self._largest: dict[str, float] = {}
+        self._throughput = 0.0
 
     def follow(self, points: Iterable[Point]) -> Result:
-        """The result at the last point, with all of them as `transient`. A run that fails keeps what it reached."""
+        """The result at the last point, with all of them as `transient`. A run that stops keeps what it reached."""
         case = self.flowsheet.case
         try:
-            for point in points:
-                solution = self.dae.solution(point.s, point.z, point.u)
-                self._require_physical(point, solution)
-                self.points.append(point)
-                self.solutions.append(solution)
+            with stoppable():
+                for point in points:
+                    solution = self.dae.solution(point.s, point.z, point.u)
+                    self._require_physical(point, solution)
+                    self.solutions.append(solution)
+                    self.points.append(point)
             warnings, balances = self._unit_checks() + self._overloads(), self._balances()
             if not balances["mass"] < _IMBALANCE:
                 cause = "a set moisture changes the water in a bed without any flow"
@@ -58,21 +62,27 @@ class Trajectory:
         except NoSolution as failure:
             clues = self._clues() if self.points else []
             result = Result("failed", "; ".join([failure.message, *clues]), case)
+        except OutOfTime as stop:
+            del self.solutions[len(self.points) :]
+            reached = f"; the series are kept up to {show(self.points[-1].time, 's')}" if self.points else ""
+            result = Result("failed", f"{stop}{reached}", case)
         if self.points:
             self._describe(result)
         return result
 
     def _require_physical(self, point: Point, solution: Solution) -> None:
         network, when = self.flowsheet.network, f"at {show(point.time, 's')}"
-        floor = 1e-6 * throughput(network, solution) + 1e-15
+        self._throughput = max(self._throughput, throughput(network, solution))
+        floor = 1e-6 * self._throughput + 1e-15
         for name, stream in solution.streams.items():
             flows = [*(f[f < 0].sum() for f in stream.solids.values()), *stream.liquid.values(), *stream.gas.values()]
-            if not min(flows, default=0.0) >= -_NEGATIVE * abs(stream.total_flow) - floor:
+            largest = self._largest[name] = max(self._largest.get(name, 0.0), abs(stream.total_flow))
+            if not min(flows, default=0.0) >= -_NEGATIVE * largest - floor:
                 raise NoSolution(
                     "failed",
                     f"{when} the stream '{name}' from {network.source[name][0].path} would run backwards "
-                    f"({show(min(flows), 'kg/s')}). A set holdup cannot rise faster than the feeds fill it: "
-                    "change it by a ramp, or hold it with a controller",
+                    f"({show(min(flows), 'kg/s')}). A set holdup cannot rise faster than the feeds fill it, nor "
+                    "stay when they no longer make up its losses: change it by a ramp, or hold it with a controller",
                 )
         lower, upper = self.dae.bounds
         slack = 1e-4 * self.dae.z_scales
@@ -82,7 +92,7 @@ class Trajectory:
             raise NoSolution("failed", f"{when} {name} is {point.z[k]:g} in SI units, which is out of its range")
 
     def _unit_checks(self) -> list[Caution]:
-        """The warnings at the end, and the first earlier one of each code and place. A rejection at the end is fatal."""
+        """The warnings at the end, and the first earlier one of each kind. A rejection at the end is fatal."""
         earlier: dict[tuple[str, str], Caution] = {}
         last = len(self.points) - 1
         for k in np.unique(np.linspace(0, last, _CHECKS + 1).astype(int)):

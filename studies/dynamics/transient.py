@@ -196,7 +196,7 @@ class Simulation:
         """Past the last change by ten of the slowest time constants, or by enough to see a disturbance grow."""
         last = max((move.end for moves in self.plan.moves.values() for move in moves), default=0.0)
         spans = [20 * loop.integral_time for loop in self.plan.controllers]
-        for leading in LinearSystem(self.flowsheet).eigenvalues(dense_up_to=200)[:1]:
+        for leading in LinearSystem(self.flowsheet).modes(dense_up_to=200)[:1]:
             cycles = 2 * math.pi / leading.imag if leading.imag else math.inf
             rate = max(abs(leading.real), 1e-8)
             spans.append(min(10 / rate, 50 * cycles) if is_stable(leading) else min(4 / rate + 4 * cycles, 20 / rate))

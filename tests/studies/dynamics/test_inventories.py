@@ -7,6 +7,7 @@ import numpy as np
 import pytest
 
 import solidsheet
+from solidsheet.studies.dynamics.spectrum import LinearSystem
 
 
 def stepped(plant, path, factor, **table):
@@ -72,7 +73,7 @@ def test_a_designed_granulator_keeps_its_grid_and_its_air():
     plant = solidsheet.load("mgcl2_granulator", classes=30)
     steady = plant.run()
     assert not any("stab" in warning for warning in steady.warnings)
-    rate = plant.stability().extra["stability"]["grids"][0]["leading"][0]
+    rate = LinearSystem(plant).eigenvalues()[0].real
     late = plant.transient(times=[-12 / rate, -13 / rate], tolerance=1e-10).extra["transient"]["series"]
     left = late["streams.product.d50"][-2:] - steady["streams.product.d50"]
     assert left[1] / left[0] == pytest.approx(np.exp(-1), rel=0.05)

@@ -12,9 +12,9 @@ from scipy.signal import find_peaks
 
 import solidsheet
 from beds import ONE_SIZE, bed, classified, closed_loop, mass
-from harness import case, grid, normal
+from harness import INPUTS, case, grid, normal
 from solidsheet.cli import main
-from solidsheet.studies.dynamics.spectrum import LinearSystem
+from solidsheet.studies.dynamics.spectrum import LinearSystem, holds_still
 
 NUCLEUS, CUT = "units.mill.product.mean", "units.upper.cut_size"
 
@@ -189,3 +189,42 @@ def test_a_stable_optimum_is_left_as_it_is():
     plain = plant.optimize().objective
     result = plant.optimize(stability_margin="1 1/h")
     assert result.objective == pytest.approx(plain, rel=1e-5) and result.extra["stability"]["stable"]
+
+
+GRID_MODES = INPUTS / "faults/grid_modes.toml"
+WITHDRAWAL = 720 / 500 / 3600  # the salt fed over the holdup, which washes out a surplus of particles
+
+
+@pytest.mark.parametrize(("top", "classes"), [("16 mm", 160), ("10 mm", 50), ("30 mm", 100)])
+def test_the_end_of_the_grid_does_not_ring(top, classes):
+    plant = solidsheet.load(GRID_MODES, {"grid.max": top}, classes)
+    result = plant.stability()
+    assert LinearSystem(plant).eigenvalues()[0].real > -0.97 * WITHDRAWAL
+    assert leading(result) == pytest.approx(-WITHDRAWAL, rel=0.02)
+    assert result.stability.period is None and "swing" not in result.message
+    assert not any(imaginary for _, imaginary in result.stability.eigenvalues)
+
+
+def test_nor_does_it_in_a_map_or_the_length_of_a_transient():
+    plant = solidsheet.load(GRID_MODES, classes=40)
+    points = plant.stability({"units.bed.holdup": ("400 kg", "500 kg", 2)}).stability.map.points
+    assert [complex(p["real"], p["imaginary"]) for p in points] == pytest.approx([-5e-4, -4e-4], rel=0.01)
+    assert plant.transient(points=2).transient.time[-1] == pytest.approx(10 / WITHDRAWAL, rel=0.05)
+
+
+def test_a_mode_that_scales_with_the_classes_does_not_hold_still():
+    fine, coarse = np.array([-1, -1.2 + 5j, -2.6 + 9j, -3 + 10j, -40, -44]), np.array([-1.05, -1.3 + 5j, -20, -22])
+    assert holds_still(fine, coarse).tolist() == [True, True, False, False, False, False]
+
+
+@pytest.mark.parametrize("nucleus", ["1.2 mm", "1.7 mm", "1.9 mm", "2.1 mm"])
+def test_the_quick_proof_agrees_with_the_eigenvalues(nucleus):
+    plant = solidsheet.load("oscillating_loop", {NUCLEUS: nucleus}, classes=42)
+    plant.solve()
+    system = LinearSystem(plant)
+    assert system.is_surely_stable() == (system.eigenvalues()[0].real < 0)
+
+
+def test_a_bed_settles_no_faster_than_it_washes_out():
+    result = solidsheet.load("mgcl2_granulator", classes=30).stability()
+    assert 0 < -leading(result).real < 1.1 * result["units.bed.withdrawal_rate"]

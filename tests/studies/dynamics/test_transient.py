@@ -5,6 +5,7 @@ and closed forms. The mixed and classified beds have radii for sizes, as in the 
 """
 
 import json
+import signal
 
 import numpy as np
 import pandas as pd
@@ -15,8 +16,11 @@ from scipy.integrate import simpson
 
 import solidsheet
 from beds import DENSITY, ONE_SIZE, bed, classified, mass
-from harness import REFERENCE, case, grid, normal
+from harness import INPUTS, REFERENCE, case, grid, normal
 from solidsheet.cli import main
+from solidsheet.flowsheets.progress import listening
+from solidsheet.solver.deadline import time_limit
+from solidsheet.studies.dynamics import integration
 from solidsheet.studies.dynamics.schedules import Move, Schedule
 
 SEEDS = "feeds.seeds.solids.urea"
@@ -289,3 +293,45 @@ def test_a_well_mixed_mill_against_its_closed_form():
     assert plant.stability().extra["stability"]["eigenvalues"][0] == pytest.approx([-0.01, 0])
     np.testing.assert_allclose(held[:, -1], rise(rate) / rate, rtol=2e-5)
     np.testing.assert_allclose(held.sum(axis=1), 100 * rise(0.01), rtol=2e-5)
+
+
+PAUSE = INPUTS / "faults/mill_feed_pause.toml"
+
+
+@pytest.mark.parametrize("tolerance", [1e-6, 1e-3])
+def test_a_mill_runs_empty_and_fills_again(tolerance):
+    result = solidsheet.load(PAUSE).transient(tolerance=tolerance)
+    assert result["streams.ground.solids_flow"] == pytest.approx(1 - np.exp(-200 / 100), rel=10 * tolerance)
+
+
+def test_ctrl_c_keeps_the_points_so_far():
+    def press(text, done, total):
+        if text.startswith("integrating") and done > 30:
+            signal.raise_signal(signal.SIGINT)
+
+    with listening(press):
+        result = solidsheet.load(PAUSE).transient()
+    assert result.status == "failed" and result.message.startswith("interrupted")
+    assert 0.3 * 3900 < result.transient.time[-1] < 3900
+    assert signal.getsignal(signal.SIGINT) is signal.default_int_handler
+
+
+def test_the_time_limit_breaks_into_an_endless_step():
+    plant = solidsheet.load("oscillating_loop", classes=42)
+    plant.solve()
+    with time_limit(2):
+        result = plant.transient(until="20000 h", points=2)
+    assert result.status == "failed" and "time limit" in result.message and len(result.transient.time)
+
+
+def test_too_many_steps_to_one_output_do_not_stop_a_run(monkeypatch):
+    plant = solidsheet.load("oscillating_loop", classes=28)
+    plain = plant.transient(until="30 h", points=2)
+    monkeypatch.setattr(integration, "_STEPS", 60)
+    assert plant.transient(until="30 h", points=2)["streams.recycle.solids_flow"] == pytest.approx(
+        plain["streams.recycle.solids_flow"], rel=1e-2
+    )
+    monkeypatch.setattr(integration, "_MOST_STEPS", 10)
+    result = plant.transient(until="30 h", points=2)
+    assert "only in steps of" in result.message and "units.bed" in result.message and "IDA" not in result.message
+    assert result.transient.time[-1] > 0
