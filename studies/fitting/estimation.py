@@ -11,6 +11,7 @@ from scipy.optimize import least_squares
 from solidsheet.flowsheets.convergence import NoSolution
 from solidsheet.flowsheets.flowsheet import Flowsheet
 from solidsheet.flowsheets.progress import report
+from solidsheet.solver.deadline import OutOfTime, check_time, stoppable
 from solidsheet.studies.core.derivatives import Linearization
 from solidsheet.studies.core.problem import Decision
 from solidsheet.studies.fitting.experiments import Experiment
@@ -29,6 +30,10 @@ class Estimate:
     residuals: np.ndarray
     jacobian: np.ndarray
     evaluations: int
+    #: Why these are only the best values so far; empty if the search has settled.
+    unsettled: str = ""
+    #: Whether that was Ctrl-C or the time limit.
+    stopped: bool = False
 
 
 class Estimator:
@@ -80,13 +85,17 @@ class Estimator:
         return residuals, jacobian
 
     def fit(self, start: np.ndarray, keep: np.ndarray | None = None) -> Estimate:
-        """Minimise the sum of squares of the readings in `keep`, by a trust region that stays within the ranges."""
+        """Minimise the sum of squares of the readings in `keep`, by a trust region that stays within the ranges.
+
+        A search that runs out of trials or time, or is interrupted, gives its best trial.
+        """
         rows = slice(None) if keep is None else keep
         known = {start.tobytes(): self.evaluate(start)}
 
         def at(scaled: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
             values = np.clip(scaled * self.scales, self.lower, self.upper)
             if values.tobytes() not in known:
+                check_time()
                 try:
                     found = known[values.tobytes()] = self.evaluate(values)
                     report(f"fitting, trial {len(known)}: sum of squares {found[0] @ found[0]:.5g}")
@@ -94,20 +103,26 @@ class Estimator:
                     known[values.tobytes()] = np.full(len(self.readings), np.inf), np.zeros(0)
             return known[values.tobytes()]
 
-        end = least_squares(
-            lambda scaled: at(scaled)[0][rows],
-            start / self.scales,
-            lambda scaled: at(scaled)[1][rows] * self.scales,
-            (self.lower / self.scales, self.upper / self.scales),
-            ftol=1e-10,
-            xtol=1e-9,
-            gtol=1e-10,
-            max_nfev=_EVALUATIONS,
-        )
+        def best(reason: str, stopped: bool) -> Estimate:
+            key = min(known, key=lambda key: np.linalg.norm(known[key][0][rows]))
+            return Estimate(np.frombuffer(key).copy(), *known[key], len(known), reason, stopped)
+
+        try:
+            with stoppable():
+                end = least_squares(
+                    lambda scaled: at(scaled)[0][rows],
+                    start / self.scales,
+                    lambda scaled: at(scaled)[1][rows] * self.scales,
+                    (self.lower / self.scales, self.upper / self.scales),
+                    ftol=1e-10,
+                    xtol=1e-9,
+                    gtol=1e-10,
+                    max_nfev=_EVALUATIONS,
+                )
+        except OutOfTime as stop:
+            return best(str(stop), stopped=True)
         if not end.success:
-            raise NoSolution(
-                "failed", f"the fit has not settled after {end.nfev} trials; fit fewer inputs or narrow their ranges"
-            )
+            return best(f"the fit has not settled after {end.nfev} trials", stopped=False)
         return Estimate(np.clip(end.x * self.scales, self.lower, self.upper), *at(end.x), end.nfev)
 
     def restore(self, flowsheet: Flowsheet, values: np.ndarray | None) -> None:

@@ -17,6 +17,7 @@ from solidsheet.flowsheets.convergence import NoSolution
 from solidsheet.flowsheets.findings import AdequacyTest, Fit, FittedInput, Growth, Residual
 from solidsheet.flowsheets.flowsheet import Flowsheet
 from solidsheet.flowsheets.result import Result
+from solidsheet.solver.deadline import OutOfTime, stoppable
 from solidsheet.studies.core.keys import (
     Key,
     Kind,
@@ -108,30 +109,45 @@ def fit(flowsheet: Flowsheet, **changes: object) -> Result:
         rates, warnings = keys["growth"]
         result.study_tables["growth"] = rates
         result.growth = Growth(diameter=rates.iloc[:, 0].tolist(), growth_rate=rates.iloc[:, 1].tolist())
-        result.warnings += coded(warnings, "poor_fit")
+        result.warnings += coded(warnings, "assumed")
     return result
 
 
 def _estimate(flowsheet: Flowsheet, table: Mapping[str, Any]) -> Result:
-    parameters, confidence = table["estimate"], table["confidence"]
+    parameters = table["estimate"]
     with located("data"):
         estimator = Estimator(flowsheet, parameters, table["data"])
     values = None
     try:
         with flowsheet.timed("solve"):
             estimate = estimator.fit(estimator.start)
-            summary, tables, warnings = _judged(estimator, estimate, parameters, table, confidence)
+            stop, resampled = estimate.unsettled if estimate.stopped else "", None
+            notes: list[Caution] = []
+            try:
+                resampled = _jackknife(estimator, estimate) if table["jackknife"] else None
+            except (NoSolution, OutOfTime) as failure:
+                stop = str(failure) if isinstance(failure, OutOfTime) else stop
+                notes.append(Caution("not_checked", f"there is no jackknife: {failure}"))
+            summary, tables, warnings = _judged(estimator, estimate, parameters, table, resampled)
         values = estimate.values
     except NoSolution as failure:
         return Result(failure.status, failure.message, flowsheet.case, seconds=flowsheet.take_seconds())
     finally:
         estimator.restore(flowsheet, values)
-    result = flowsheet.solve()
-    if not result.ok:
-        warnings.append(f"with the fitted values, the case's own inputs have no solution: {result.message}")
-    result.status = "solved"
-    result.message = f"{len(parameters)} input(s) fitted to {len(estimator.readings)} readings"
-    result.warnings += coded(warnings, "poor_fit")
+    message = f"{len(parameters)} input(s) fitted to {len(estimator.readings)} readings"
+    if stop:
+        result = Result("failed", f"{stop}; {message} so far", flowsheet.case, seconds=flowsheet.take_seconds())
+    else:
+        result = flowsheet.solve()
+        if not result.ok:
+            text = f"with the fitted values, the case's own inputs have no solution: {result.message}"
+            notes.append(Caution("unsolved_points", text))
+        result.status, result.message = "solved", message
+    if estimate.unsettled:
+        advice = "Go on from fitted.toml" + ("" if stop else ", fit fewer inputs or narrow their ranges")
+        text = f"{estimate.unsettled}, so these are the best estimates so far, and their intervals do not hold"
+        result.warn("not_settled", f"{text}. {advice}")
+    result.warnings += warnings + notes
     result.fit = summary
     result.study_tables |= tables
     fitted = {p.quantity.path: p.quantity.written(number) for p, number in zip(parameters, values, strict=True)}
@@ -139,19 +155,38 @@ def _estimate(flowsheet: Flowsheet, table: Mapping[str, Any]) -> Result:
     return result
 
 
+def _jackknife(estimator: Estimator, estimate: Estimate) -> statistics.Uncertainty:
+    """Raises NoSolution or OutOfTime if a fit does not settle."""
+
+    def settled(found: Estimate) -> np.ndarray:
+        if found.unsettled:
+            raise OutOfTime(found.unsettled) if found.stopped else NoSolution("failed", found.unsettled)
+        return found.values
+
+    start = settled(estimate)
+    with stoppable():
+        return statistics.jackknife(
+            start, lambda keep: settled(estimator.fit(start, keep)), len(estimator.readings), estimator.paths
+        )
+
+
 def _judged(
-    estimator: Estimator, estimate: Estimate, parameters: list[Decision], table: Mapping[str, Any], confidence: float
-) -> tuple[Fit, dict[str, pd.DataFrame], list[str]]:
+    estimator: Estimator,
+    estimate: Estimate,
+    parameters: list[Decision],
+    table: Mapping[str, Any],
+    resampled: statistics.Uncertainty | None,
+) -> tuple[Fit, dict[str, pd.DataFrame], list[Caution]]:
     """The findings, the tables and the warnings of an estimate."""
-    paths, readings = estimator.paths, estimator.readings
+    paths, readings, confidence = estimator.paths, estimator.readings, table["confidence"]
     scales = np.maximum(np.abs(estimate.values), 1e-3 * estimator.scales)
     known = all(reading.std for reading in readings)
     linear = statistics.linearised(
         estimate.values, estimate.residuals, estimate.jacobian, paths, known_variance=known, scales=scales
     )
     warnings = [
-        *(Caution("assumed", text, e.name) for e in estimator.experiments for text in e.warnings),
-        *linear.warnings,
+        *(item.at(e.name) for e in estimator.experiments for item in coded(e.warnings, "assumed")),
+        *coded(linear.warnings, "poor_fit"),
     ]
     low, high = linear.intervals(confidence).T
     estimates = pd.DataFrame(
@@ -167,16 +202,11 @@ def _judged(
     )
     room = np.minimum(estimate.values - estimator.lower, estimator.upper - estimate.values) / estimator.scales
     warnings += [
-        f"{paths[k]} is at an end of its range, so its interval does not hold" for k in np.flatnonzero(room < 1e-5)
+        Caution("undefined", f"{paths[k]} is at an end of its range, so its interval does not hold")
+        for k in np.flatnonzero(room < 1e-5)
     ]
-    if table["jackknife"]:
-        try:
-            resampled = statistics.jackknife(
-                estimate.values, lambda keep: estimator.fit(estimate.values, keep).values, len(readings), paths
-            )
-            estimates["jackknife_value"], estimates["jackknife_error"] = resampled.values, resampled.standard_errors
-        except NoSolution as failure:
-            warnings.append(f"there is no jackknife, since a refit failed: {failure}")
+    if resampled is not None:
+        estimates["jackknife_value"], estimates["jackknife_error"] = resampled.values, resampled.standard_errors
 
     misses = estimate.residuals * estimator.stds
     residuals = pd.DataFrame(
@@ -191,8 +221,10 @@ def _judged(
         }
     )
     verdicts = _verdicts(estimator, estimate, len(paths) - len(linear.undetermined), table, 1 - confidence)
-    warnings += [text for verdict in verdicts for text in verdict.warnings]
-    warnings += [f"the model fails a test: {verdict}" for verdict in verdicts if not verdict.passed]
+    warnings += [Caution("model_limit", text) for verdict in verdicts for text in verdict.warnings]
+    warnings += [
+        Caution("poor_fit", f"the model fails a test: {verdict}") for verdict in verdicts if not verdict.passed
+    ]
     correlation = pd.DataFrame(linear.correlation, estimates.index, paths)
     summary = Fit(
         confidence=confidence,

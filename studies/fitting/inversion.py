@@ -13,6 +13,7 @@ import numpy as np
 import pandas as pd
 from scipy.interpolate import PchipInterpolator
 
+from solidsheet.data.cautions import Caution
 from solidsheet.data.errors import InputError
 from solidsheet.studies.core.keys import Key, Kind, StudyContext, StudyTable
 from solidsheet.studies.fitting.experiments import ANALYSIS, sieve_analysis
@@ -54,5 +55,6 @@ def read_inversion(raw: object, context: StudyContext) -> tuple[pd.DataFrame, li
     if rates.empty:
         raise InputError("has no sieve with particles on both sides of it", "bed")
     if (rates.iloc[:, 1] < 0).any():
-        warnings.append("some growth rates are negative: the bed is finer than its seeds, so particles break in it")
+        text = "some growth rates are negative: the bed is finer than its seeds, so particles break in it"
+        warnings.append(Caution("poor_fit", text))
     return rates, warnings

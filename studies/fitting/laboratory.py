@@ -8,6 +8,7 @@ from typing import Any
 
 import numpy as np
 
+from solidsheet.data.cautions import coded
 from solidsheet.data.errors import InputError, located, unknown
 from solidsheet.data.quantities import in_writing, to_si
 from solidsheet.flowsheets.case import Case
@@ -150,4 +151,5 @@ def tracer(flowsheet: Flowsheet, name: str, table: Mapping[str, Any]) -> list[Ex
             label = f"{node.path}.{key} at {time!r} s"
             density = flowsheet.paths.define(label, mixing.density(time / mean.in_si) / mean.in_si, "1/s")
             readings.append(Reading(density, height / area, std and std / area, f"{name}: E(t)", time, "s"))
-    return [Experiment(name, flowsheet, settings(flowsheet, table), readings, [*data.warnings, *moments.warnings])]
+    warnings = [*data.warnings, *coded(moments.warnings, "poor_fit")]
+    return [Experiment(name, flowsheet, settings(flowsheet, table), readings, warnings)]

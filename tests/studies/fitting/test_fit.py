@@ -18,6 +18,8 @@ import solidsheet
 from harness import REFERENCE, case, check_unit, grid
 from solidsheet.cli import main
 from solidsheet.flowsheets.examples import example_file
+from solidsheet.flowsheets.progress import listening
+from solidsheet.studies.fitting import estimation
 
 SIEVES = ["5 mm", "3 mm", "2 mm", "1.6 mm", "1.25 mm", "0.8 mm", "0.5 mm"]
 WATER = {"water": {"liquid": {"water": "1 kg/s"}}}
@@ -307,3 +309,24 @@ def test_an_experiment_without_a_solution_is_named():
     result = plant.fit(estimate=["units.upper.sharpness"], data=[data])
     assert (result.status, plant.get("units.mill.power")) == ("no_steady_state", 800)
     assert "night shift" in result.message
+
+
+@pytest.mark.parametrize("interrupted", [False, True])
+def test_a_fit_that_has_not_settled_gives_its_best_estimates(tmp_path, monkeypatch, interrupted):
+    rate, times = "units.unit.breakage.classes.1.rate", np.array([10, 20, 30, 40])
+    pd.DataFrame({"time [min]": times, "left": np.exp(-2 * times / 60)}).to_csv(tmp_path / "decay.csv", index=False)
+    plant = solidsheet.load(batch_case([{"rate": "1 1/h", "shares": [1] * 5}], shares=(1, 0, 0, 0, 0, 0)))
+    columns = {"time": "units.unit.duration", "left": "streams.sample.fraction_between('3 mm', '5 mm')"}
+    data = [{"kind": "measurements", "file": tmp_path / "decay.csv", "columns": columns}]
+
+    def press(text, *_):
+        if interrupted and text.startswith("fitting"):
+            raise KeyboardInterrupt
+
+    monkeypatch.setattr(estimation, "_EVALUATIONS", 200 if interrupted else 2)
+    with listening(press):
+        result = plant.fit(estimate=[rate], data=data, jackknife=True)
+    assert result.ok != interrupted and result.message.startswith("interrupted") == interrupted
+    assert {"not_settled", "not_checked"} <= {warning.code for warning in result.warnings}
+    assert 1.5 < 3600 * result.fit.parameters[rate].value < 1.99
+    assert plant.get(rate) == result.fit.parameters[rate].value and "fitted.toml" in result.files
