@@ -56,15 +56,20 @@ def write_report(
 ) -> list[str]:
     """Write result.json, report.html, result.xlsx, each table as CSV and each figure as PNG.
 
-    The case's data files and `inputs` are never replaced. Returns the names of earlier results' files that stay.
+    No file of the user's is replaced, nor the case's file, its data or `inputs`: the result's file gets another name,
+    and the result a warning. Returns the names of earlier results' files that stay.
     """
     kept: list[str] = []
+    renamed: dict[str, str] = {}
+    case = result.case
     inputs = [
-        file for file in (*inputs, *_named_files(result.case.document, result.case.folder)) if os.path.isfile(file)
+        file
+        for file in (*inputs, Path(case.file or ""), *_named_files(case.document, case.folder))
+        if os.path.isfile(file)
     ]
     own = _pictures(command.figures(result)) if command is not None and hasattr(command, "figures") else {}
     common, tables = _pictures(plots.figures(result)), result.tables()
-    with replacing(directory, inputs, kept) as folder:
+    with replacing(directory, inputs, kept, renamed) as folder:
         result.save(folder / "result.json")
         (folder / "report.html").write_text(report_page(result, common, own, study_sheets(result, command)), "utf-8")
         write_xlsx({"summary": _summary(result), **tables}, folder / "result.xlsx")
@@ -74,4 +79,7 @@ def write_report(
             (folder / f"{_file_name(name)}.png").write_bytes(picture)
         for name, text in result.files.items():
             (folder / name).write_text(text, "utf-8")
+    for name, other in renamed.items():
+        text = f"this file is yours, or an input, so it is left as it is; the result's is {other}"
+        result.warn("note", text, os.path.join(directory, name))
     return kept

@@ -7,10 +7,11 @@ import json
 import os
 from collections.abc import Collection, Iterator
 from contextlib import contextmanager, suppress
+from itertools import count
 from pathlib import Path
 
-from solidsheet.data.errors import InputError
 from solidsheet.data.files import staged
+from solidsheet.data.seals import is_sealed
 
 __all__ = ["replacing"]
 
@@ -33,24 +34,34 @@ def _earlier(directory: Path) -> dict[Path, str]:
 
 
 @contextmanager
-def replacing(directory: str | os.PathLike[str], inputs: Collection[Path], kept: list[str]) -> Iterator[Path]:
-    """`staged`, and then remove the tables and plots of an earlier result that are still as they were written.
+def replacing(
+    directory: str | os.PathLike[str], inputs: Collection[Path], kept: list[str], renamed: dict[str, str]
+) -> Iterator[Path]:
+    """`staged`, and then remove the tables and plots of an earlier result.
 
-    No file of `inputs` is replaced or removed. `kept` gets the names of the earlier files that stay.
+    Only a file that is still as a result wrote it, and is none of `inputs`, is replaced or removed. A new file whose
+    name is taken gets another, as `renamed` then says. `kept` gets the names of the earlier files that stay.
     """
     directory, protected = Path(directory), {file.resolve() for file in inputs}
     with staged(directory) as folder:
         yield folder
+        earlier, names = _earlier(directory), {file.name for file in folder.iterdir()}
+
+        def is_ours(file: Path) -> bool:
+            if file.is_symlink() or not file.is_file() or file.resolve() in protected:
+                return False
+            return (file in earlier and _digest(file) == earlier[file]) or (file.suffix == ".json" and is_sealed(file))
+
+        def is_free(name: str) -> bool:
+            return not os.path.lexists(directory / name) or is_ours(directory / name)
+
+        for file in (folder / name for name in sorted(names) if not is_free(name)):
+            others = (f"{file.stem}-{number}{file.suffix}" for number in count(2))
+            renamed[file.name] = next(name for name in others if name not in names and is_free(name))
+            file.rename(folder / renamed[file.name])
         new = {file.name: _digest(file) for file in folder.iterdir()}
-        for target in (directory / name for name in new):
-            if target.resolve() in protected:
-                raise InputError("is an input, and a result has the same name; choose another folder", file=str(target))
-        old = {file: digest for file, digest in _earlier(directory).items() if file.name not in new}
-        stale = [
-            file
-            for file, digest in old.items()
-            if file.suffix in _DISPOSABLE and file.resolve() not in protected and _digest(file) == digest
-        ]
+        old = {file: digest for file, digest in earlier.items() if file.name not in new}
+        stale = [file for file in old if file.suffix in _DISPOSABLE and is_ours(file)]
         staying = {file.name: digest for file, digest in old.items() if file not in stale}
         (folder / _LIST).write_text(json.dumps(new | staying, indent=1), "utf-8")
     for file in stale:

@@ -13,6 +13,7 @@ from harness import FORMATS
 from solidsheet.cli import main
 from solidsheet.flowsheets.examples import example_file
 from solidsheet.output.diagram import diagram
+from solidsheet.output.export import write_report
 
 TITLE = "<script>alert(1)</script> & $x^{$"
 STREAM = "=1+1<img src=x onerror=alert(1)>"
@@ -140,9 +141,29 @@ def test_a_result_never_replaces_the_data_that_it_came_from(tmp_path, capsys):
     text = "size [mm],retained [g]\n2,0\n1.6,20\n1.25,70\n1,10\npan,0\n"
     (data := tmp_path / "sizes.csv").write_text(text)
     size = f"feeds.seeds.size={{ law = 'sieve', file = '{data}' }}"
-    assert main(["run", "urea_loop", "--classes", "30", "--set", size, "--out", str(tmp_path)]) == 2
-    assert "is an input" in capsys.readouterr().err
-    assert [file.read_text() for file in tmp_path.iterdir()] == [text]
+    assert main(["run", "urea_loop", "--classes", "30", "--set", size, "--out", str(tmp_path)]) == 0
+    assert "the result's is sizes-2.csv" in capsys.readouterr().out
+    assert data.read_text() == text and "product" in (tmp_path / "sizes-2.csv").read_text()
+
+
+def test_a_result_goes_beside_the_files_of_the_user(tmp_path):
+    result = solidsheet.load("urea_loop", classes=20).solve()
+    (tmp_path / "streams.csv").write_text("mine")
+    write_report(result, tmp_path)
+    (tmp_path / "result.xlsx").write_text("edited")
+    write_report(result, tmp_path)
+    assert (tmp_path / "streams.csv").read_text() == "mine" and (tmp_path / "result.xlsx").read_text() == "edited"
+    assert {file.name for file in tmp_path.glob("*-?.*")} == {"streams-2.csv", "result-2.xlsx"}
+
+
+def test_a_fitted_case_is_not_replaced_by_its_own_run(tmp_path):
+    result = solidsheet.load("urea_loop", classes=20).solve()
+    text = result.files["fitted.toml"] = result.case.to_toml()
+    write_report(result, tmp_path)
+    again = solidsheet.load(tmp_path / "fitted.toml").solve()
+    again.files["fitted.toml"] = "later"
+    write_report(again, tmp_path)
+    assert [(tmp_path / name).read_text() for name in ("fitted.toml", "fitted-2.toml")] == [text, "later"]
 
 
 def test_no_two_labels_of_the_largest_diagram_overlap():
