@@ -6,6 +6,8 @@ import csv
 import io
 import re
 import warnings
+import zipfile
+from itertools import islice
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -13,10 +15,17 @@ from solidsheet.data.errors import InputError, unknown
 from solidsheet.data.measured.numerals import Cell, is_number, is_quantity
 from solidsheet.data.text import decode
 
-__all__ = ["Row", "read_rows"]
+__all__ = ["Row", "check_cells", "read_rows"]
 
+_MOST_BYTES = 50_000_000
+_MOST_CELLS = 2_000_000
+_SMALLER = "keep only the rows and columns that are needed"
+_LONGEST_LINE = 5000  # characters that are looked at to find the separator
 _SEPARATORS = "\t;|,"  # the comma last: it also occurs within numbers and headers
 _INVISIBLE = dict.fromkeys(map(ord, "\u200b\u200e\u200f\u2060\ufeff\u00ad"))
+_NARROW = {
+    code: code - 0xFEE0 for code in map(ord, "０１２３４５６７８９．－＋％")
+}  # as East Asian keyboards type them
 
 
 class Row(NamedTuple):
@@ -28,12 +37,24 @@ class Row(NamedTuple):
         return [cell for cell in self.cells if cell != ""]
 
 
+def check_cells(count: int) -> None:
+    if count > _MOST_CELLS:
+        raise InputError(f"the table has more than the limit of {_MOST_CELLS:,} cells; {_SMALLER}")
+
+
+def _check_bytes(count: int, what: str) -> None:
+    if count > _MOST_BYTES:
+        raise InputError(f"{what} is larger than the limit of {_MOST_BYTES // 10**6} MB; {_SMALLER}")
+
+
 def read_rows(path: Path, sheet: str | None = None) -> tuple[list[Row], str]:
     """The rows that are not empty, and the separator between cells (empty for a workbook)."""
     try:
-        raw = path.read_bytes()
+        with path.open("rb") as file:
+            raw = file.read(_MOST_BYTES + 1)
     except OSError as error:
         raise InputError(f"cannot read the file: {error.strerror or error}") from None
+    _check_bytes(len(raw), "the file")
     if raw.startswith(b"PK\x03\x04"):
         return _workbook(raw, sheet), ""
     if raw.startswith(b"\xd0\xcf\x11\xe0"):
@@ -45,12 +66,14 @@ def read_rows(path: Path, sheet: str | None = None) -> tuple[list[Row], str]:
         text, separator = text[declared.end() :], declared[1]
     else:
         separator = _separator(text)
+    gaps = islice(re.finditer(r"\s+", text), _MOST_CELLS + 1)
+    check_cells(sum(1 for _ in gaps) if separator == " " else text.count(separator) + text.count("\n"))
     return _split(text, separator), separator
 
 
 def _separator(text: str) -> str:
     """The first separator that sets numbers apart in a good share of the lines."""
-    head = "\n".join([line for line in text.split("\n") if line.strip()][:200])
+    head = "\n".join(line[0][:_LONGEST_LINE] for line in islice(re.finditer(r"(?m)^[^\S\n]*\S.*", text), 200))
     split = {mark: _split(head, mark, strict=False) for mark in _SEPARATORS}
     wide = {mark: [row for row in rows if len(row.filled) > 1] for mark, rows in split.items()}
     scores = {mark: sum(any(map(is_quantity, row.cells)) for row in rows) for mark, rows in wide.items()}
@@ -88,7 +111,7 @@ def _split(text: str, separator: str, *, strict: bool = True) -> list[Row]:
 
 def _clean(text: str) -> str:
     """Without padding, and without the wrappings that keep a spreadsheet from interpreting text."""
-    text = " ".join(text.translate(_INVISIBLE).split())
+    text = " ".join(text.translate(_INVISIBLE).translate(_NARROW).split())
     return re.sub(r"""^'(?=[=+\-@\d])|^="(.*)"$""", r"\1", text)
 
 
@@ -96,12 +119,16 @@ def _workbook(raw: bytes, name: str | None) -> list[Row]:
     from openpyxl import load_workbook
 
     try:
+        parts = zipfile.ZipFile(io.BytesIO(raw)).infolist()
+        _check_bytes(sum(part.file_size for part in parts if "/media/" not in part.filename), "unpacked, the workbook")
         with warnings.catch_warnings():
             warnings.simplefilter("ignore")  # about styles and extensions, which are not read
-            values, formulas = (load_workbook(io.BytesIO(raw), data_only=flag) for flag in (True, False))
+            values, formulas = (load_workbook(io.BytesIO(raw), True, data_only=flag) for flag in (True, False))
+            sheets = {sheet.title: _sheet(sheet, formulas[sheet.title]) for sheet in values.worksheets}
+    except InputError:
+        raise
     except Exception as error:  # a damaged archive fails in zipfile, zlib, the XML parser or openpyxl
         raise InputError(f"this is not a readable xlsx workbook ({error}); save it as xlsx or CSV") from None
-    sheets = {sheet.title: _sheet(sheet, formulas[sheet.title]) for sheet in values.worksheets}
     if name is not None:
         for title, rows in sheets.items():
             if title.strip().casefold() == name.strip().casefold():
@@ -115,10 +142,12 @@ def _workbook(raw: bytes, name: str | None) -> list[Row]:
 
 
 def _sheet(values: Any, formulas: Any) -> list[Row]:
-    rows = (
-        Row(line, [_value(cell, source) for cell, source in zip(cells, sources, strict=True)])
-        for line, (cells, sources) in enumerate(zip(values.rows, formulas.rows, strict=True), start=1)
-    )
+    rows, count = [], 0
+    for sheet in (values, formulas):
+        sheet.reset_dimensions()  # or each row would be as wide as the widest, or as the file claims
+    for line, (cells, sources) in enumerate(zip(values.rows, formulas.rows, strict=True), start=1):
+        check_cells(count := count + max(len(cells), 1))
+        rows.append(Row(line, [_value(cell, source) for cell, source in zip(cells, sources, strict=True)]))
     return [row for row in rows if row.filled]
 
 

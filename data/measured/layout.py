@@ -9,14 +9,22 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from solidsheet.data.errors import InputError
-from solidsheet.data.measured.cells import Row, read_rows
+from solidsheet.data.measured.cells import Row, check_cells, read_rows
 from solidsheet.data.measured.headers import fold, split_header, unit_of
 from solidsheet.data.measured.numerals import Cell, Notation, is_missing, is_number, is_quantity, split_quantity
 
 __all__ = ["Column", "Layout", "is_total", "read_layout", "text_of"]
 
-_TOTAL = re.compile(r"(grand )?(totals?|sum|summe|gesamt|insgesamt|итого|всего|сумма|σ|∑)( mass)?( ?[:,(].*)?")
-_COMMENT = re.compile(r"(#|//)(?! ?\d)")  # not the sieve #10
+_TOTAL = re.compile(
+    r"(grand |sub-? ?)?(totals?|totale|totaal|sum|suma|somme|summe|gesamt|insgesamt|итого|всего|сумма|σ|∑"
+    r"|合计|总计|合計|総計|합계)( mass| weights?| of weights)?( ?[:,(].*)?"
+)
+_REMARK = re.compile(
+    r"(sources?|(foot)?notes?|remarks?|comments?|quelle|anmerkung|hinweis|источник|примечание)( \d+)? ?:"
+)
+_MARKED = re.compile(r"[*†‡©¹²³]|[(\[]?\w[)\]] |.*: ")
+_WORD = re.compile(r"[^\W\d]{3}|[\u3040-\ud7ff]")
+_COMMENT = re.compile(r"(#|//|```)(?! ?\d)")  # not the sieve #10
 
 
 @dataclass(frozen=True)
@@ -54,7 +62,7 @@ def read_layout(
     if decimal not in (None, ".", ","):
         raise InputError(f"must be '.' or ',', not '{decimal}'", "decimal")
     rows, separator = read_rows(path, sheet)
-    rows, comments = _without_comments(rows)
+    rows, comments = _without_comments([row for row in rows if not _is_rule(row)])
     if not rows:
         raise InputError("the file holds no table")
     start = _header_position(rows, familiar)
@@ -63,12 +71,15 @@ def read_layout(
     if body and _is_unit_row(body[0]):
         headers = _with_units(headers, body.pop(0))
     body = [row for row in body if row.filled != header.filled]  # repeated on each printed page
-    notes = _take_footnotes(body, len(header.filled), familiar)
+    notes = [row for row in body if _is_remark(row)] if len(header.filled) > 1 else []
+    body = [row for row in body if not _is_remark(row)] if notes else body
+    notes += _take_footnotes(body, len(header.filled), familiar)
     if not body:
         raise InputError("there are no rows below the header", f"line {header.line}")
     if separator in (",", " "):
         _check_widths(header, body, separator)
     width = max(len(headers), *(len(row.cells) for row in body))
+    check_cells(width * len(body))
     headers += [""] * (width - len(headers))
     body = [Row(row.line, row.cells + [""] * (width - len(row.cells))) for row in body]
     usual = Notation("" if separator in (";", "\t") else ".")
@@ -83,6 +94,11 @@ def read_layout(
     skipped += [row for row in title if len(row.filled) >= len(columns)]
     warnings = [f"line {row.line} ('{text_of(row.filled[0])}') is not read as part of the table" for row in skipped]
     return Layout(" ".join(text_of(c) for row in comments + title for c in row.filled), columns, body, warnings)
+
+
+def _is_rule(row: Row) -> bool:
+    """Only dashes: a line across the table, or a row of units with none."""
+    return len(row.filled) > 1 and all(re.fullmatch(r":?-+:?", text_of(cell)) for cell in row.filled)
 
 
 def _without_comments(rows: list[Row]) -> tuple[list[Row], list[Row]]:
@@ -161,17 +177,28 @@ def _with_units(headers: list[str], units: Row) -> list[str]:
     return merged
 
 
+def _is_remark(row: Row) -> bool:
+    """Whether the row calls itself one, wherever it stands and however commas have split it."""
+    return isinstance(row.cells[0], str) and bool(_REMARK.match(row.cells[0].casefold()))
+
+
 def _take_footnotes(body: list[Row], width: int, familiar: Callable[[str], bool]) -> list[Row]:
-    """Remove the last rows while each is a lone remark: below a gap, or in a column of numbers."""
+    """Remove the last rows while each is a remark.
+
+    That is a lone text below a gap or in a column of numbers, or a row without numbers that has a footnote's mark or
+    is a sentence.
+    """
     notes: list[Row] = []
-    while width > 1 and len(body) > 1 and len(body[-1].filled) == 1:
-        text = text_of(body[-1].filled[0])
+    words = [len(text_of(row.filled[0]).split()) for row in body[:200] if _has_data(row)]
+    while width > 1 and len(body) > 1 and not any(map(is_quantity, body[-1].filled)):
+        text, lone = text_of(body[-1].filled[0]), len(body[-1].filled) == 1
         position = body[-1].cells.index(body[-1].filled[0])
         among_numbers = len(body) <= 2 * sum(
             is_number(cell) for row in body for cell in row.cells[position : position + 1]
         )
         apart = body[-1].line > body[-2].line + 1
-        if familiar(text) or is_quantity(text) or not re.search(r"[^\W\d]{3}", text) or not (apart or among_numbers):
+        prose = bool(words) and (bool(_MARKED.match(text)) or len(text.split()) > max(*words, 3))
+        if not (prose or (lone and (apart or among_numbers) and not familiar(text))) or not _WORD.search(text):
             break
         notes.insert(0, body.pop())
     return notes

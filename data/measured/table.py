@@ -69,8 +69,10 @@ def read_table(
 
     with located(file=str(path)):
         layout = read_layout(Path(path), sheet, decimal)
-        totals = [row.line for row in layout.rows if is_total(row.filled[0])]
+        totals = {row.line for row in layout.rows if is_total(row.filled[0])}
         rows = [row for row in layout.rows if row.line not in totals]
+        if _is_bare_total(rows, layout.columns):
+            totals.add(rows.pop().line)
         columns = _named(layout.columns)
         verbatim = set(map(fold, text))
         values = {
@@ -79,7 +81,7 @@ def read_table(
             ]
             for name, column in columns.items()
         }
-    warnings = [*layout.warnings, *(f"line {line} is taken for a total and left out" for line in totals)]
+    warnings = [*layout.warnings, *(f"line {line} is taken for a total and left out" for line in sorted(totals))]
     for name, column in columns.items():
         cells = [(row.line, cell) for row in rows if not is_missing(cell := row.cells[column.position])]
         words = [(line, cell) for line, cell in cells if not is_quantity(cell)]
@@ -91,6 +93,19 @@ def read_table(
         tuple(warnings),
         str(path),
     )
+
+
+def _is_bare_total(rows: list[Row], columns: list[Column]) -> bool:
+    """Whether the last row lacks the first cell, which all others have, and holds only the sums of its columns."""
+    first = columns[0].position
+    if len(rows) < 3 or rows[-1].cells[first] != "" or any(row.cells[first] == "" for row in rows[:-1]):
+        return False
+    for column in (column for column in columns if rows[-1].cells[column.position] != ""):
+        *above, last = (_value(row, column) for row in rows)
+        total = sum(value for value in above if isinstance(value, float) and not math.isnan(value))
+        if isinstance(last, str) or not math.isclose(last, total, rel_tol=1e-3):
+            return False
+    return True
 
 
 def _named(columns: list[Column]) -> dict[str, Column]:

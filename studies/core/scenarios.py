@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 import os
+import re
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from pathlib import Path
@@ -49,6 +50,9 @@ SCENARIOS = StudyTable(
     others=Key("NAME", SCENARIO.kind, "A scenario", None),
 )
 _NAME_COLUMNS = ("name", "scenario")
+_BASE = re.compile(
+    r"\b(base(line)?|basis|nominal|normal|default|design|standard|ref(erence)?|current|present|today|as.is)"
+)
 
 Source: TypeAlias = bool | str | os.PathLike[str] | Mapping[str, Mapping[str, Any]] | pd.DataFrame
 
@@ -67,6 +71,7 @@ class Scenarios:
 def read_scenarios(flowsheet: Flowsheet, source: Source = True, problem: Problem | None = None) -> Scenarios:
     """The scenarios of `source`; True means the case's. What a scenario leaves out keeps its present value."""
     if isinstance(source, pd.DataFrame):
+        source = source.dropna(how="all") if set(_NAME_COLUMNS) & set(source) else source
         column = next((key for key in _NAME_COLUMNS if key in source), None)
         names = source.index if column is None else source[column]
         source = _named(names, source.drop(columns=[column] if column else []).to_dict("records"))
@@ -96,10 +101,30 @@ def _named(names: Iterable[object], rows: list[dict[str, Any]]) -> dict[str, dic
     return found
 
 
+def _kind(name: str) -> str:
+    """A name without what counts it, as in "run 3" or "case B"."""
+    return re.sub(r"\d+|\b\w$", "", name)
+
+
 def _from_file(flowsheet: Flowsheet, path: Path, problem: Problem | None) -> Scenarios:
     table = read_table(path, text=_NAME_COLUMNS)
     labels = [key for key in table.units if key.lower() in _NAME_COLUMNS]
-    names = [(labels and table.frame.at[line, labels[0]]) or f"line {line}" for line in table.frame.index]
+    names = {line: table.frame.at[line, labels[0]] if labels else f"line {line}" for line in table.frame.index}
+    frame, warnings = table.frame.drop(columns=labels), list(table.warnings)
+    changing = frame[[key for key in frame if key.lower() != "weight"]].notna().any(axis=1)
+    last = max(frame.index[changing], default=math.inf)
+    kinds = {_kind(names[line]) for line in frame.index[changing]}
+    for line, name in list(names.items()):
+        bare = line > last and frame.loc[line].isna().all()
+        if bare and not (_BASE.match(name.lower()) and len(name.split()) < 3) and _kind(name) not in kinds:
+            warnings.append(f"line {line} ('{name}') is taken for a footnote; to make it a scenario, give it a value")
+            del names[line]
+        elif not name and not changing[line]:
+            warnings.append(f"line {line} has no name and changes no input, so it is left out")
+            del names[line]
+        elif not name:
+            warnings.append(f"line {line} has no name, so it is called 'line {line}'")
+            names[line] = f"line {line}"
     rows = [
         {
             "weight" if key.lower() == "weight" else key: (
@@ -107,11 +132,11 @@ def _from_file(flowsheet: Flowsheet, path: Path, problem: Problem | None) -> Sce
             )
             for key, cell in row.items()
         }
-        for row in table.frame.drop(columns=labels).to_dict("records")
+        for row in frame.loc[list(names)].to_dict("records")
     ]
     with located(file=str(path)):
-        found = _checked(flowsheet, _named(names, rows), problem, bare=False)
-    found.warnings.extend(f"{path}: {text}" for text in table.warnings)
+        found = _checked(flowsheet, _named(names.values(), rows), problem, bare=False)
+    found.warnings.extend(f"{path}: {text}" for text in warnings)
     return found
 
 

@@ -49,3 +49,25 @@ def test_line_ends():
 def test_binary_is_refused(raw):
     with pytest.raises(InputError, match="text"):
         decode(raw)
+
+
+@pytest.mark.parametrize(
+    ("names", "encoding"),
+    [
+        ("粒径 筛孔 质量 尿素 样品一 盐 产品 钛精矿 筛上物 进料", "gbk"),
+        ("입도 시료 질량 제품 체눈 요소 잔류량", "cp949"),
+        ("粒径 試料 サイズ ふるい 質量 塩 製品 ｻﾝﾌﾟﾙ 尿素", "cp932"),
+        ("粒徑 樣品 質量 產品", "cp950"),
+    ],
+)
+def test_east_asian_names_are_never_misread(names, encoding):
+    for name in [*names.split(), names]:
+        with pytest.raises(InputError, match="UTF-8"):
+            decode(f"sample,size [mm],retained [g]\n{name},2,10\n".encode(encoding))
+
+
+@pytest.mark.parametrize(
+    "header", ["t [°С]", "p [Па]", "N [кВт·ч]", "Сито;мм", "МАССА", "Проба №1 «сухая»", "V [м3/ч]"]
+)
+def test_short_russian_headers_are_read(header):
+    assert decode(f"{header};x\n1;2\n".encode("cp1251")).startswith(header)

@@ -1,3 +1,5 @@
+import zipfile
+
 import numpy as np
 import openpyxl
 import pandas as pd
@@ -141,3 +143,46 @@ def test_unreadable_workbooks(tmp_path):
     path.write_bytes(path.read_bytes()[:900])
     with pytest.raises(InputError, match="not a readable xlsx"):
         read_table(path)
+
+
+@pytest.mark.parametrize(
+    "last",
+    [
+        "Source: lab report 12",
+        "Source: lab report, March, 2024",
+        "* measured twice",
+        "1) see the report, page four",
+        "All values are on a dry basis",
+        "Total weight,1.0,",
+        "Subtotal,1,497",
+        ",1.0,",
+        ",1.0,497",
+    ],
+)
+def test_a_last_row_that_is_no_data(read, last):
+    table = read(f"name,weight,index | normal,0.7,237 | hard,0.3,260 | {last}")
+    assert table.frame["name"].tolist() == ["normal", "hard"]
+    assert len(table.warnings) == 1 and "line 4" in table.warnings[0]
+
+
+def test_a_table_beyond_a_limit_is_refused(tmp_path):
+    (tmp_path / "large.csv").write_bytes(b"1,2\n" * 12_750_000)
+    (tmp_path / "long.csv").write_bytes(b"a,b\n" + b"1,2\n" * 1_100_000)
+    with zipfile.ZipFile(tmp_path / "packed.xlsx", "w", zipfile.ZIP_DEFLATED) as archive:
+        archive.writestr("xl/sharedStrings.xml", b" " * 51_000_000)
+    for name, limit in (("large.csv", "50 MB"), ("long.csv", "2,000,000 cells"), ("packed.xlsx", "50 MB")):
+        with pytest.raises(InputError, match=f"limit of {limit}"):
+            read_table(tmp_path / name)
+
+
+def test_a_stray_cell_far_out_in_a_workbook_costs_little(tmp_path):
+    book = openpyxl.Workbook()
+    for row in (["a", "b"], [1, 2], [3, 4]):
+        book.active.append(row)
+    book.active["XFD50000"].number_format = "0.00"
+    book.save(tmp_path / "stray.xlsx")
+    assert read_table(tmp_path / "stray.xlsx").numbers("b").tolist() == [2, 4]
+
+
+def test_a_table_pasted_from_elsewhere(read):
+    assert read("``` | a,b | ---,--- | ０．７,2 | 1,3 | ```").numbers("a").tolist() == [0.7, 1]
