@@ -131,13 +131,17 @@ def _command(arguments: argparse.Namespace) -> int:
         from solidsheet.text.terminal import print_result
 
         print_result(result, arguments.module)
-        if arguments.out is not None and problem is None:
+        page = os.path.join(arguments.out or "", "report.html")
+        if arguments.out is not None and problem is None and all(item.place != page for item in result.warnings):
             sys.stdout.flush()
-            print(f"report: {os.path.join(arguments.out, 'report.html')}", file=sys.stderr)
+            print(f"report: {page}", file=sys.stderr)
     if problem is not None:
         print(f"error: {problem}", file=sys.stderr)
         return 2
-    return 0 if result.ok else 1
+
+    from solidsheet.solver.deadline import INTERRUPTED
+
+    return 0 if result.ok else 130 if result.message.startswith(INTERRUPTED) else 1
 
 
 def _stop(arguments: argparse.Namespace, message: str, status: int) -> int:
@@ -160,6 +164,8 @@ def main(argv: Sequence[str] | None = None) -> int:
         return _stop(arguments, f"{where}{error}", 2)
     except KeyboardInterrupt:
         return _stop(arguments, "interrupted", 130)
+    except MemoryError:
+        return _stop(arguments, "the memory's limit is reached; use fewer size classes, steps or points", 2)
     except BrokenPipeError:
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
         return 1

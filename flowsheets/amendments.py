@@ -206,10 +206,6 @@ class Amendments:
             self.specification = Specification(self._fs, self._paths, free, fix, bare=True, name="amendments")
             self.specification.block.deactivate()
 
-    def breaches(self, values: dict[str, float]) -> list[str]:
-        """The restrictions that these values of the labelled quantities break."""
-        return [text for item in self.restrictions if (text := item.breach(values[item.quantity.path]))]
-
     def imbalance(self, spare: int) -> str:
         """Why a model with that many degrees of freedom cannot be solved."""
         changes = self.changes

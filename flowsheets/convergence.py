@@ -12,7 +12,7 @@ from solidsheet.flowsheets.startup import Startup
 from solidsheet.flowsheets.verdicts import Judge, NoSolution, Trial, explain, owner
 from solidsheet.solver.square import Root, SquareSystem
 
-__all__ = ["NoSolution", "converge", "owner"]
+__all__ = ["converge"]
 
 #: Passes, their relaxation, and whether they are accelerated. Newton's method is tried after each round.
 _Round = tuple[int, float, bool]

@@ -114,6 +114,11 @@ class Flowsheet:
         finally:
             self._restricted = before
 
+    def breaches(self, watched: Mapping[str, float]) -> list[str]:
+        """The model's inequalities and bounds that these values of the watched quantities break."""
+        found = (item.breach(watched[item.quantity.path]) for item in self.amendments.restrictions)
+        return [text for text in found if text] if self._restricted else []
+
     @contextmanager
     def timed(self, stage: str) -> Iterator[None]:
         """Count the block's time towards a stage of the next result, less what inner blocks count."""
@@ -255,7 +260,7 @@ class Flowsheet:
                 if amendments.restrictions and amendments.changes.spare > 0:
                     raise NoSolution("failed", amendments.imbalance(amendments.changes.spare))
                 result = self._solve(cold and not again, None if again else start)
-                found = amendments.breaches(result.quantities) if self._restricted else []
+                found = self.breaches(result.quantities)
             if not found:
                 return result
             breaches = breaches or found

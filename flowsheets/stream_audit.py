@@ -54,8 +54,9 @@ def stream_warnings(network: Network, solution: Solution, steady: bool = True) -
                     and not _taken_up(network, solution, name, breach)
                 ):
                     warnings.append(Caution(breach.code, breach.describe(), f"streams.{name}"))
-        if steady and node.inlets and node.outlets:
-            warnings += [*_heat_uphill(node, v, negligible), *_into_end_classes(node, v, negligible)]
+        if node.inlets and node.outlets:
+            warnings += _heat_uphill(node, v, negligible) if steady else ()
+            warnings += _into_end_classes(node, v, negligible, (0, -1) if steady else (-1,))
     return warnings
 
 
@@ -89,7 +90,7 @@ def _heat_uphill(node: Node, v: Numbers, negligible: float) -> Iterator[Caution]
                 yield Caution("heat_uphill", f"it {found} ({show(limit, 'K')}), {cause}", f"streams.{name}")
 
 
-def _into_end_classes(node: Node, v: Numbers, negligible: float) -> Iterator[Caution]:
+def _into_end_classes(node: Node, v: Numbers, negligible: float, ends: tuple[int, ...]) -> Iterator[Caution]:
     """Mass that the unit has put into an end class stands for sizes beyond the grid."""
     by_grid: dict[SizeGrid, list[tuple[str, Stream]]] = {}
     for role, name in node.outlets.items():
@@ -100,7 +101,8 @@ def _into_end_classes(node: Node, v: Numbers, negligible: float) -> Iterator[Cau
         entering = sum((s.by_class for s in v.inlets.values() if s.solids and s.grid == grid), np.zeros(len(leaving)))
         regridded = not entering.any() and any(stream.solids for stream in v.inlets.values())  # its unit checks that
         if leaving.sum() > negligible and not regridded:
-            for end, (limit, words) in _END_CLASSES.items():
+            for end in ends:
+                limit, words = _END_CLASSES[end]
                 # Drying or wetting changes a class's share a little, though no particle enters it.
                 if leaving[end] / leaving.sum() > limit + 1.5 * entering[end] / max(entering.sum(), leaving.sum()):
                     name, stream = max(outlets, key=lambda item: item[1].by_class[end])

@@ -11,7 +11,6 @@ from itertools import count
 from pathlib import Path
 
 from solidsheet.data.files import staged
-from solidsheet.data.seals import is_sealed
 
 __all__ = ["replacing"]
 
@@ -50,7 +49,7 @@ def replacing(
         def is_ours(file: Path) -> bool:
             if file.is_symlink() or not file.is_file() or file.resolve() in protected:
                 return False
-            return (file in earlier and _digest(file) == earlier[file]) or (file.suffix == ".json" and is_sealed(file))
+            return file in earlier and _digest(file) == earlier[file]
 
         def is_free(name: str) -> bool:
             return not os.path.lexists(directory / name) or is_ours(directory / name)

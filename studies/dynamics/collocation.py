@@ -14,8 +14,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy import sparse
 
-from solidsheet.flowsheets.convergence import NoSolution
 from solidsheet.flowsheets.progress import report
+from solidsheet.flowsheets.verdicts import NoSolution
 from solidsheet.solver.derivatives import Evaluator, sparse_jacobian
 from solidsheet.solver.ipopt import ScaledProgram, Scaling
 from solidsheet.solver.nlp import INFEASIBLE, Options

@@ -17,9 +17,9 @@ from pyomo.core.base.var import VarData
 from scipy import sparse
 from scipy.sparse.csgraph import min_weight_full_bipartite_matching
 
-from solidsheet.flowsheets.convergence import NoSolution
 from solidsheet.flowsheets.flowsheet import Flowsheet
 from solidsheet.flowsheets.readout import Solution
+from solidsheet.flowsheets.verdicts import NoSolution
 from solidsheet.solver.continuation import continuation
 from solidsheet.solver.derivatives import Evaluator, sparse_jacobian
 from solidsheet.solver.linear import Factorization

@@ -15,8 +15,8 @@ import casadi as ca
 import numpy as np
 
 from solidsheet.data.quantities import show
-from solidsheet.flowsheets.convergence import NoSolution
 from solidsheet.flowsheets.progress import report
+from solidsheet.flowsheets.verdicts import NoSolution
 from solidsheet.solver.deadline import check_time
 from solidsheet.solver.derivatives import sparse_jacobian
 from solidsheet.studies.dynamics.dae import Dae

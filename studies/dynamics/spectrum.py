@@ -17,8 +17,8 @@ import numpy as np
 from scipy import linalg, sparse
 from scipy.sparse.linalg import ArpackError, ArpackNoConvergence, LinearOperator, eigs
 
-from solidsheet.flowsheets.convergence import NoSolution
 from solidsheet.flowsheets.flowsheet import Flowsheet
+from solidsheet.flowsheets.verdicts import NoSolution
 from solidsheet.solver.compiled import CompiledModel
 from solidsheet.solver.derivatives import Evaluator, sparse_jacobian
 from solidsheet.solver.linear import Factorization, Singular

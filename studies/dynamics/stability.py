@@ -14,12 +14,12 @@ import pandas as pd
 
 from solidsheet.data.errors import InputError, located
 from solidsheet.data.quantities import show
-from solidsheet.flowsheets.convergence import NoSolution
 from solidsheet.flowsheets.findings import LeadingMode, Stability
 from solidsheet.flowsheets.flowsheet import Flowsheet
 from solidsheet.flowsheets.progress import listening, report
 from solidsheet.flowsheets.result import Result
 from solidsheet.flowsheets.transplant import transplant
+from solidsheet.flowsheets.verdicts import NoSolution
 from solidsheet.population.grid import MAX_CLASSES
 from solidsheet.solver.compiled import CompiledModel
 from solidsheet.studies.core.keys import Key, Kind, StudyContext, StudyTable, with_arguments

@@ -12,11 +12,11 @@ import pandas as pd
 
 from solidsheet.data.documents import checked_table
 from solidsheet.data.errors import InputError, located
-from solidsheet.flowsheets.convergence import NoSolution
 from solidsheet.flowsheets.findings import StabilityMap
 from solidsheet.flowsheets.flowsheet import Flowsheet
 from solidsheet.flowsheets.progress import listening, report
 from solidsheet.flowsheets.result import Result
+from solidsheet.flowsheets.verdicts import NoSolution
 from solidsheet.studies.core.keys import StudyContext
 from solidsheet.studies.dynamics.spectrum import is_stable
 
@@ -76,7 +76,7 @@ def stability_map(
     finally:
         for path, number in before.items():
             flowsheet.set(path, number)
-    points, units = [found[index] for index in indices], {path: flowsheet.paths[path].units for path in axes}
+    points, units = [found[index] for index in indices], {path: flowsheet.paths[path].marked_units for path in axes}
     headings = {key: f"{key} [{si}]" for key, si in (units | {"real": "1/s", "imaginary": "1/s"}).items() if si}
     result.study_tables["stability_map"] = pd.DataFrame(points).rename(columns=headings)
     result.seconds["solve"] += time.perf_counter() - began

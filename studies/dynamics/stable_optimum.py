@@ -120,7 +120,7 @@ class _Search:
             result, found = self._move(at), None
             if result.ok:
                 with self.flowsheet.timed("solve"):
-                    modes = LinearSystem(self.flowsheet).eigenvalues(dense_up_to=250)
+                    modes = LinearSystem(self.flowsheet).modes(dense_up_to=250)
                 values = (np.array([result[path] for path in self.paths]) - self.origin) * self.factors
                 found = _Trial(at, values, modes[modes.imag >= 0])
             self._trials[at.tobytes()] = found

@@ -11,12 +11,12 @@ from numpy.typing import ArrayLike
 from solidsheet.data.cautions import Caution
 from solidsheet.data.quantities import show
 from solidsheet.flowsheets.audit import closure, inspect_units, throughput
-from solidsheet.flowsheets.convergence import NoSolution, owner
 from solidsheet.flowsheets.findings import Holdup, Transient
 from solidsheet.flowsheets.flowsheet import Flowsheet
 from solidsheet.flowsheets.readout import Solution
 from solidsheet.flowsheets.result import Result
 from solidsheet.flowsheets.stream_audit import stream_warnings
+from solidsheet.flowsheets.verdicts import NoSolution, owner
 from solidsheet.population import statistics
 from solidsheet.properties.stream import TRACE
 from solidsheet.solver.deadline import OutOfTime, stoppable
@@ -84,6 +84,8 @@ class Trajectory:
                     f"({show(min(flows), 'kg/s')}). A set holdup cannot rise faster than the feeds fill it, nor "
                     "stay when they no longer make up its losses: change it by a ramp, or hold it with a controller",
                 )
+        if breaches := self.flowsheet.breaches(solution.quantities):
+            raise NoSolution("infeasible", f"{when} {'; '.join(breaches)}")
         lower, upper = self.dae.bounds
         slack = 1e-4 * self.dae.z_scales
         for k in np.flatnonzero((point.z < lower - slack) | (point.z > upper + slack)):

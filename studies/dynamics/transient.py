@@ -11,11 +11,11 @@ import numpy as np
 
 from solidsheet.data.documents import checked_table
 from solidsheet.data.errors import InputError, located
-from solidsheet.flowsheets.convergence import NoSolution
 from solidsheet.flowsheets.flowsheet import Flowsheet
 from solidsheet.flowsheets.progress import report
 from solidsheet.flowsheets.result import Result
 from solidsheet.flowsheets.startup import Startup
+from solidsheet.flowsheets.verdicts import NoSolution
 from solidsheet.studies.core.keys import PATH, Key, Kind, StudyContext, StudyTable, list_of, with_arguments
 from solidsheet.studies.dynamics.controllers import Controller, read_controllers
 from solidsheet.studies.dynamics.dae import Dae

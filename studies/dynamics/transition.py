@@ -94,7 +94,7 @@ class _Transition:
                 flowsheet.set(path, number)
             if kept:
                 flowsheet.specify(list(starts), kept)
-        with flowsheet.timed("solve"):
+        with flowsheet.timed("solve"), flowsheet.unrestricted():
             return self._quickest(intervals)
 
     def _solved(self, result: Result, when: str) -> None:
@@ -114,7 +114,7 @@ class _Transition:
         distance = self.flowsheet.paths[" + ".join(["1", *terms])]
         optimizer = Optimizer(self.flowsheet, Problem(distance, "minimize", self.problem.decisions, limits))
         self._solved(optimizer.run(), "at the new grade")
-        leading = np.append(LinearSystem(self.flowsheet).eigenvalues(), -1.0)[0]
+        leading = np.append(LinearSystem(self.flowsheet).modes(), -1.0)[0]
         if not is_stable(leading):
             raise NoSolution(
                 "infeasible", "the nearest steady state with the new grade is unstable, so it cannot be held"

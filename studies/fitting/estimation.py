@@ -8,9 +8,9 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.optimize import least_squares
 
-from solidsheet.flowsheets.convergence import NoSolution
 from solidsheet.flowsheets.flowsheet import Flowsheet
 from solidsheet.flowsheets.progress import report
+from solidsheet.flowsheets.verdicts import NoSolution
 from solidsheet.solver.deadline import OutOfTime, check_time, stoppable
 from solidsheet.studies.core.derivatives import Linearization
 from solidsheet.studies.core.problem import Decision

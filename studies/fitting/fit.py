@@ -13,10 +13,10 @@ import pandas as pd
 from solidsheet.data.cautions import Caution, coded
 from solidsheet.data.documents import checked_table
 from solidsheet.data.errors import InputError, located, unknown
-from solidsheet.flowsheets.convergence import NoSolution
 from solidsheet.flowsheets.findings import AdequacyTest, Fit, FittedInput, Growth, Residual
 from solidsheet.flowsheets.flowsheet import Flowsheet
 from solidsheet.flowsheets.result import Result
+from solidsheet.flowsheets.verdicts import NoSolution
 from solidsheet.solver.deadline import OutOfTime, stoppable
 from solidsheet.studies.core.keys import (
     Key,

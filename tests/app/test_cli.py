@@ -205,3 +205,13 @@ def test_bad_settings(run, setting, words):
     status, out, err = run(UREA, "--json", "--set", setting, name="optimize")
     assert (status, json.loads(out)["status"]) == (2, "failed")
     assert words in err
+
+
+def test_ctrl_c_in_a_transient_prints_the_points_so_far(monkeypatch, capsys):
+    def press(text, done, total):
+        if done > 30:
+            raise KeyboardInterrupt
+
+    monkeypatch.setattr("solidsheet.studies.dynamics.integration.report", press)
+    assert main(["transient", "urea_loop", "--classes", "20", "--json"]) == 130
+    assert len(json.loads(capsys.readouterr().out)["transient"]["time"]) > 60

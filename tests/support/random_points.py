@@ -7,7 +7,7 @@ import numpy as np
 from pyomo.environ import value
 
 import solidsheet
-from solidsheet.flowsheets.convergence import NoSolution
+from solidsheet.flowsheets.verdicts import NoSolution
 from solidsheet.studies.core.keys import by_path
 
 #: The SI units of inputs that grow with the plant.

@@ -160,7 +160,7 @@ class Supply:
 def _grid(v: Scope) -> SizeGrid:
     fed = v.inlets.get("solids")
     if fed is None or not fed.solids:
-        return v.grid or v.settings.context.grid
+        return v.grid or (v.settings.context.grid if fed is None else fed.grid)
     if v.grid not in (None, fed.grid):
         raise InputError(f"its solids come on another grid ({fed.grid}); put a regrid before it", "grid")
     return fed.grid

@@ -8,8 +8,8 @@ from scipy.optimize import brentq
 
 import solidsheet
 from second_opinion.answers import faults, measured
-from solidsheet.flowsheets.convergence import NoSolution
 from solidsheet.flowsheets.startup import Startup
+from solidsheet.flowsheets.verdicts import NoSolution
 
 _NEIGHBOURS = 8
 _SCAN_STEPS, _SCAN_FAILURES = 14, 3
