@@ -140,8 +140,8 @@ def close_loops(startup: Startup, closed: SquareSystem, trial: Trial) -> Root | 
             break
     if trial.verdict:
         raise trial.verdict
-    if 1 - _ALL_BUT < furthest < 1 and (cause := _accumulating(opened.streams(start.x), opened.streams(last.x))):
-        raise NoSolution("no_steady_state", cause)
+    if 1 - _ALL_BUT < furthest < 1 and (text := _accumulating(opened.streams(start.x), opened.streams(last.x))):
+        raise NoSolution("no_steady_state", text)
     if furthest < 1 and branch.end != "stalled":
         end = describe_end(startup.network, system, branch)
         raise ending(branch, f"the recycles can be closed to {furthest:.1%}, and then {end}", startup.hint())

@@ -228,5 +228,5 @@ def test_looking_at_the_model_changes_nothing():
 def test_a_transient_stops_where_it_passes_a_limit():
     plant, _, d50 = loop()
     d50.setub(1.01 * plant.solve()["streams.product.d50"])
-    result = plant.transient(until="1 h", changes=[{"at": "60 s", "set": {"feeds.spray.liquid.urea": "0.1 kg/s"}}])
+    result = plant.transient(until="1 h", changes=[{"at": "60 s", "path": "feeds.spray.liquid.urea", "to": "0.1 kg/s"}])
     assert result.status == "infeasible" and d50.name in result.message
