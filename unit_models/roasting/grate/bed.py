@@ -20,6 +20,7 @@ from solidsheet.unit_models.core.scope import Scope
 from solidsheet.unit_models.numerics.collocation import weighted
 from solidsheet.unit_models.roasting.grate.collocation import RADAU, GrainNodes, decayed, grain_nodes
 from solidsheet.unit_models.roasting.grate.layers import Layer, layers_of
+from solidsheet.unit_models.roasting.grate.reactions import Reaction, drying_of
 
 __all__ = ["SHAPES", "Bed", "bed_of", "sensible_heat", "supply_of"]
 
@@ -47,6 +48,8 @@ class Bed:
     grain: GrainNodes
     #: W/(m2 K), if it is given.
     transfer_coefficient: Value
+    #: How condensed water leaves again. None if none can condense.
+    drying: Reaction | None
 
     @property
     def normal_density(self) -> Value:
@@ -57,6 +60,15 @@ class Bed:
     def depth_shares(self) -> np.ndarray:
         """The share of a layer that each depth after the first stands for."""
         return RADAU.weights(np.full(self.cells, 1 / self.cells))
+
+    @property
+    def humidity(self) -> Value:
+        """Mass fraction of water in the gas above the bed."""
+        return self.gas.gas.get("water", 0.0)
+
+    def cell_volume(self, number: int) -> Value:
+        """m3 of grains in one of a layer's cells, per m2 of bed."""
+        return (1 - self.voidage) * self.heights[number] / self.cells
 
     def depths(self, number: int) -> slice:
         """Where a layer is among the depths of the gas."""
@@ -96,16 +108,24 @@ class Bed:
         ]
 
     def grain_balance(
-        self, layer: Layer, steps: np.ndarray, grains: np.ndarray, left: Sequence[np.ndarray], heat: np.ndarray
+        self,
+        layer: Layer,
+        steps: np.ndarray,
+        grains: np.ndarray,
+        left: Sequence[np.ndarray],
+        regained: np.ndarray | None,
+        heat: np.ndarray,
     ) -> np.ndarray:
         """Heat stored and used by reactions, less that conducted in, times the step, in J/m3."""
         later = (..., slice(1, None), slice(None), slice(None), slice(None))
-        capacity = layer.heat_capacity([share[later] for share in left])
+        capacity = layer.heat_capacity([share[later] for share in left], None if regained is None else regained[later])
         used = total(RADAU.slopes(grains**n, _TIME) * (c / n) for n, c in enumerate(capacity, 1))
         for reaction, share in zip(layer.reactions, left, strict=True):
             used = (
                 used - RADAU.slopes(share, _TIME) * (layer.contents[reaction.reactant] * stack(reaction.heat))[:, None]
             )
+        if self.drying and regained is not None:
+            used = used - RADAU.slopes(regained, _TIME) * stack(self.drying.heat)
         gained = (grains[later] @ self.grain.laplacian) * (4 * layer.conductivity / layer.diameters**2)[:, None]
         gained = np.concatenate([gained[..., :-1], gained[..., -1:] + heat[..., None] / self.grain.shares[-1]], -1)
         return used - gained * np.repeat(steps, 2)[:, None, None, None]
@@ -136,6 +156,7 @@ def bed_of(v: Scope) -> Bed:
             name: v.define(f"gas_share_{name}", (flow + TRACE) / whole, "", f"Mass fraction of {name}", nominal=1.0)
             for name, flow in supply.gas.items()
         }
+    humid = "water" in supply.gas or any("water" in r.gas for layer in layers for r in layer.reactions)
     return Bed(
         layers,
         heights,
@@ -145,4 +166,5 @@ def bed_of(v: Scope) -> Bed:
         v.cells,
         grain_nodes(v.grain_nodes, SHAPES[v.shape]),
         v.heat_transfer_coefficient if v.has("heat_transfer_coefficient") else None,
+        drying_of(v) if humid and v.condensing else None,
     )

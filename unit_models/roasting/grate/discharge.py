@@ -35,10 +35,17 @@ def discharge_of(v: Scope, fields: Fields) -> Discharge:
             v.define(f"{layer.role}_conversion_{r.reactant}", 1 - bed.mean(share), "", "By size", nominal=1.0)
             for r, share in zip(layer.reactions, left, strict=True)
         ]
-        streams.append(layer.products(conversions))
-        heat = bed.mean(sensible_heat(layer.heat_capacity(left), grains.temperature[-1]))
+        water, regained = None if grains.regained is None else grains.regained[-1], None
+        if bed.drying and water is not None:
+            regained = v.define(f"{layer.role}_water_regained", bed.mean(water), "kg/m3", "By size", nominal=100.0)
+            condensed = weighted(regained, layer.volume_flows)
+            taken.append(-condensed * bed.drying.heat)
+            mismatch.append(-condensed * (bed.drying.standard_heat - bed.drying.heat))
+        streams.append(layer.products(conversions, regained))
+        heat = bed.mean(sensible_heat(layer.heat_capacity(left, water), grains.temperature[-1]))
         stored.append(v.define(f"{layer.role}_heat", heat, "J/m3", "Sensible heat discharged, by size", nominal=1e8))
-        capacities.append(layer.heat_capacity([1 - conversion[:, None] for conversion in conversions]))
+        means = [1 - conversion[:, None] for conversion in conversions]
+        capacities.append(layer.heat_capacity(means, None if regained is None else regained[:, None]))
         taken.append(weighted(stored[-1], layer.volume_flows) - layer.feed.share(solids=1.0).sensible_heat())
         for reaction, conversion in zip(layer.reactions, conversions, strict=True):
             reacted = weighted(layer.contents[reaction.reactant] * conversion, layer.volume_flows)
@@ -62,4 +69,8 @@ def heat_released(fields: Fields) -> Value:
             lost = sensible_heat(layer.capacity_lost(reaction), grains.temperature[1:]) * RADAU.slopes(left, 0)
             fed = layer.contents[reaction.reactant] * layer.volume_flows
             parts.append(weighted(fields.bed.mean(lost), -shares[:, None] * fed))
+        if fields.bed.drying and grains.regained is not None:
+            heat = sensible_heat(layer.capacity_lost(fields.bed.drying), grains.temperature[1:])
+            lost = fields.bed.mean(heat * RADAU.slopes(grains.regained, 0))
+            parts.append(weighted(lost, -shares[:, None] * layer.volume_flows))
     return total(parts)

@@ -10,6 +10,8 @@ The solids do not mix, so the machine is one column of the bed, followed for the
     h d/lambda_g = 2 + 1.1 Re^0.6 Pr^(1/3)                        Wakao and Kaguei (1982)
     Re = G d/mu,  lambda_g = mu c_g/Pr,  Pr = 0.7
     A = V t_end/(H (1 - eps))
+    G dY/dy = (1 - eps) (water released - dW/dt)                  the vapour in the gas
+    dW/dt = U - k_w W,  U >= 0,  T_g >= T_dew(Y)                  U is zero wherever T_g is above T_dew
 
 Above the bed, the gas has its zone's temperature and velocity, unless one of these tables is given:
 
@@ -33,6 +35,8 @@ Above the bed, the gas has its zone's temperature and velocity, unless one of th
 | a | Its conversion | At the end, `conversion`, `decarbonation`, `drying` |
 | Q | Heat that its reaction takes up | `reactions.N.heat` |
 | k0, E | Constants of its rate | `reactions.N.frequency_factor`, `reactions.N.activation_energy` |
+| Y, T_dew | Vapour per gas drawn, and its dew point | The profile `water` |
+| W, U, k_w | Water regained per volume of grain, its uptake, and the rate constant of drying | `condensation` |
 | h | Heat transfer from gas to grain | `heat_transfer_coefficient`, or the correlation |
 | T_g, T_zone | Temperature of the gas, and a zone's above the bed | `gas_temperature`, `final_gas_temperature` |
 | w, w_zone | Superficial velocity at 0 degC and 1 atm, and a zone's | `gas_velocity`, `fan_velocity` |
@@ -54,6 +58,13 @@ volumes do, and leave together.
 Gas. The unit draws the air that it needs and heats it, which is `heat_duty`. For another gas, connect the inlet
 `gas` and the outlet `spare`, which takes what is not drawn. The longest list among `gas_velocity`,
 `gas_temperature` and `zone_lengths` sets the number of wind-box zones. What the grains release joins the exhaust.
+
+Water. Where the gas is at its dew point, the grains take back as much vapour as keeps it there, with its heat Q. So
+drying stops, and colder grains get wetter than they were fed, which softens green pellets and chokes a real bed.
+The unit warns if a moisture rises by 0.001. Regained water dries again as moisture does, or at once if there is no
+reaction for that. `drying` is net of it. Uptake sets in smoothly within 1 K of the dew point, and is of first order in
+`steps` and `cells`. The wind boxes' gases may fog as they mix; that mist is the exhaust's liquid. With
+`condensing = false` the gas takes any amount of vapour, as in the source, and the unit warns if that is too much.
 
 Optimising. Maximise `decarbonation` for quality or `loading` for throughput, or minimise `specific_heat_duty`.
 An upper limit on `grate_temperature`, `inlet_gas_temperature`, `fan_velocity` or `grain_temperature_difference`
@@ -89,9 +100,9 @@ is `enthalpy_mismatch`: -0.1 % of the duty in phosphorite_grate, and 0.5 % in ph
 `energy_input` beside `heat_duty`, so the flowsheet's closure does not show it. The unit warns above 3 % of the
 heat absorbed.
 
-Left out: radiation, conduction between grains, wall loss, pressure drop, shrinkage, condensation, and reactions
-in series. Reactions are irreversible: they run too fast in gas rich in CO2, and a moist bed dries, and cools,
-even in cold gas.
+Left out: radiation, conduction between grains, wall loss, pressure drop, shrinkage, dew on cold grains in
+unsaturated gas, the condensing of other vapours, and reactions in series. Reactions are irreversible, so they run too
+fast in gas rich in CO2. Drying does not slow before the gas is saturated, and may cool grains below its wet bulb.
 
 Source: Meshalkin, Orekhov, Dli, Bobkov and Chistyakova, Theor. Found. Chem. Technol. 57(4), 2023, eqs. (4) to
 (17), with the sign and the surface in the gas balance corrected.
@@ -104,13 +115,15 @@ from idaes.core import declare_process_block_class
 
 from solidsheet.data.errors import InputError
 from solidsheet.data.quantities import show
-from solidsheet.properties.stream import TRACE, Stream, added, combined
-from solidsheet.solver.functions import clip, total
+from solidsheet.properties.stream import TRACE, TRACE_CAPACITY, Stream, added, combined
+from solidsheet.solver.functions import Value, clip, total, where_less
 from solidsheet.unit_models.core.base import ParticleUnit, Ports
 from solidsheet.unit_models.core.numbers import Numbers
-from solidsheet.unit_models.core.parameters import Input, Option, Result, When
+from solidsheet.unit_models.core.parameters import Input, Margin, Option, Result, When
 from solidsheet.unit_models.core.scope import Scope
+from solidsheet.unit_models.laws.condensation import condensed, equilibrium_residual, flash
 from solidsheet.unit_models.laws.mixture import mixed
+from solidsheet.unit_models.laws.solvents import other_solvents
 from solidsheet.unit_models.numerics.collocation import weighted
 from solidsheet.unit_models.roasting.grate.bed import SHAPES, supply_of
 from solidsheet.unit_models.roasting.grate.collocation import RADAU
@@ -118,11 +131,24 @@ from solidsheet.unit_models.roasting.grate.discharge import discharge_of, heat_r
 from solidsheet.unit_models.roasting.grate.fields import Fields, solve_fields
 from solidsheet.unit_models.roasting.grate.layers import LAYERS
 from solidsheet.unit_models.roasting.grate.march import march
-from solidsheet.unit_models.roasting.grate.profiles import along_grate, through_bed
+from solidsheet.unit_models.roasting.grate.profiles import (
+    along_grate,
+    humidities,
+    moistures,
+    through_bed,
+    water_along_grate,
+)
 from solidsheet.unit_models.roasting.grate.reactions import REACTIONS, reactions_of
 
 _SCHEDULED, _TRACKING = When("schedule.heating_rate"), When("tracking.grate_temperature")
 _LAST = slice(-1, None)
+#: The rise of a moisture that gets a warning.
+_WETTED = 1e-3
+
+
+def _too_little_gas(v: Numbers) -> str:
+    flows = f"draws {show(v.gas_flow, 'kg/s')} of gas, but is given {show(supply_of(v).gas_flow, 'kg/s')}"
+    return f"it {flows}; supply more, or free the supply and fix spare_gas in [specify]"
 
 
 @declare_process_block_class("GrateRoaster")
@@ -149,6 +175,7 @@ class GrateRoasterData(ParticleUnit):
         Input("heat_transfer_coefficient", "W/(m2 K)", "Gas to grain, in place of the correlation", None, above=0),
         Option("shape", tuple(SHAPES), "Of a grain; a slab is as thick as the grain's size", "sphere"),
         REACTIONS,
+        Option("condensing", bool, "Whether drying stops at saturation, and water condenses", True),
         Option("sizes", range(1, 13), "Representative grain sizes in each layer", 3, mesh=True),
         Option("steps", range(1, 401), "Time steps, rounded up to the same number in each zone", 20, mesh=True),
         Option("cells", range(1, 101), "Cells over the depth of each layer", 8, mesh=True),
@@ -158,6 +185,7 @@ class GrateRoasterData(ParticleUnit):
         Result("decarbonation", "", "Plain mean of the conversions of the reactions that release CO2"),
         Result("conversion", "", "Share of the mass of all reactants but water that has reacted"),
         Result("drying", "", "Share of the moisture driven off"),
+        Result("condensation", "kg/s", "Water that condenses in the bed, whether or not it dries again"),
         Result("area", "m2", "Area of the grate"),
         Result("loading", "kg/(m2 s)", "Dry feed, without the hearth layer, per area of grate"),
         Result("gas_flow", "kg/s", "Gas drawn through the bed"),
@@ -178,6 +206,9 @@ class GrateRoasterData(ParticleUnit):
         Result("grain_temperature_difference", "K", "Most that a grain's surface is above its centre", True),
         Result("drying_zone_temperature", "K", "The schedule's drying temperature, or else that of the first zone"),
         Result("drying_zone_drying", "", "Share of the moisture driven off when that zone ends"),
+        Margin(
+            "gas_margin", "", "With a gas inlet: spare gas over the mean of supply and draw", breach=_too_little_gas
+        ),
     )
 
     @staticmethod
@@ -215,20 +246,41 @@ class GrateRoasterData(ParticleUnit):
 
         exhaust = used.but(gas=added([used.gas, burnt.products.gas]))
         remaining = brought * area / v.duration - burnt.heat_taken
-        doc = "Of the gas under the bed and the gas released, mixed"
-        temperature = v.solve(
-            "exhaust_temperature", lambda t: exhaust.sensible_heat(t) - remaining, 100, 4000, "K", doc
-        )
+        exhaust = cls._exhaust(v, exhaust, remaining, misty=bed.drying is not None)
+        if bed.drying:
+            gained = -fields.released()
+            v.result("condensation", total(where_less(gained, 0.0, 0.0, gained)) * area / v.duration)
         if "gas" in v.inlets:
             v.result("spare_gas", supply.gas_flow - v.gas_flow)
+            v.result("gas_margin", 2 * v.spare_gas / (supply.gas_flow + v.gas_flow + 1e9 * TRACE))
             v.outlet("spare", bed.gas.share(gas=v.spare_gas))
         feeds = [layer.feed for layer in bed.layers]
         unheated = [supply.share(solids=1.0, liquid=1.0), *(feed.share(liquid=1.0) for feed in feeds)]
         discharge = cls._leave(v, "solids", burnt.products.but(gas={}), unheated)
-        cls._leave(v, "gas", exhaust.but(temperature=temperature), [feed.share(gas=1.0) for feed in feeds])
+        cls._leave(v, "gas", exhaust, [feed.share(gas=1.0) for feed in feeds])
         v.result("specific_heat_duty", v.heat_duty / (discharge.solids_flow + TRACE))
         cls._report_conversions(v, fields)
         cls._report_limits(v, fields)
+
+    @staticmethod
+    def _exhaust(v: Scope, gas: Stream, heat: Value, misty: bool) -> Stream:
+        """The gas under the bed and the gas released, mixed. `heat` is their sensible heat."""
+        doc = "Of the gas under the bed and the gas released, mixed"
+        name = "unmisted_temperature" if misty else "exhaust_temperature"
+        gas = gas.but(temperature=v.solve(name, lambda t: gas.sensible_heat(t) - heat, 100, 4000, "K", doc))
+        if not misty:
+            return gas
+        v.estimate("uncondensed", lambda: flash(gas, "water", 0.0, TRACE_CAPACITY)[0])
+        left, water = v.unknown("uncondensed", "", "Share of the exhaust's water that is vapour"), v.materials["water"]
+        latent = water.phase("gas").formation_enthalpy - water.phase("liquid").formation_enthalpy
+
+        def balance(temperature: Value) -> Value:
+            cooled = condensed(gas, "water", left, temperature)
+            return cooled.sensible_heat() - cooled.liquid["water"] * latent - heat
+
+        temperature = v.solve("exhaust_temperature", balance, 100, 4000, "K", "With its mist")
+        v.equation("mist", equilibrium_residual(gas, "water", left, temperature))
+        return condensed(gas, "water", left, temperature)
 
     @staticmethod
     def _leave(v: Scope, role: str, stream: Stream, others: list[Stream]) -> Stream:
@@ -268,11 +320,11 @@ class GrateRoasterData(ParticleUnit):
 
     @classmethod
     def guess(cls, v: Numbers) -> None:
-        cls._check_feed(v)
+        cls.prove(v)
         march(v)
 
-    @staticmethod
-    def _check_feed(v: Numbers) -> None:
+    @classmethod
+    def prove(cls, v: Numbers) -> None:
         if not v.inlets["solids"].solids_flow > 1e6 * TRACE:
             v.reject("no solids reach it, so it has no bed", "infeasible")
 
@@ -281,8 +333,9 @@ class GrateRoasterData(ParticleUnit):
         if not supply_of(v).gas:
             raise InputError("carries no gas", "inlets.gas")
         reactants = [reaction.reactant for reaction in reactions_of(v)]
+        least = 1e-9 * v.inlets["solids"].solids_flow
         for role in LAYERS:
-            if role in v.inlets and v.inlets[role].solid_totals.get("water", 0) > 0 and "water" not in reactants:
+            if role in v.inlets and v.inlets[role].solid_totals.get("water", 0) > least and "water" not in reactants:
                 raise InputError('the feed is moist, so add its drying, with reactant = "water"', "reactions")
         if v.has("tracking.grate_temperature"):
             rule = v.table("tracking")
@@ -293,15 +346,34 @@ class GrateRoasterData(ParticleUnit):
 
     @classmethod
     def check(cls, v: Numbers) -> None:
-        cls._check_feed(v)
-        supply = supply_of(v)
-        if v.has("spare_gas") and v.spare_gas < -1e-6 * v.gas_flow - TRACE:
-            flows = f"draws {show(v.gas_flow, 'kg/s')} of gas, but is given {show(supply.gas_flow, 'kg/s')}"
-            v.reject(f"it {flows}; supply more, or free the supply and fix spare_gas in [specify]", "infeasible")
-        if supply.solids_flow + total(stream.liquid_flow for stream in v.inlets.values()) > 1e6 * TRACE:
-            v.warn("liquid, and dust in the gas, pass the bed by and join the discharge")
+        cls.prove(v)
+        fields, fed = solve_fields(v), v.inlets["solids"].solids_flow
+        if solvents := other_solvents(v.outlets["solids"], fed):
+            v.warn(f"the discharge still holds {solvents}, whose drying is not modelled", "not_dry")
+        bypass = supply_of(v).solids_flow + total(stream.liquid_flow for stream in v.inlets.values())
+        if bypass > 1e-9 * fed + 1e6 * TRACE:
+            text = f"{show(bypass, 'kg/s')} of liquid, and of dust in the gas, pass the bed by and join the discharge"
+            v.warn(text, "not_modelled" if bypass > 0.01 * fed else "model_limit")
+        cls._check_water(v, fields)
         cls._check_heat(v)
-        cls._check_resolution(v, solve_fields(v))
+        cls._check_resolution(v, fields)
+
+    @staticmethod
+    def _check_water(v: Numbers, fields: Fields) -> None:
+        if not v.condensing and (below := -fields.above_dew_point(humidities(fields)).min()) > 0.1:
+            text = f"the gas in the bed is up to {below:.3g} K below its dew point; leave `condensing` on"
+            v.warn(text, "supersaturated_gas")
+        layer, moisture = max(
+            zip(fields.bed.layers, moistures(fields), strict=True), key=lambda x: x[1].max() - x[1][0, 0]
+        )
+        if moisture.max() > moisture[0, 0] + _WETTED:
+            time = show(fields.regime.times[2 * moisture.max(axis=1).argmax()], "s")
+            rise = f"the moisture in the layer '{layer.role}' rises from {moisture[0, 0]:.3f} to {moisture.max():.3f}"
+            v.warn(
+                f"{show(v.condensation, 'kg/s')} of water condenses in the cold layers: {rise} after {time}. "
+                "Wet grains may soften and choke the bed; warm the feed, or dry in cooler and faster gas",
+                "condensation",
+            )
 
     @staticmethod
     def _check_heat(v: Numbers) -> None:
@@ -310,12 +382,14 @@ class GrateRoasterData(ParticleUnit):
         error = max(abs(v.heat_absorbed - v.surface_heat), abs(v.heat_absorbed - v.heat_used)) / scale
         if error > 0.01:
             v.warn(
-                f"the heat that the gas gives up and the heat that the grains use differ by {error:.1%}; raise steps"
+                f"the heat that the gas gives up and the heat that the grains use differ by {error:.1%}; raise steps",
+                "coarse_grid",
             )
         if abs(v.enthalpy_mismatch) > 0.03 * scale * v.area / v.duration:
             v.warn(
                 f"its energy balance is off by {show(v.enthalpy_mismatch, 'W')} (enthalpy_mismatch): the `heat` of "
-                "a reaction contradicts the materials' formation enthalpies; correct either, or leave `heat` out"
+                "a reaction contradicts the materials' formation enthalpies; correct either, or leave `heat` out",
+                "imbalance",
             )
 
     @staticmethod
@@ -325,11 +399,15 @@ class GrateRoasterData(ParticleUnit):
         overshoot = max(grains.temperature.max() for grains in fields.grains) - hottest
         if overshoot > 25 and all(reaction.heat >= 0 for layer in layers for reaction in layer.reactions):
             v.warn(
-                f"grains come out {overshoot:.0f} K above the hottest gas: a front is too steep; raise cells and steps"
+                f"grains come out {overshoot:.0f} K above the hottest gas: a front is too steep; raise cells and steps",
+                "coarse_grid",
             )
         for layer in layers:
             if v.sizes < 3 and layer.spread > 0.2 and layer.feed.solids_flow > 1e6 * TRACE:
-                v.warn(f"the sizes at the inlet '{layer.role}' spread by {layer.spread:.0%}; raise sizes to 3 or more")
+                v.warn(
+                    f"the sizes at the inlet '{layer.role}' spread by {layer.spread:.0%}; raise sizes to 3 or more",
+                    "coarse_grid",
+                )
 
     @classmethod
     def obstacle(cls, v: Numbers, name: str, target: float) -> str | None:
@@ -346,4 +424,5 @@ class GrateRoasterData(ParticleUnit):
     @classmethod
     def profiles(cls, v: Numbers) -> dict[str, dict[str, np.ndarray]]:
         fields = solve_fields(v)
-        return {"along_grate": along_grate(fields), "through_bed": through_bed(fields)}
+        tables = {"along_grate": along_grate(fields), "through_bed": through_bed(fields)}
+        return tables | ({"water": water_along_grate(fields)} if fields.bed.drying else {})

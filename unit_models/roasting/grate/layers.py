@@ -34,7 +34,8 @@ class Layer:
     diameters: np.ndarray
     #: The share of each size class (columns) that each representative size (rows) stands for.
     membership: np.ndarray
-    #: m3/s of grains.
+    #: m3/s of grains, in each size class and in each representative size.
+    class_volumes: np.ndarray
     volume_flows: np.ndarray
     #: kg of each component per m3 of raw grain.
     contents: Mapping[str, np.ndarray]
@@ -55,7 +56,7 @@ class Layer:
 
     def _capacity(self, masses: Mapping[str, Value]) -> np.ndarray:
         """The heat capacity of some solids, by powers of T. All those of a layer have one length."""
-        names = [*self.contents, *(name for reaction in self.reactions for name in reaction.solids)]
+        names = ["water", *self.contents, *(name for reaction in self.reactions for name in reaction.solids)]
         known = {name: self.feed.materials[name].phase("solid").heat_capacities for name in names}
         length = max(map(len, known.values()))
         padded = {name: np.pad(known[name], (0, length - len(known[name]))) for name in masses}
@@ -66,8 +67,8 @@ class Layer:
         lost = {reaction.reactant: np.ones(1)} | {name: -np.array([y]) for name, y in reaction.solids.items()}
         return self._capacity(lost)[:, 0]
 
-    def heat_capacity(self, left: Sequence[np.ndarray]) -> list[np.ndarray]:
-        """J/(m3 K) by powers of T, with these shares of the reactants left, each of shape (..., size, node)."""
+    def heat_capacity(self, left: Sequence[np.ndarray], regained: np.ndarray | None) -> list[np.ndarray]:
+        """J/(m3 K) by powers of T, with shares of the reactants left and kg/m3 of water regained, by size and node."""
         burnt = dict(self.contents)
         for reaction in self.reactions:
             content = burnt.pop(reaction.reactant)
@@ -77,10 +78,13 @@ class Layer:
             for power, excess in enumerate(self.capacity_lost(reaction)):
                 if excess:
                     terms[power] = terms[power] + share * (self.contents[reaction.reactant] * excess)[:, None]
+        if regained is not None:
+            for power, capacity in enumerate(self.feed.materials["water"].phase("solid").heat_capacities):
+                terms[power] = terms[power] + regained * capacity
         return terms
 
-    def products(self, conversions: Sequence[np.ndarray]) -> Stream:
-        """What becomes of the feed's solids, given each reaction's conversion in each size."""
+    def products(self, conversions: Sequence[np.ndarray], regained: np.ndarray | None) -> Stream:
+        """What becomes of the feed's solids, given each size's conversions and its kg/m3 of water regained."""
         solids = dict(self.feed.solids)
         gas: dict[str, Value] = {}
         for reaction, conversion in zip(self.reactions, conversions, strict=True):
@@ -88,6 +92,9 @@ class Layer:
             solids[reaction.reactant] = solids[reaction.reactant] - reacted
             solids = added([solids, {name: reacted * share for name, share in reaction.solids.items()}])
             gas = added([gas, {name: total(reacted) * share for name, share in reaction.gas.items()}])
+        if regained is not None:
+            water = self.class_volumes * weighted(self.membership.T, regained)
+            solids, gas = added([solids, {"water": water}]), added([gas, {"water": -total(water)}])
         return self.feed.but(solids=solids, liquid={}, gas=gas)
 
 
@@ -135,7 +142,7 @@ def _layer(v: Scope, role: str, reactions: Sequence[Reaction], density: np.ndarr
     }
     diameters = v.define(f"{role}_diameter", dry_flows / fineness * feed.grid.edges[-1], "m", "Representative sizes")
     present = [reaction for reaction in reactions if reaction.reactant in flows]
-    return Layer(role, feed, present, conductivity, diameters, membership, dry_flows / density, contents)
+    return Layer(role, feed, present, conductivity, diameters, membership, dry / density, dry_flows / density, contents)
 
 
 def layers_of(v: Scope) -> list[Layer]:

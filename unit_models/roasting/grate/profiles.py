@@ -7,8 +7,9 @@ import numpy as np
 from solidsheet.unit_models.numerics.collocation import weighted
 from solidsheet.unit_models.roasting.grate.collocation import RADAU
 from solidsheet.unit_models.roasting.grate.fields import Fields
+from solidsheet.unit_models.roasting.grate.vapour import dew_point
 
-__all__ = ["along_grate", "through_bed"]
+__all__ = ["along_grate", "humidities", "moistures", "through_bed", "water_along_grate"]
 
 
 def along_grate(fields: Fields) -> dict[str, np.ndarray]:
@@ -31,7 +32,7 @@ def along_grate(fields: Fields) -> dict[str, np.ndarray]:
 
 def through_bed(fields: Fields) -> dict[str, np.ndarray]:
     """The bed at the discharge. A layer without a reactant has no conversion of it."""
-    bed, parts, top = fields.bed, [], 0.0
+    bed, parts, top, moisture = fields.bed, [], 0.0, moistures(fields)
     for number, grains in enumerate(fields.grains):
         layer, depths = grains.layer, top + RADAU.positions(np.full(bed.cells, bed.heights[number] / bed.cells))
         part = {
@@ -44,6 +45,44 @@ def through_bed(fields: Fields) -> dict[str, np.ndarray]:
             fed = layer.contents[reaction.reactant] * layer.volume_flows
             conversion = 1 - weighted(left[-1], np.outer(fed / fed.sum(), bed.grain.shares))
             part[f"conversion of {reaction.reactant} []"] = conversion
+        part["moisture []"] = moisture[number][-1]
+        if "water" in fields.reactants and moisture[number][0, 0] > 1e-9:
+            part["conversion of water []"] = 1 - moisture[number][-1] / moisture[number][0]
         parts.append(part)
         top = depths[-1]
     return {name: np.concatenate([part[name] for part in parts]) for name in parts[0]}
+
+
+def moistures(fields: Fields) -> list[np.ndarray]:
+    """Each layer's water per dry feed, at the start and after each step, by depth."""
+    found = []
+    for grains in fields.grains:
+        layer, water = grains.layer, np.zeros(grains.temperature.shape)
+        if grains.regained is not None:
+            water = water + grains.regained
+        for reaction, left in zip(layer.reactions, grains.left, strict=True):
+            if reaction.reactant == "water":
+                water = water + left * layer.contents["water"][:, None]
+        dry = sum(content for name, content in layer.contents.items() if name != "water")
+        found.append(weighted(water[::2], np.outer(layer.volume_shares / (dry + 1e-12), fields.bed.grain.shares)))
+    return found
+
+
+def humidities(fields: Fields) -> np.ndarray:
+    """The vapour per gas drawn that leaves each cell, as a mean over each step."""
+    return fields.bed.humidity + np.cumsum(fields.released(), axis=1) / fields.gas_per_step()
+
+
+def water_along_grate(fields: Fields) -> dict[str, np.ndarray]:
+    """After each time step: the gas under the bed, what has condensed so far, and the wettest place."""
+    bed, humidity = fields.bed, humidities(fields)
+    lengths = np.repeat(np.divide(bed.heights, bed.cells), bed.cells)
+    depths, moisture = RADAU.positions(lengths)[1:], np.hstack([layer[1:, 1:] for layer in moistures(fields)])
+    return {
+        "time [s]": fields.regime.times[2::2],
+        "outlet humidity []": humidity[:, -1],
+        "outlet dew point [K]": dew_point(bed, humidity[:, -1]),
+        "condensed [kg/m2]": np.cumsum(np.maximum(-fields.released(), 0.0).sum(axis=1)),
+        "highest moisture []": moisture.max(axis=1),
+        "its depth [m]": depths[moisture.argmax(axis=1)],
+    }

@@ -14,7 +14,7 @@ from solidsheet.solver.functions import Value, exp
 from solidsheet.unit_models.core.parameters import Context, Input, Option, Records
 from solidsheet.unit_models.core.scope import Scope
 
-__all__ = ["REACTIONS", "Reaction", "reactions_of"]
+__all__ = ["REACTIONS", "Reaction", "drying_of", "reactions_of"]
 
 
 def _reactant(raw: object, context: Context) -> str:
@@ -100,3 +100,10 @@ def reactions_of(v: Scope) -> list[Reaction]:
                 raise InputError(f"'{name}' is also formed, but steps in series are not modelled; feed it as such")
             reactions.append(_reaction(table, v.materials))
     return reactions
+
+
+def drying_of(v: Scope) -> Reaction:
+    """How water that has condensed leaves again: as moisture does, or without a reaction for that, at once."""
+    at_once = {"reactant": "water", "solids": None, "gas": {"water": v.materials["water"].molar_mass}}
+    listed = (r for r in reactions_of(v) if r.reactant == "water" and list(r.gas) == ["water"])
+    return next(listed, None) or _reaction(at_once | {"frequency_factor": 1e3, "activation_energy": 0.0}, v.materials)
