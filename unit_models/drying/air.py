@@ -20,7 +20,6 @@ __all__ = [
     "moistened",
     "reject_without_gas",
     "steady_air",
-    "warn_of_fog",
 ]
 
 
@@ -62,18 +61,21 @@ def steady_air(
     heat: float,
     water_left: Callable[[Stream, float], float],
     contact: tuple[float, float] = (1.0, 1.0),
+    approach: Callable[[float], float] = lambda _: 0.0,
 ) -> tuple[Stream, float]:
     """On numbers: the air around the solids, at their temperature, and the moisture in equilibrium with it.
 
     `water_left` gives the kg/s that the solids keep in that air with that moisture. `heat` is what enters besides
     the two streams' enthalpies, and `contact` the shares of the air that exchange heat and water with the solids.
+    `approach` is how much warmer the air leaves than solids of a given temperature.
     """
     water, fed = air.materials["water"], solids.solid_totals.get("water", 0.0)
     heat += contact[0] * air.sensible_heat() + solids.sensible_heat()
 
     def evaporation(temperature: float) -> float:
         latent = water.phase("gas").enthalpy(temperature) - water.phase("solid").enthalpy(temperature)
-        return (heat - contact[0] * air.sensible_heat(temperature) - solids.sensible_heat(temperature)) / latent
+        leaving = air.sensible_heat(temperature + approach(temperature))
+        return (heat - contact[0] * leaving - solids.sensible_heat(temperature)) / latent
 
     def around(temperature: float) -> Stream:
         return moistened(air, max(evaporation(temperature) / contact[1], -air.gas["water"]), temperature)
@@ -94,10 +96,3 @@ def reject_without_gas(v: Numbers, air: Stream) -> None:
     """In a `guess`: give the reason for a failed solve, if no gas flows."""
     if air.gas_flow < 1e6 * TRACE:
         v.reject("no gas flows through the dryer", "infeasible")
-
-
-def warn_of_fog(v: Numbers, exhaust: Stream) -> None:
-    """Warn if an exhaust is at its dew point."""
-    humidity = gas.relative_humidity(exhaust)
-    if humidity > 0.99:
-        v.warn(f"the exhaust is saturated ({humidity:.0%} relative humidity), so water will condense after the dryer")

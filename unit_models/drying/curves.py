@@ -53,7 +53,8 @@ def hydrate_limit(equilibrium: Value, hydrate: Value) -> Value:
 class Periods:
     """A constant rate down to the critical moisture, then first order towards equilibrium (eqs. 6.486, 6.515).
 
-    A hydrate goes on from its water of crystallization, first order at a rate of its own (eq. 6.516).
+    A hydrate goes on from its water of crystallization, first order at a rate of its own (eq. 6.516). Where either
+    would be faster than the constant rate, that rate holds instead.
     `initial` and the first two rates are arrays, by size class.
     """
 
@@ -70,15 +71,18 @@ class Periods:
         before, decayed = _averages(mixing)
         u0, ue, k = self.initial, self.equilibrium, self.falling_rate
         gap = 0.0 if self.hydrate is None else _larger(self.hydrate - ue, 0.01 * self.hydrate)
-        u1 = _smaller(u0, _larger(self.critical, ue + gap))
+        u1 = _smaller(u0, _larger(_smaller(self.critical, self.constant_rate / k + ue), ue + gap))
         first = mixing.define("first_period", _smaller((u0 - u1) / self.constant_rate, _NEVER))
         mean = u0 - self.constant_rate * before(first) - (u1 - ue) * decayed(first, k)
         if self.hydrate is None:
             return mean
         u2 = _smaller(u1, ue + gap)
         second = mixing.define("second_period", _smaller(first + log(_larger(u1 - ue, gap) / gap) / k, _NEVER))
-        rate = stack(*[self.hydrate_rate] * len(u0))
-        return mean + (u2 - ue) * decayed(second, k) - (u2 - hydrate_limit(ue, self.hydrate)) * decayed(second, rate)
+        rate, final = stack(*[self.hydrate_rate] * len(u0)), hydrate_limit(ue, self.hydrate)
+        u3 = _smaller(u2, self.constant_rate / rate + final)
+        third = mixing.define("third_period", _smaller(second + (u2 - u3) / self.constant_rate, _NEVER))
+        held_back = self.constant_rate * (before(third) - before(second))
+        return mean + (u2 - ue) * decayed(second, k) - held_back - (u3 - final) * decayed(third, rate)
 
 
 def _averages(mixing: Mixing) -> tuple[Callable[..., Value], Callable[..., Value]]:

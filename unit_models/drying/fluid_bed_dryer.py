@@ -3,7 +3,7 @@
 Give the size of the bed (`holdup` or `residence_time`), an `isotherm`, and the `kinetics`. Heat the air with a
 `heater` upstream. The feed may be a wet cake: its liquor's water counts as moisture, and what is dissolved in it
 stays on the particles, in proportion to their mass and without changing their size. Other liquids leave with
-the solids. Moistures u are per dry solid.
+the solids, undried, and with the warning `not_dry`. Moistures u are per dry solid.
 
 ## Isotherms
 
@@ -22,7 +22,10 @@ With `model = "uniform"` all particles have one temperature T and meet air of th
     p_vapour = a_w(u_e) p_sat(T)               the isotherm fixes the equilibrium moisture u_e
     u_out = mean of u(t)                       for each size, over the residence times
     water in = out,  enthalpy in + Q = out     fix the exhaust's humidity and T
-    T_exhaust = T + dT
+    T_exhaust = T + dT e/(dT^8 + e^8)^(1/8)    e = 0.9 (T_in - T)
+
+So the exhaust lies between the entering gas and the solids. It is dT from the solids, to 0.1 %, if the entering gas is
+more than twice that from them.
 
 The drying curve u(t) is `diffusion` in a sphere whose surface is at u_e:
 
@@ -34,7 +37,8 @@ or it has up to three `periods`:
     du/dt = -(4 pi^2 D/d^2) (u - u_e)          from there on
     du/dt = -K u                               for a hydrate, from u_h on
 
-D and K are their given values times exp((E/R) (1/T_ref - 1/T)), each with its own E.
+D and K are their given values times exp((E/R) (1/T_ref - 1/T)), each with its own E. No period is faster
+than the first: where it would be, the constant rate holds.
 
 Drying stops as the air saturates, so it never removes more water than the air carries. Air that is humid enough wets
 the solids. It also keeps a hydrate whole: as u_e rises from 0.9 u_h to u_h, the third period's end rises smoothly
@@ -93,7 +97,8 @@ The solids are ideally mixed, and the balances of water and enthalpy fix x_e and
 | a_w, u_a, n | Water activity, and the isotherm's constants | `isotherm.moisture`, `isotherm.exponent` |
 | p_vapour, p_sat | Partial pressure of water in the exhaust, and its vapour pressure | Worked out |
 | T, T_exhaust | Temperature of the solids and of the exhaust | `bed_temperature`, `exhaust_temperature` |
-| dT | Their difference | `approach` |
+| dT, e | Their difference, and the most that it can be | `approach` |
+| T_in | Temperature of the gas | Of the inlet |
 | Q | Heat supplied, less that lost | `heat_input`, `heat_loss` |
 | t, tau, M | A particle's age, its mean, and the dry solid in the bed | `residence_time`, `holdup` |
 | d | Diameter of a class; in U_mf and the coefficients, the mean | `sauter_diameter` |
@@ -133,6 +138,9 @@ dries at first order, with the constant that gives its steady moisture under the
 is exact for a mixed bed in the falling-rate period, and otherwise an approximation with the right steady state.
 A bubbling bed evaporates at the steady rate of the moment.
 
+A product is a paste, and `not_dry`, if its water activity is above 0.8 and water outside the pores takes 40 % of its
+volume. A bubbling bed has no solution below minimum fluidization, and a uniform one warns there.
+
 No fines are blown out: with an `area`, the unit warns of those that would be. It is checked against equations,
 not against measurements. Source: Kafarov & Glebov (1991), section 6.8, and chapter III for the residence times.
 """
@@ -150,19 +158,32 @@ from solidsheet.properties.stream import TRACE, Stream, added, combined
 from solidsheet.solver.functions import Value, total
 from solidsheet.unit_models.core.base import ParticleUnit, Ports
 from solidsheet.unit_models.core.numbers import Numbers
-from solidsheet.unit_models.core.parameters import Input, OneOf, Option, Result, When
+from solidsheet.unit_models.core.parameters import Input, Margin, OneOf, Option, Result, When
 from solidsheet.unit_models.core.scope import LEVEL_LAG, Scope
-from solidsheet.unit_models.drying.air import drying_air, moistened, reject_without_gas, steady_air, warn_of_fog
+from solidsheet.unit_models.drying.air import drying_air, moistened, reject_without_gas, steady_air
 from solidsheet.unit_models.drying.bubbling_bed import AGES, BUBBLING_RESULTS, BubblingBed, bubbling_parameters
 from solidsheet.unit_models.drying.kinetics import final_moisture, kinetics_parameters, share_left
+from solidsheet.unit_models.drying.limits import DRYER_MARGINS, report_margins
 from solidsheet.unit_models.drying.wet_feed import WetSolid, split_liquid
 from solidsheet.unit_models.laws.fluidization import todes_minimum, todes_terminal
 from solidsheet.unit_models.laws.isotherms import ISOTHERM, activity, below_equilibrium
+from solidsheet.unit_models.laws.solvents import other_solvents
 from solidsheet.unit_models.residence.mixing import mixing_of, mixing_parameters
 
 _UNIFORM, _BUBBLING = When("model", "uniform"), When("model", "bubbling")
 #: The least share of its removable water that a class keeps, which bounds the rate of drying in a transient.
 _LEAST_SHARE = 1e-7
+
+
+def _approach(v: Scope, bed_temperature: Value) -> Value:
+    """The exhaust's temperature less the bed's. It vanishes with the difference that drives the heat."""
+    most = 0.9 * (v.inlets["gas"].temperature - bed_temperature)
+    return v.approach * most / (v.approach**8 + most**8 + 1e-8) ** 0.125
+
+
+def _lies_still(v: Numbers) -> str:
+    speed = f"{show(v.gas_velocity, 'm/s')}, {v.fluidization_number:.0%} of the minimum"
+    return f"the bed does not fluidize: the gas has {speed}"
 
 
 class _Feed:
@@ -214,7 +235,7 @@ class FluidBedDryerData(ParticleUnit):
         Input(
             "approach",
             "K",
-            "How much warmer the exhaust is than the solids",
+            "How far the exhaust stays from the solids' temperature",
             0.0,
             at_least=0,
             difference=True,
@@ -239,6 +260,15 @@ class FluidBedDryerData(ParticleUnit):
         Result("gas_velocity", "m/s", "With an area: superficial velocity in the bed"),
         Result("fluidization_number", "", "With an area: that velocity per the minimum for the Sauter diameter"),
         *BUBBLING_RESULTS,
+        *DRYER_MARGINS,
+        Margin(
+            "fluidization_margin",
+            "",
+            "Uniform: the fluidization number less 1",
+            breach=_lies_still,
+            code="not_fluidized",
+        ),
+        Margin("bubbling_margin", "", "Bubbling: the fluidization number less 1", breach=_lies_still),
     )
 
     @classmethod
@@ -272,7 +302,7 @@ class FluidBedDryerData(ParticleUnit):
         equilibrium = v.unknown("equilibrium_moisture", start=0.01, lower=-1e-6, nominal=1e-3)
         if v.model == "uniform":
             around = drying_air(exhaust).but(temperature=temperature)
-            v.equation("approach", leaving, temperature + v.approach)
+            v.equation("approach", leaving, temperature + _approach(v, temperature))
             left = cls._share_left(v, feed, drying_air(exhaust))
             removable = (bed.solids["water"] - dry * final_moisture(v)) / v.residence_time
             v.equation("drying", left * by_class, (1 - left) * removable)
@@ -287,6 +317,11 @@ class FluidBedDryerData(ParticleUnit):
         v.equation("sorption", activity(v.table("isotherm"), equilibrium), gas.relative_humidity(around))
         v.result("moisture", bed.solid_totals["water"] / v.holdup)
         v.result("relative_humidity", gas.relative_humidity(exhaust))
+        report_margins(v, feed.solid, v.values.get("pore_moisture", 0.0))
+        if v.has("area"):
+            has_bed = v.dry_feed / (v.dry_feed + 1e-9 * exhaust.gas_flow)
+            name = "fluidization_margin" if v.model == "uniform" else "bubbling_margin"
+            v.result(name, (v.fluidization_number - 1) * has_bed)
 
     @staticmethod
     def _share_left(v: Scope, feed: _Feed, exhaust: Stream) -> np.ndarray:
@@ -328,12 +363,12 @@ class FluidBedDryerData(ParticleUnit):
 
         def water_left(around: Stream, equilibrium: float) -> np.ndarray:
             v["bed_temperature"], v["equilibrium_moisture"] = around.temperature, equilibrium
-            v["exhaust_temperature"] = around.temperature + v.approach
+            v["exhaust_temperature"] = around.temperature + _approach(v, around.temperature)
             left = cls._share_left(v, feed, around.but(temperature=v.exhaust_temperature))
             return left * feed.water + (1 - left) * feed.dry * final_moisture(v)
 
-        heat = feed.other_heat(v) - v.approach * feed.air.heat_capacity()
-        state = steady_air(v.table("isotherm"), feed.particles, feed.air, heat, lambda *at: water_left(*at).sum())
+        entering = v.table("isotherm"), feed.particles, feed.air, feed.other_heat(v)
+        state = steady_air(*entering, lambda *at: water_left(*at).sum(), approach=lambda t: _approach(v, t))
         v["evaporation"] = state[0].gas["water"] - feed.air.gas["water"]
         return water_left(*state)
 
@@ -352,34 +387,22 @@ class FluidBedDryerData(ParticleUnit):
     @classmethod
     def check(cls, v: Numbers) -> None:
         exhaust, product = v.outlets["gas"], v.outlets["solids"]
-        warn_of_fog(v, exhaust)
-        if v.dry_feed < 1e-9 * exhaust.gas_flow:
-            return
-        if v.bed_temperature < 273.15:
-            v.warn(f"the bed is at {show(v.bed_temperature, 'K')}, and ice is not modelled")
-        for name, flow in product.solid_totals.items():
-            melts = v.materials[name].melting_point
-            if name != "water" and melts and v.bed_temperature > melts and flow > 1e-3 * v.dry_feed:
-                v.warn(f"the bed is above the melting point of {name}, {show(melts, 'K')}")
-        if v.has("area"):
-            cls._check_fluidization(v, exhaust, product)
+        if solvents := other_solvents(product, v.dry_feed):
+            v.warn(f"the product still holds {solvents}: only water is dried, and counts as `moisture`", "not_dry")
+        if v.has("area") and v.fluidization_number >= 1 and v.dry_feed > 1e-9 * exhaust.gas_flow:
+            cls._check_sizes(v, exhaust, product)
 
     @staticmethod
-    def _check_fluidization(v: Numbers, exhaust: Stream, product: Stream) -> None:
-        speed = show(v.gas_velocity, "m/s")
-        if v.fluidization_number < 1:
-            text = f"the bed does not fluidize: the gas has {speed}, {v.fluidization_number:.0%} of the minimum"
-            return v.reject(text, "infeasible") if v.model == "bubbling" else v.warn(text)
+    def _check_sizes(v: Numbers, exhaust: Stream, product: Stream) -> None:
         density = 1 / _Feed(v).solid.volume()
         properties = product.grid.diameters, density, gas.density(exhaust), gas.viscosity(exhaust)
         shares = product.by_class / (product.solids_flow + TRACE)
-        for fate, limit, which in (
-            ("are too coarse to be fluidized", 0.1, todes_minimum(*properties) > v.gas_velocity),
-            ("would be blown out, which is not modelled,", 0.02, todes_terminal(*properties) < v.gas_velocity),
-        ):
-            if shares[which].sum() > limit:
-                v.warn(f"{shares[which].sum():.1%} of the solids {fate} at {speed}")
-        return None
+        speed = show(v.gas_velocity, "m/s")
+        if (coarse := shares[todes_minimum(*properties) > v.gas_velocity].sum()) > 0.1:
+            v.warn(f"{coarse:.1%} of the solids are too coarse to be fluidized at {speed}", "operating_limit")
+        if (fine := shares[todes_terminal(*properties) < v.gas_velocity].sum()) > 0.02:
+            text = f"{fine:.1%} of the solids would be blown out, which is not modelled, at {speed}"
+            v.warn(text, "not_fluidized" if fine > 0.5 else "model_limit")
 
     @classmethod
     def obstacle(cls, v: Numbers, name: str, target: float) -> str | None:

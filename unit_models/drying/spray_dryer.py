@@ -46,7 +46,9 @@ infrared. Its sizes follow from the same law for d.
 Droplets do not collide or meet the wall, a crust does not slow their drying, and the law for j holds below
 boiling. Plug flow has no recirculation, so it tends to leave large droplets too wet. All the powder leaves by
 the solids outlet. Dust and mist in the gas, and liquids that leave no solid, go with the exhaust. There is no
-holdup, so in a transient the dryer follows its inlets at once.
+holdup, so in a transient the dryer follows its inlets at once. Only water is dried: another solvent gets the warning
+`not_modelled`. A product that is still a [paste](fluid_bed_dryer.md#transients-and-limits), or of which 1 % lands wet,
+gets `not_dry`.
 
 The droplet laws are those of Akulich and Slizhuk, Theor. Found. Chem. Technol. 57 (2023) 389. The balance is
 checked against their six pilot runs, and the chamber only against equations.
@@ -67,10 +69,12 @@ from solidsheet.unit_models.core.base import ParticleUnit, Ports
 from solidsheet.unit_models.core.numbers import Numbers, root_between
 from solidsheet.unit_models.core.parameters import Input, Option, Result, When, named_grid
 from solidsheet.unit_models.core.scope import Scope
-from solidsheet.unit_models.drying.air import drying_air, moistened, reject_without_gas, steady_air, warn_of_fog
+from solidsheet.unit_models.drying.air import drying_air, moistened, reject_without_gas, steady_air
+from solidsheet.unit_models.drying.limits import DRYER_MARGINS, WET, report_margins
 from solidsheet.unit_models.drying.spray_chamber import Chamber, Spray
 from solidsheet.unit_models.laws.isotherms import ISOTHERM, activity, below_equilibrium
 from solidsheet.unit_models.laws.size_laws import check_inside, size_law
+from solidsheet.unit_models.laws.solvents import other_solvents
 
 _PLUG = When("model", "plug")
 
@@ -104,6 +108,7 @@ class SprayDryerData(ParticleUnit):
         Result("relative_humidity", "", "Relative humidity of the exhaust"),
         Result("heat_loss", "W", "Heat lost through the walls"),
         Result("residence_time", "s", "Plug: mean flight time of the solids"),
+        *DRYER_MARGINS,
     )
 
     @classmethod
@@ -120,6 +125,7 @@ class SprayDryerData(ParticleUnit):
         solids["water"] = np.asarray(shares * moisture[:, None]).sum(axis=0) * spray.solid.flow
         v.outlet("solids", Stream(v.grid, v.materials, solids, {}, {}, v.powder_temperature, spray.carrier.pressure))
         v.result("relative_humidity", gas.relative_humidity(v.outlets["gas"]))
+        report_margins(v, spray.solid)
         v.result("heat_loss", v.wall_conductance * above_ambient)
         v.energy_input(v.infrared_power * v.infrared_efficiency - v.heat_loss)
 
@@ -194,16 +200,18 @@ class SprayDryerData(ParticleUnit):
     @classmethod
     def check(cls, v: Numbers) -> None:
         check_inside(v.table("droplets"), v.droplet_grid, "droplets", v.warn)
-        warn_of_fog(v, v.outlets["gas"])
         spray = Spray(v)
+        if solvents := other_solvents(v.inlets["spray"], spray.solid.flow):
+            v.warn(f"only water is dried, so {solvents} in the spray leaves unevaporated", "not_modelled")
         moisture = v.droplet_moisture[-1] if v.model == "plug" else np.full(len(spray.dry), v.moisture)
         sizes = spray.fine_grid.diameters.reshape(len(moisture), -1) * spray.shrinkage(moisture)[:, None]
         outside = spray.fine_shares[(sizes < v.grid.edges[0]) | (sizes > v.grid.edges[-1])].sum()
         if outside > 1e-3:
-            v.warn(f"{outside:.1%} of the powder lies outside its grid, and is counted in the class at the grid's edge")
+            text = f"{outside:.1%} of the powder lies outside its grid, and is counted in the class at the grid's edge"
+            v.warn(text, "grid_edge")
         dense = v.concentration * spray.solid.volume()
         if v.has("crust_ratio") and v.crust_ratio**3 < dense and spray.solid.flow > 1e6 * TRACE:
-            v.warn("the crust_ratio makes particles denser than their solid; raise it or leave it out")
+            v.warn("the crust_ratio makes particles denser than their solid; raise it or leave it out", "model_limit")
         if v.model == "plug":
             cls._check_droplets(v, spray)
 
@@ -211,17 +219,19 @@ class SprayDryerData(ParticleUnit):
     def _check_droplets(v: Numbers, spray: Spray) -> None:
         shares, chamber = spray.dry / spray.solid.flow, Chamber(v, spray)
         wetness = activity(v.table("isotherm"), v.droplet_moisture)
-        wet = shares[wetness[-1] > max(0.8, v.relative_humidity + 0.1)].sum()
-        if wet > 0.01:
-            v.warn(f"{wet:.1%} of the solids reach the bottom still wet, and would stick to it")
+        wet = shares[wetness[-1] > max(WET, v.relative_humidity + 0.1)].sum()
+        if wet > 0.01 and (wet < 0.99 or v.dryness_margin >= 0):
+            v.warnings = [other for other in v.warnings if other.code != "not_dry"]  # this says more than the mean
+            v.warn(f"{wet:.1%} of the solids reach the bottom still wet, and would stick to it", "not_dry")
         surface = wetness * v.materials["water"].vapour_pressure(v.droplet_temperature)
         if surface[:, shares > 1e-3].max(initial=0.0) > spray.carrier.pressure:
-            v.warn("droplets boil, which the law for their evaporation does not cover")
+            v.warn("droplets boil, which the law for their evaporation does not cover", "model_limit")
         numbers = spray.dry / (v.droplet_grid.volumes * v.concentration)
         shadow = np.asarray(np.pi / 4 * v.droplet_diameter**2 * numbers / v.droplet_velocity).sum(axis=1)
         absorbed = np.diff(chamber.steps.nodes) @ shadow * v.height / chamber.area
         if chamber.radiation > 0 and absorbed > 1:
-            v.warn(f"the spray is too dense for a uniform radiant flux: it would absorb {absorbed:.0%} of the infrared")
+            text = f"the spray is too dense for a uniform radiant flux: it would absorb {absorbed:.0%} of the infrared"
+            v.warn(text, "model_limit")
 
     @classmethod
     def obstacle(cls, v: Numbers, name: str, target: float) -> str | None:

@@ -23,8 +23,8 @@ In both, Q = H_in - H_out and ln(p_sat/Pa) = A - B/(T/K + C).
 | Q | Heat taken out | `cooling_duty` |
 | H_in, H_out | Enthalpy flows, with the latent heat | of the inlet and the outlets |
 
-A total condenser warns if the condensate would boil, or if other gases, which pass on with it, would keep more than
-0.1 % of the vapour. Either kind warns if it heats the stream, or cools water below 0 degC.
+A total condenser warns if other gases, which pass on with the condensate, would keep more than 0.1 % of the vapour.
+Either kind warns if it heats the stream.
 
 Dissolved matter does not lower the vapour pressure here, no gas dissolves, and no liquid evaporates. To size the
 surface, use a [heat_exchanger](heat_exchanger.md) with a condensing hot side.
@@ -107,9 +107,14 @@ class CondenserData(ParticleUnit):
                 )
             v["subcooling"] = _boiling_point(v) - v.temperature
             v["temperature"] = _boiling_point(v) - v.subcooling
-        if v.given("cooling_duty") and v.temperature <= 100:
-            v.reject("the cooling_duty is more than the stream can give", "infeasible")
+        cls.prove(v)
         v["cooling_duty"] = _duty(v, condensed(inlet, name, left, v.temperature))
+
+    @classmethod
+    def prove(cls, v: Numbers) -> None:
+        most = _duty(v, condensed(v.inlet, v.vapour, 0.0, 100.0))
+        if v.given("cooling_duty") and v.cooling_duty > most:
+            v.reject(f"the cooling_duty is more than the {show(most, 'W')} that the stream can give", "infeasible")
 
     @classmethod
     def check(cls, v: Numbers) -> None:
@@ -117,13 +122,9 @@ class CondenserData(ParticleUnit):
         if inlet.total_flow < 1e4 * TRACE:
             return
         if v.cooling_duty < -1e-3 * inlet.heat_capacity():
-            v.warn(f"it heats the stream, by {show(-v.cooling_duty, 'W')}")
-        if v.temperature < 273.15 and name == "water":
-            v.warn(f"at {show(v.temperature, 'K')} the condensate would freeze")
+            v.warn(f"it heats the stream, by {show(-v.cooling_duty, 'W')}", "reversed")
         if "gas" in v.settings.outlets or inlet.gas.get(name, 0.0) < 1e-9 * inlet.total_flow:
             return
-        if v.subcooling < -0.1:
-            boils = f"at {show(inlet.pressure, 'Pa')} {name} boils at {show(_boiling_point(v), 'K')}"
-            v.warn(f"{boils}, so it cannot condense at {show(v.temperature, 'K')}; cool it further")
-        elif uncondensed_share(inlet, name, v.temperature - 0.2) > 1e-3:
-            v.warn("the other gases would keep some of the vapour; add a `gas` outlet to allow for that")
+        if v.subcooling > -0.1 and uncondensed_share(inlet, name, v.temperature - 0.2) > 1e-3:
+            text = "the other gases would keep some of the vapour; add a `gas` outlet to allow for that"
+            v.warn(text, "not_modelled")

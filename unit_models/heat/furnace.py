@@ -22,8 +22,8 @@ be any material with a formula of C, H, S, N and O and a formation enthalpy.
 The fuel burns to CO2, water vapour, SO2 and N2, and the flue gas carries its air as N2, O2 and Ar. Whatever else
 the inlets carry is only heated. A fuel with data for a liquid is fired as a liquid. No pressure is lost.
 
-Too little oxygen makes the case infeasible, and there is a warning if `air` alone has too little. There is no
-dissociation, and water vapour has a constant heat capacity, so an outlet above about 1500 degC comes out too hot;
+An air ratio below 1 is infeasible, and an optimum may lie at 1. It warns if `air` alone has too little. There is
+no dissociation, and water vapour has a constant heat capacity, so an outlet above about 1500 degC comes out too hot;
 that gives a warning too.
 
 Source of the efficiency's definition and of the short-cut that checks this unit: Todes et al., Dehydration
@@ -40,9 +40,9 @@ from solidsheet.properties import gas
 from solidsheet.properties.materials import PHASES, Material
 from solidsheet.properties.stream import TRACE, Stream, added, combined
 from solidsheet.solver.functions import Value
-from solidsheet.unit_models.core.base import ParticleUnit, Ports
+from solidsheet.unit_models.core.base import MARGIN_TOLERANCE, ParticleUnit, Ports
 from solidsheet.unit_models.core.numbers import Numbers
-from solidsheet.unit_models.core.parameters import Context, Input, OneOf, Option, Result
+from solidsheet.unit_models.core.parameters import Context, Input, Margin, OneOf, Option, Result
 from solidsheet.unit_models.core.scope import Scope
 from solidsheet.unit_models.laws import combustion
 from solidsheet.unit_models.laws.mixture import mixed
@@ -90,6 +90,43 @@ def _air(v: Scope) -> Stream:
     return mixed(v, list(v.inlets.values()), "air") if "dilution" in v.inlets else v.inlets["air"]
 
 
+def _spare_oxygen(v: Scope, air: Stream) -> Value:
+    """2 (lambda - 1)/(lambda + 1), which stays finite without fuel or without air."""
+    most = _stoichiometric_fuel(v, air)
+    return 2 * (most - v.fuel_flow) / (most + v.fuel_flow + 1e12 * TRACE)
+
+
+def _too_little_air(v: Numbers) -> str:
+    most = _stoichiometric_fuel(v, combined(list(v.inlets.values())))
+    cure = (
+        "lower the outlet temperature" if v.settings.values["fuel_flow"] is None else "add air or lower the fuel flow"
+    )
+    flows = f"{show(v.fuel_flow, 'kg/s')} of {v.fuel}, but its oxygen can burn only {show(most, 'kg/s')}"
+    return f"too little air: it fires {flows}; {cure}"
+
+
+def _starved_burner(v: Numbers) -> str:
+    share = _stoichiometric_fuel(v, v.inlets["air"]) / v.fuel_flow
+    return f"the burner gets only {share:.0%} of the air it needs; the rest must come from the dilution"
+
+
+def _dissociated(_: Numbers) -> str:
+    return "above 1500 degC the flue gas comes out too hot, since dissociation is not modelled"
+
+
+def _fuel_needed(v: Numbers) -> float:
+    """For the outlet temperature; the balance is linear in it. Rejects a temperature that no flow of fuel gives."""
+    air, wanted = _air(v), show(v.outlet_temperature, "K")
+    unfired, fired = (_heat_deficit(v, air, flow, v.outlet_temperature) for flow in (0.0, 1.0))
+    if v.outlet_temperature < air.temperature - 1e-6 and air.total_flow > 1e6 * TRACE:
+        v.reject(
+            f"its air enters at {show(air.temperature, 'K')}, above the outlet temperature of {wanted}", "infeasible"
+        )
+    elif fired >= unfired:
+        v.reject(f"no flame of {v.fuel} reaches {wanted}", "infeasible")
+    return max(unfired / (unfired - fired), 0.0)
+
+
 @declare_process_block_class("Furnace")
 class FurnaceData(ParticleUnit):
     INLETS = Ports(("air",), ("dilution",))
@@ -107,6 +144,9 @@ class FurnaceData(ParticleUnit):
         Result("heat_loss", "W", "Heat lost to the surroundings"),
         Result("air_ratio", "", "Oxygen in both inlets over that needed"),
         Result("excess_air", "", "The air ratio less 1"),
+        Margin("air_margin", "", "2 (lambda - 1)/(lambda + 1)", breach=_too_little_air),
+        Margin("burner_margin", "", "The same without the dilution", breach=_starved_burner, code="operating_limit"),
+        Margin("dissociation_margin", "", "1 - T/(1773.15 K)", breach=_dissociated, code="model_limit"),
     )
 
     @classmethod
@@ -120,41 +160,24 @@ class FurnaceData(ParticleUnit):
         v.result("heat_loss", (1 - v.efficiency) * v.fuel_heat)
         v.result("air_ratio", _stoichiometric_fuel(v, air) / (v.fuel_flow + TRACE))
         v.result("excess_air", v.air_ratio - 1)
+        v.result("air_margin", _spare_oxygen(v, air))
+        if "dilution" in v.inlets:
+            v.result("burner_margin", _spare_oxygen(v, v.inlets["air"]))
+        v.result("dissociation_margin", 1 - temperature / _HOTTEST_RELIABLE)
         v.energy_input(-v.heat_loss)
 
     @classmethod
     def guess(cls, v: Numbers) -> None:
-        air = _air(v)
-        if not v.given("fuel_flow"):
-            # The balance is linear in the flow of fuel.
-            unfired, fired = (_heat_deficit(v, air, flow, v.outlet_temperature) for flow in (0.0, 1.0))
-            v["fuel_flow"] = max(unfired / (unfired - fired), 0.0)
-            if unfired < 0:
-                found, wanted = show(air.temperature, "K"), show(v.outlet_temperature, "K")
-                v.reject(f"its air enters at {found}, above the outlet temperature of {wanted}", "infeasible")
-            elif fired >= unfired:
-                v.reject(f"no flame of {v.fuel} reaches {show(v.outlet_temperature, 'K')}", "infeasible")
-        cls._check_oxygen(v)
+        v.estimate("fuel_flow", lambda: _fuel_needed(v))
+
+    @classmethod
+    def prove(cls, v: Numbers) -> None:
+        cls.guess(v)
+        if _spare_oxygen(v, _air(v)) < -MARGIN_TOLERANCE:
+            v.reject(_too_little_air(v), "infeasible")
 
     @classmethod
     def supplies(cls, v: Numbers) -> list[Stream]:
         grid, phase = v.outlets["outlet"].grid, _phase(v.materials[v.fuel])
         flow = v.fuel_flow * grid.widths / grid.widths.sum() if phase == "solid" else v.fuel_flow
         return [Stream(grid, v.materials).but(**{"solids" if phase == "solid" else phase: {v.fuel: flow}})]
-
-    @classmethod
-    def check(cls, v: Numbers) -> None:
-        cls._check_oxygen(v)
-        burner = _stoichiometric_fuel(v, v.inlets["air"]) / (v.fuel_flow + TRACE)
-        if v.fuel_flow > 1e6 * TRACE and burner < 1 - 1e-6:
-            v.warn(f"the burner gets only {burner:.0%} of the air it needs; the rest must come from the dilution")
-        if v.outlet_temperature > _HOTTEST_RELIABLE:
-            v.warn("above 1500 degC the flue gas comes out too hot, since dissociation is not modelled")
-
-    @staticmethod
-    def _check_oxygen(v: Numbers) -> None:
-        most = _stoichiometric_fuel(v, combined(list(v.inlets.values())))
-        if v.fuel_flow > most * (1 + 1e-6) + 1e6 * TRACE:
-            cure = "add air or lower the fuel flow" if v.given("fuel_flow") else "lower the outlet temperature"
-            flows = f"{show(v.fuel_flow, 'kg/s')} of {v.fuel}, but its oxygen can burn only {show(most, 'kg/s')}"
-            v.reject(f"too little air: it fires {flows}; {cure}", "infeasible")

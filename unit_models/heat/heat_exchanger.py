@@ -39,7 +39,7 @@ otherwise for the one that is not mixed. By its `model`:
 Counter-current flow is exact for cells and plug flow, and an approximation for backflow and dispersion.
 
 The `approach` is hot less cold at the closer end in counter-current flow, and otherwise between the outlets. A
-design that no surface reaches is infeasible.
+design that no surface reaches is infeasible, and an optimiser keeps a design's approach from crossing zero.
 
 Only the arrangement `condensing` changes a phase; see the [condenser](condenser.md). It is exact for a pure vapour
 that condenses in part, and it is cautious if the condensate is subcooled or other gases are present. The condensate
@@ -55,12 +55,11 @@ import numpy as np
 from idaes.core import declare_process_block_class
 
 from solidsheet.data.quantities import show
-from solidsheet.properties import gas
 from solidsheet.properties.stream import TRACE, TRACE_CAPACITY, Stream
 from solidsheet.solver.functions import Value, log, sqrt, tanh, where_less
 from solidsheet.unit_models.core.base import ParticleUnit, Ports
 from solidsheet.unit_models.core.numbers import Numbers, root_between
-from solidsheet.unit_models.core.parameters import Input, OneOf, Option, Result, When
+from solidsheet.unit_models.core.parameters import Input, Margin, OneOf, Option, Result, When
 from solidsheet.unit_models.core.scope import Scope
 from solidsheet.unit_models.laws.condensation import (
     condensed,
@@ -122,6 +121,12 @@ def _approach(v: Scope) -> Value:
     return where_less(one, other, one, other)
 
 
+def _unreachable(v: Numbers) -> str:
+    target = next((name for name in _TARGETS if v.settings.values[name] is not None), "duty")
+    ends = " and ".join(show(v.inlets[role].temperature, "K") for role in ("hot", "cold"))
+    return f"no surface reaches that {target} in this arrangement, with inlets at {ends}"
+
+
 @declare_process_block_class("HeatExchanger")
 class HeatExchangerData(ParticleUnit):
     INLETS = Ports(("hot", "cold"))
@@ -138,7 +143,10 @@ class HeatExchangerData(ParticleUnit):
         vapour_option(When("arrangement", "condensing")),
         *mixing_parameters(default="plug"),
     )
-    RESULTS = (Result("condensation", "kg/s", "Vapour that condenses on the hot side"),)
+    RESULTS = (
+        Result("condensation", "kg/s", "Vapour that condenses on the hot side"),
+        Margin("approach_margin", "", "In a design: the approach per difference of the inlets", breach=_unreachable),
+    )
 
     @classmethod
     def equations(cls, v: Scope) -> None:
@@ -161,8 +169,16 @@ class HeatExchangerData(ParticleUnit):
         ]
         v.equation("transfer", v.heat_duty, _transferred(v, mixing_of(v), v.conductance, *capacities))
         v.equation("approach_definition", v.approach, _approach(v))
+        if v.settings.values["conductance"] is None:
+            difference = hot.temperature - cold.temperature
+            v.result("approach_margin", v.approach * difference / (difference**2 + 1))
         v.outlet("hot", cooled)
         v.outlet("cold", warmed)
+
+    @classmethod
+    def prove(cls, v: Numbers) -> None:
+        """The start solves the unit's own equations, along a duty with which every target is monotone."""
+        cls.guess(v)
 
     @classmethod
     def guess(cls, v: Numbers) -> None:
@@ -174,7 +190,8 @@ class HeatExchangerData(ParticleUnit):
 
         def outlet_temperature(stream: Stream, gain: float) -> float:
             goal, start = stream.sensible_heat() + gain, stream.temperature
-            return root_between(lambda t: stream.sensible_heat(t) + trace_capacity * (t - start) - goal, 100.0, 4000.0)
+            low, high = min(hot.temperature, cold.temperature) - 1, max(hot.temperature, cold.temperature) + 1
+            return root_between(lambda t: stream.sensible_heat(t) + trace_capacity * (t - start) - goal, low, high)
 
         def passed(conductance: float) -> float:
             hot_capacity, cold_capacity = (
@@ -200,8 +217,7 @@ class HeatExchangerData(ParticleUnit):
             log_conductance = root_between(lambda x: passed(np.exp(x)) - duty, low, high, digits=8)
             v["conductance"] = np.exp(log_conductance)
             if unreached or log_conductance == high:
-                ends = f"{show(hot.temperature, 'K')} and {show(cold.temperature, 'K')}"
-                v.reject(f"no surface reaches that {target} in this arrangement, with inlets at {ends}", "infeasible")
+                v.reject(_unreachable(v), "infeasible")
         for name in _TARGETS:
             v[name] = trial[name]
 
@@ -221,7 +237,4 @@ class HeatExchangerData(ParticleUnit):
         if min(hot.total_flow, cold.total_flow) < 1e4 * TRACE:
             return
         if hot.temperature < cold.temperature - 1e-6 and v.heat_duty < 0:
-            v.warn("the hot inlet is the colder one, so heat passes from `cold` to `hot`")
-        if v.arrangement != "condensing":
-            for text in gas.condensation(v.outlets["hot"]):
-                v.warn(f'{text}; the arrangement "condensing" allows for that')
+            v.warn("the hot inlet is the colder one, so heat passes from `cold` to `hot`", "reversed")

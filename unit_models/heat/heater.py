@@ -11,21 +11,21 @@
 | p_out | Pressure | of the outlet |
 | dp | Loss of pressure | `pressure_drop` |
 
-There is a warning if the gas ends below its dew point, which is work for a [condenser](condenser.md), if a liquid
-ends above its boiling point, or a solid above its melting point.
+The outlet lies between 100 and 4000 K. Nothing condenses, boils, melts or crystallizes here; where it would, the
+outlet gets a warning. A vapour is cooled in a [condenser](condenser.md).
 """
 
 from __future__ import annotations
 
+import numpy as np
 from idaes.core import declare_process_block_class
 
 from solidsheet.data.quantities import show
-from solidsheet.properties import gas
-from solidsheet.properties.stream import TRACE, TRACE_CAPACITY
+from solidsheet.properties.stream import TRACE_CAPACITY
 from solidsheet.solver.functions import Value
 from solidsheet.unit_models.core.base import ParticleUnit
-from solidsheet.unit_models.core.numbers import Numbers
-from solidsheet.unit_models.core.parameters import Input, OneOf
+from solidsheet.unit_models.core.numbers import Numbers, root_between
+from solidsheet.unit_models.core.parameters import Input, Margin, OneOf
 from solidsheet.unit_models.core.scope import Scope
 
 _COLDEST, _HOTTEST = 100.0, 4000.0  # K, as for any stream
@@ -34,6 +34,18 @@ _COLDEST, _HOTTEST = 100.0, 4000.0  # K, as for any stream
 def _duty(v: Scope, temperature: Value) -> Value:
     feed = v.inlet
     return feed.sensible_heat(temperature) - feed.sensible_heat() + TRACE_CAPACITY * (temperature - feed.temperature)
+
+
+def _out_of_range(v: Numbers) -> str:
+    limit = f"above {_HOTTEST:g} K" if v.duty > 0 else f"below {_COLDEST:g} K"
+    return f"a duty of {show(v.duty, 'W')} would take its {show(v.inlet.total_flow, 'kg/s')} {limit}"
+
+
+def _reached(v: Numbers) -> np.ndarray:
+    """The two temperatures between which the duty is first met, or none. A heat capacity's fit may turn negative."""
+    temperatures = np.linspace(v.inlet.temperature, _HOTTEST if v.duty > 0 else _COLDEST, 200)
+    met = np.flatnonzero(np.sign(v.duty) * (_duty(v, temperatures[1:]) - v.duty) >= 0)
+    return temperatures[met[0] : met[0] + 2] if len(met) else temperatures[:0]
 
 
 @declare_process_block_class("Heater")
@@ -45,31 +57,25 @@ class HeaterData(ParticleUnit):
         ),
         Input("pressure_drop", "Pa", "Loss of pressure", 0.0, at_least=0),
     )
+    RESULTS = (Margin("temperature_margin", "", "Zero at an outlet of 100 K and of 4000 K", breach=_out_of_range),)
 
     @classmethod
     def equations(cls, v: Scope) -> None:
-        v.estimate("duty", lambda: _duty(v, v.outlet_temperature))
-        temperature = v.solve("outlet_temperature", lambda t: _duty(v, t) - v.duty, _COLDEST, _HOTTEST)
+        temperature = v.outlet_temperature
+        v.equation("outlet_temperature_equation", _duty(v, temperature), v.duty)
         v.outlet("outlet", v.inlet.but(temperature=temperature, pressure=v.inlet.pressure - v.pressure_drop))
         v.energy_input(v.duty)
+        v.result("temperature_margin", (1 - _COLDEST / temperature) * (1 - temperature / _HOTTEST))
 
     @classmethod
     def guess(cls, v: Numbers) -> None:
-        if v.given("duty") and not _duty(v, _COLDEST) <= v.duty <= _duty(v, _HOTTEST):
-            limit = f"{'above' if v.duty > 0 else 'below'} {_HOTTEST if v.duty > 0 else _COLDEST:g} K"
-            flow = show(v.inlet.total_flow, "kg/s")
-            v.reject(f"a duty of {show(v.duty, 'W')} would take its {flow} {limit}", "infeasible")
+        cls.prove(v)
+        if v.given("duty"):
+            ends = _reached(v) if len(_reached(v)) else (_COLDEST, _HOTTEST)
+            v["outlet_temperature"] = root_between(lambda t: _duty(v, t) - v.duty, min(ends), max(ends), digits=13)
+        v["duty"] = _duty(v, v.outlet_temperature)
 
     @classmethod
-    def check(cls, v: Numbers) -> None:
-        outlet = v.outlets["outlet"]
-        for text in gas.condensation(outlet):
-            v.warn(text)
-        for name, flow in outlet.liquid.items():
-            liquid = v.materials[name]
-            if liquid.antoine and flow > 1e6 * TRACE and liquid.vapour_pressure(outlet.temperature) > outlet.pressure:
-                v.warn(f"liquid {name} leaves above its boiling point when pure; evaporation is not modelled")
-        for name, flow in outlet.solid_totals.items():
-            melts = v.materials[name].melting_point
-            if melts and outlet.temperature > melts and flow > 1e6 * TRACE:
-                v.warn(f"solid {name} leaves above its melting point, {show(melts, 'K')}; melting is not modelled")
+    def prove(cls, v: Numbers) -> None:
+        if v.given("duty") and not len(_reached(v)):
+            v.reject(_out_of_range(v), "infeasible")

@@ -51,7 +51,7 @@ def geldart_constants(
     return v.define("elutriation_constant", kappa, "1/s", "Share of each class carried out per time", nominal=1e-6)
 
 
-def elutriation_constants(v: Scope, stream: Stream, bed_mass: Value) -> np.ndarray:
+def elutriation_constants(v: Scope, stream: Stream, bed_mass: Value, solid_density: Value = None) -> np.ndarray:
     """kappa, the share of each class carried out per second. `stream` has the gas, and particles like the bed's."""
     sizes = stream.grid.diameters
     if v["elutriation.model"] == "none":
@@ -66,5 +66,6 @@ def elutriation_constants(v: Scope, stream: Stream, bed_mass: Value) -> np.ndarr
     velocity = v.define("velocity", gas.volume_flow(stream) / v.area + _STILL, "m/s", "Superficial gas velocity")
     density = v.define("gas_density", gas.density(stream), "kg/m3", "Density of the gas")
     viscosity = v.define("gas_viscosity", gas.viscosity(stream), "Pa s", "Viscosity of the gas")
-    terminal_velocity = haider_levenspiel(sizes, particle_density(v, stream), density, viscosity)
+    solid_density = particle_density(v, stream) if solid_density is None else solid_density
+    terminal_velocity = haider_levenspiel(sizes, solid_density, density, viscosity)
     return geldart_constants(v, terminal_velocity, velocity, density, v.area / bed_mass)

@@ -62,7 +62,9 @@ Limits:
 - A transient follows the masses, with the spread of core sizes taken as at steady state.
 - With another [`mixing`](fluid_bed_dryer.md#residence-times), X_i is averaged over that distribution, with the mean
   t_i. This is exact without elutriation. With it, dust and overflow of one size still have the same conversion.
-- Moisture and liquid water evaporate, and dissolved solids dry onto the particles.
+- Moisture and volatile liquids evaporate whole, and dissolved solids dry onto the particles. The unit warns of a
+  solvent that would burn, and of one without gas data, which leaves with the solids.
+- Each reaction needs a gas on its left side, so a decomposition is refused.
 - With the `cooling_duty` given, a bed may be either lit or out. The hottest steady state is the one sought.
 
 Sources: Levenspiel, Chemical Reaction Engineering (1999), chapters 25 and 26; Kunii and Levenspiel,
@@ -79,23 +81,30 @@ from idaes.core import declare_process_block_class
 from scipy.optimize import minimize_scalar
 
 from solidsheet.data.quantities import show
-from solidsheet.population import statistics
 from solidsheet.properties import gas as gases
-from solidsheet.properties.stream import ATMOSPHERE, TRACE, added
+from solidsheet.properties.stream import ATMOSPHERE, TRACE, added, combined
 from solidsheet.solver.functions import Value, exp, total
 from solidsheet.unit_models.core.base import ParticleUnit, Ports
 from solidsheet.unit_models.core.numbers import Numbers, root_between
-from solidsheet.unit_models.core.parameters import Input, OneOf, Option, Result, When
+from solidsheet.unit_models.core.parameters import Input, Margin, OneOf, Option, Result, When
 from solidsheet.unit_models.core.scope import LEVEL_LAG, Scope
+from solidsheet.unit_models.laws import combustion
 from solidsheet.unit_models.laws.density import PARTICLE_DENSITY, particle_density
 from solidsheet.unit_models.laws.elutriation import ELUTRIATION, elutriation_constants
 from solidsheet.unit_models.laws.fluidization import wen_yu
+from solidsheet.unit_models.laws.solvents import other_solvents
 from solidsheet.unit_models.residence.mixing import mixing_parameters
 from solidsheet.unit_models.roasting.bed import TINY, ages_of, charge_of, components, leaving_rate, unconverted
-from solidsheet.unit_models.roasting.reactions import CHEMISTRY, Mineral, is_gas, minerals
+from solidsheet.unit_models.roasting.bounds import prove_bounds
+from solidsheet.unit_models.roasting.reactions import CHEMISTRY, enthalpy_change, is_gas, minerals
 from solidsheet.unit_models.roasting.start import BLOWN_OUT, start_at_temperature
 
 _SPREAD = When("mixing.model", "cells", "backflow", "dispersion")
+
+
+def _lies_still(v: Numbers) -> str:
+    speeds = f"{show(v.gas_velocity, 'm/s')}, and needs {show(v.minimum_velocity, 'm/s')}"
+    return f"the bed does not fluidize: the gas has {speeds}"
 
 
 @declare_process_block_class("FluidBedRoaster")
@@ -127,6 +136,10 @@ class FluidBedRoasterData(ParticleUnit):
         Result("residence_time", "s", "Mass of the bed per solids that leave for good"),
         Result("carry_over", "kg/s", "Dust that leaves with the gas"),
         Result("gas_velocity", "m/s", "Superficial velocity, U; needs the area"),
+        Result("minimum_velocity", "m/s", "With an area: minimum fluidization, after Wen and Yu"),
+        Margin(
+            "fluidization_margin", "", "With an area: U over that, less 1", breach=_lies_still, code="not_fluidized"
+        ),
     )
     NEEDS_SOLIDS = ("solids",)
 
@@ -139,7 +152,8 @@ class FluidBedRoasterData(ParticleUnit):
         names, ages = components(v, charge, reacting), ages_of(v)
         mass, accumulation = v.inventory("mass", "kg", "The bed by class and component", [len(grid), names])
         by_class, bed_mass = mass.sum(axis=1), v.define("bed_mass", total(mass))
-        kappa = elutriation_constants(v, fed, bed_mass)
+        density = particle_density(v, fed) if v.has("area") else None
+        kappa = elutriation_constants(v, fed, bed_mass, density)
         leaving = leaving_rate(v, charge, kappa, by_class, bed_mass)
         leaving = v.define("leaving_rate", leaving, "1/s", "One over the mean stay of each class")
 
@@ -185,20 +199,20 @@ class FluidBedRoasterData(ParticleUnit):
         back = {name: -total(flows) for name, flows in charge.returned.items()}
         net_outflow, reacted = added([overflow.solid_totals, exhaust.solid_totals, back]), total(used.values())
         v.result("conversion", reacted / (reacted + total(net_outflow[name] for name in used) + TRACE))
-        v.result("reaction_heat", -total(used[m.solid] * cls._enthalpy_change(v, m) for m in reacting))
+        v.result("reaction_heat", -total(used[m.solid] * enthalpy_change(v, m, v.temperature) for m in reacting))
         v.result("gas_fraction", fractions[reacting[0].gas])
         v.result("residence_time", bed_mass / (total(net_outflow.values()) + TRACE))
         v.result("carry_over", exhaust.solids_flow)
         if v.has("area"):
             v.result("gas_velocity", gases.volume_flow(fed) / v.area)
+            sauter = (bed_mass + TRACE) / total((by_class + TRACE / len(grid)) / grid.diameters)
+            fluid = gases.density(fed), gases.viscosity(fed)
+            v.result("minimum_velocity", wen_yu(sauter, density, *fluid))
+            v.result("fluidization_margin", v.gas_velocity / v.minimum_velocity - 1)
 
-    @staticmethod
-    def _enthalpy_change(v: Scope, mineral: Mineral) -> Value:
-        """J per kg of the solid."""
-        return total(
-            v.materials[name].phase("gas" if is_gas(v.materials, name) else "solid").enthalpy(v.temperature) * made
-            for name, made in mineral.yields.items()
-        )
+    @classmethod
+    def prove(cls, v: Numbers) -> None:
+        prove_bounds(v)
 
     @classmethod
     def guess(cls, v: Numbers) -> None:
@@ -234,19 +248,23 @@ class FluidBedRoasterData(ParticleUnit):
             v.reject(BLOWN_OUT)
         for mineral in minerals(v, fed.grid.diameters / 2, v.temperature):
             if v[f"log_fraction_{mineral.gas}"] < np.log(1e-3) and v.conversion < 0.99:
-                v.warn(f"the bed is starved of {mineral.gas}, which limits the conversion; feed more of it")
+                v.warn(
+                    f"the bed is starved of {mineral.gas}, which limits the conversion; feed more of it",
+                    "operating_limit",
+                )
         if "dust" in v.inlets and (v.inlets["dust"].by_class - exhaust.by_class).max() > 1e-6 * fed.solids_flow:
-            v.warn("more dust returns than was carried out, so conversions are off; mix other solids into the feed")
+            text = "more dust returns than was carried out, so conversions are off; mix other solids into the feed"
+            v.warn(text, "model_limit")
         if v.conversion < 1e-3:
-            v.warn(f"next to nothing reacts at {show(v.temperature, 'K')}")
-        if "water" in exhaust.gas and gases.relative_humidity(exhaust) > 1:
-            v.warn("the gas cannot carry all the water at this temperature, though the model evaporates it")
-        if v.has("area") and fed.solids:
-            top, bottom = statistics.mean_size(fed.grid, v.mass.sum(axis=1), 3)
-            needed = wen_yu(top / bottom, particle_density(v, fed), gases.density(fed), gases.viscosity(fed))
-            if v.gas_velocity < needed:
-                speeds = f"{show(v.gas_velocity, 'm/s')}, and needs {show(needed, 'm/s')}"
-                v.warn(f"the bed does not fluidize: the gas has {speeds}")
+            v.warn(f"next to nothing reacts at {show(v.temperature, 'K')}", "no_effect")
+        if solvents := other_solvents(v.outlets["solids"], fed.solids_flow):
+            v.warn(f"the solids leave with {solvents}; without gas data for it, nothing evaporates", "not_modelled")
+        entering, oxygen = combined(list(v.inlets.values())), fed.gas.get("O2", 0.0) > 1e6 * TRACE
+        for phase, name, flow in entering.parts():
+            fuel = phase != "gas" and v.materials[name].volatile and combustion.burns(v.materials[name])
+            if fuel and oxygen and flow > 1e-6 * fed.solids_flow and combustion.products(v.materials, name)["O2"] < 0:
+                text = f"{show(flow, 'kg/s')} of {name} evaporates, and is left in the gas; its burning is not modelled"
+                v.warn(text, "not_modelled")
 
     @classmethod
     def obstacle(cls, v: Numbers, name: str, target: float) -> str | None:

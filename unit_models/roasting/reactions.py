@@ -15,7 +15,7 @@ from solidsheet.unit_models.core.parameters import Context, Input, Option, Recor
 from solidsheet.unit_models.core.scope import Scope
 from solidsheet.unit_models.roasting.shrinking_core import Burnout, burnout_times
 
-__all__ = ["CHEMISTRY", "Mineral", "is_gas", "minerals"]
+__all__ = ["CHEMISTRY", "Mineral", "enthalpy_change", "is_gas", "minerals"]
 
 #: m/s. Keeps the burnout time of a cold particle finite.
 _SLOWEST = 1e-30
@@ -28,6 +28,11 @@ def is_gas(materials: Materials, name: str) -> bool:
 
 def _gas_solid_reaction(raw: object, context: Context) -> Reaction:
     reaction = read_reaction(raw, context.materials)
+    if not any(is_gas(context.materials, name) for name in reaction.reactants):
+        raise InputError(
+            "has no gas on its left side. A decomposition, or a reaction between solids, is not modelled in a "
+            "fluidized bed yet: its rates follow from a reacting gas. A grate_roaster can decompose a solid"
+        )
     if sorted(is_gas(context.materials, name) for name in reaction.reactants) != [False, True]:
         raise InputError("needs one solid and one gas on its left side")
     return reaction
@@ -73,6 +78,14 @@ def minerals(v: Scope, radius: np.ndarray, temperature: Value) -> list[Mineral]:
         for name in groups.keys() & record["equation"].products.keys():
             raise InputError(f"'{name}' is both made and used; write the overall reaction instead", "reactions")
     return [_mineral(v, solid, records, radius, temperature) for solid, records in groups.items()]
+
+
+def enthalpy_change(v: Scope, mineral: Mineral, temperature: Value) -> Value:
+    """J per kg of the solid that reacts."""
+    return total(
+        v.materials[name].phase("gas" if is_gas(v.materials, name) else "solid").enthalpy(temperature) * made
+        for name, made in mineral.yields.items()
+    )
 
 
 def _rate_constant(record: dict[str, Value], temperature: Value) -> Value:

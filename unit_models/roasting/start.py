@@ -11,6 +11,7 @@ from solidsheet.unit_models.laws.elutriation import elutriation_constants
 from solidsheet.unit_models.roasting.bed import TINY, Ages, ages_of, charge_of, components, leaving_rate, unconverted
 from solidsheet.unit_models.roasting.reactions import Mineral, minerals
 
+NO_PARTICLES = "no particles enter the bed"
 BLOWN_OUT = "the gas carries out more than is fed, so the bed empties; slow the gas or return the dust"
 
 
@@ -24,7 +25,7 @@ def start_at_temperature(v: Numbers) -> None:
     coating = {name: flow * shape / shape.sum() for name, flow in charge.coating.items()}
     entering = added([dict.fromkeys(names, nothing + TRACE / len(nothing)), fed.solids, charge.returned, coating])
     if fed.solids_flow < 1e4 * TRACE:
-        v.reject("no particles enter the bed")
+        v.reject(NO_PARTICLES)
     flows, gas = entering, dict(fed.gas)
     for _ in range(3):
         through = np.sum(list(flows.values()), axis=0)

@@ -11,9 +11,10 @@ from hypothesis import given
 from hypothesis import strategies as st
 from scipy.integrate import quad, solve_ivp
 from scipy.optimize import brentq
+from warning_codes import codes
 
 import solidsheet
-from harness import REFERENCE, case, check_unit, grid, solved
+from harness import INPUTS, REFERENCE, case, check_unit, grid, solved
 from solidsheet.data.errors import InputError
 from solidsheet.population.grid import SizeGrid
 from solidsheet.properties import gas
@@ -173,7 +174,7 @@ def test_three_periods_over_any_ages(mixing):
 
 @pytest.mark.parametrize("size", ["0.8 mm", None])
 def test_the_periods_follow_temperature_and_size(size):
-    """Each class's curve is averaged here by quadrature, in the air that the solution has."""
+    """Each class's curve is integrated and averaged here, in the air that the solution has."""
     kinetics = {"critical_moisture": 0.07, "beta": "0.02 1/s", "diffusivity": "2e-10 m2/s", "temperature": "50 degC"}
     kinetics |= {"activation_energy": "25 kJ/mol", "hydrate": 0.04, "hydrate_rate": "1e-3 1/s"}
     result = solved(dryer(kinetics=kinetics | {"hydrate_energy": "60 kJ/mol"} | ({"size": size} if size else {})))
@@ -183,14 +184,14 @@ def test_the_periods_follow_temperature_and_size(size):
     def mean(d):
         rate = 0.02 * unit["humidity_deficit"] * (0.8e-3 / d if size else 1)
         k = np.pi**2 * 2e-10 * np.exp(25e3 * warmth) / (d / 2) ** 2
-        first = 0.03 / rate
-        second = first + np.log((0.07 - ue) / (0.04 - ue)) / k
-        periods = (
-            (lambda t: 0.1 - rate * t, 0, first),
-            (lambda t: ue + (0.07 - ue) * np.exp(-k * (t - first)), first, second),
-            (lambda t: 0.04 * np.exp(-1e-3 * np.exp(60e3 * warmth) * (t - second)), second, 2e4),
-        )
-        return sum(quad(lambda t, u=u: u(t) * np.exp(-t / 600) / 600, start, end)[0] for u, start, end in periods)
+        hydrate = 1e-3 * np.exp(60e3 * warmth)
+
+        def slopes(t, state):
+            u = state[0]
+            falling = np.inf if u > 0.07 else k * (u - ue) if u > 0.04 else hydrate * u
+            return -min(rate, falling), u * np.exp(-t / 600) / 600
+
+        return solve_ivp(slopes, (0, 2e4), [0.1, 0], rtol=1e-10, atol=1e-13).y[1, -1]
 
     found = result.profiles["unit.moisture"]["product moisture []"]
     np.testing.assert_allclose(found, [mean(d) for d in (0.5e-3, 1e-3, 2e-3)], rtol=1e-5)
@@ -434,9 +435,58 @@ def test_the_bed_stores_heat():
 
 
 def test_fluidization_is_checked():
-    assert "does not fluidize" in solved(dryer(area="40 m2")).warnings[0]
-    assert "% of the solids would be blown out" in solved(dryer(area="1 m2")).warnings[0]
-    assert "does not fluidize" in solidsheet.load(bubbling(area="5 m2")).solve().message
+    assert codes(solved(dryer(area="40 m2"))) == ["not_fluidized"]
+    assert codes(solved(dryer(area="1.2 m2"))) == ["model_limit"]
+    assert codes(solved(dryer(area="0.2 m2"))) == ["not_fluidized"]
+    still = solidsheet.load(bubbling(area="5 m2")).solve()
+    assert still.status == "infeasible"
+    assert "does not fluidize" in still.message
+
+
+def test_no_approach_without_a_difference_to_drive_it():
+    result = solved(INPUTS / "faults/dryer_second_law.toml")
+    assert [result[f"streams.{name}.temperature"] for name in ("product", "exhaust")] == pytest.approx([293.15] * 2)
+    assert not result.warnings
+
+
+@pytest.mark.parametrize(("solids", "air"), [(293.15, 298.15), (373.15, 293.15), (293.15, 413.15)])
+def test_the_exhaust_lies_between_the_entering_gas_and_the_solids(solids, air):
+    document = dryer(0.0, humidity=0.0, hot=f"{air} K", approach="10 K")
+    unit = unit_of(solved(document, {"feeds.wet.temperature": f"{solids} K"}))
+    assert (np.diff([solids, unit["bed_temperature"], unit["exhaust_temperature"], air]) / (air - solids) > 0).all()
+
+
+@pytest.mark.parametrize("mixing", [Mixed(), PlugFlow(), Cells(3.0), Dispersion(3.0)])
+@given(st.floats(0.02, 0.3), st.floats(-3, 0), st.floats(-1, 3), st.none() | st.floats(-1, 3))
+def test_no_period_is_faster_than_the_first(mixing, initial, log_constant, log_falling, log_hydrate):
+    hydrate = () if log_hydrate is None else (0.05, 10**log_hydrate)
+    curve = Periods(
+        np.array([initial]), 0.2, 0.01, 10 ** np.array([log_constant]), 10 ** np.array([log_falling]), *hydrate
+    )
+    assert 0 <= initial - curve.mean(mixing)[0] <= 1.001 * 10**log_constant
+
+
+def test_a_slow_constant_rate_holds_below_the_critical_moisture():
+    slow = {"units.dryer.kinetics.beta": "0.002 1/s", "units.dryer.kinetics.size": None}
+    result = solved("fluid_bed_dryer", slow | {"units.dryer.kinetics.critical_moisture": 0.2}, classes=12)
+    removed = 0.002 * result["units.dryer.humidity_deficit"] * 600 / 0.9
+    assert result["units.dryer.moisture"] == pytest.approx(0.1 / 0.9 - removed, rel=0.01)
+
+
+def test_a_hydrate_melts():
+    (warning,) = solved(INPUTS / "faults/hydrate_in_dryer.toml").warnings
+    assert warning.code == "hydrate_unstable"
+    assert "32" in warning
+
+
+def test_ethanol_is_left():
+    warnings = solved(INPUTS / "faults/ethanol_dryer.toml", classes=30).warnings
+    assert any(w.code == "not_dry" and w.place == "units.dryer" and "ethanol" in w for w in warnings)
+
+
+def test_a_paste_is_not_dry():
+    assert "not_dry" in codes(solved(dryer(water=1.0)))
+    assert "not_dry" not in codes(solved(dryer(water=0.3)))
 
 
 def test_no_solids():

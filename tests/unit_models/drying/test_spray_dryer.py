@@ -9,6 +9,7 @@ import pandas as pd
 import pytest
 from scipy.integrate import trapezoid
 from scipy.optimize import brentq
+from warning_codes import codes
 
 import solidsheet
 from harness import REFERENCE, case, check_unit, grid, solved
@@ -133,6 +134,7 @@ def test_chamber(compare, base_chamber, name, feed, infrared, exhaust, humidity,
     compare(name, "energy balance", result.balances["energy"], between=(None, 1e-6))
     assert result["streams.powder.solids.NaCl"] == pytest.approx(0.2 * feed / 3600, rel=1e-9)
     assert "20.0% of the solids reach the bottom still wet" in result.warnings[0]
+    assert codes(result).count("not_dry") == 1
 
     table = pd.read_csv(REFERENCE / "spray_drying_plug_flow_profiles.csv", comment="#")
     table, ours = table[table.case == ("infrared" if infrared else "convective")], result.profiles["unit.chamber"]
@@ -211,3 +213,21 @@ def test_shipped_case():
     assert optimum["streams.powder.moisture"] == pytest.approx(0.017, rel=1e-5)
     # The heater loses none of its power and the emitters 31 %, so the air is as hot as it may be.
     assert optimum["units.heater.outlet_temperature"] == pytest.approx(443.15)
+
+
+@pytest.mark.parametrize("model", ["plug", "balance"])
+def test_a_flooded_chamber_gives_no_powder(model):
+    changes = {"units.dryer.infrared_power": "0 W", "feeds.brine.liquid.water": "20 kg/h", "units.dryer.model": model}
+    if model == "balance":
+        changes |= {f"units.dryer.{key}": None for key in ("diameter", "height", "spray_velocity")}
+    result = solved("spray_dryer", changes, classes=12)
+    assert result["units.dryer.moisture"] > 3
+    assert codes(result).count("not_dry") == 1
+
+
+def test_another_solvent_is_named():
+    solvent = {"liquid": {"density": "789 kg/m3", "heat_capacity": "2440 J/(kg K)"}}
+    changes = {"materials.spirit": solvent, "feeds.brine.liquid.spirit": "1 kg/h", "units.dryer.steps": 10}
+    (warning,) = solved("spray_dryer", changes, classes=12).warnings
+    assert warning.code == "not_modelled"
+    assert "1 kg/h of spirit" in warning

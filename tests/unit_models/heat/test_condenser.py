@@ -5,6 +5,7 @@ The references are steam tables.
 
 import numpy as np
 import pytest
+from warning_codes import codes
 
 import solidsheet
 from harness import case, check_unit, grid, solved
@@ -29,7 +30,7 @@ def test_humid_air_leaves_saturated(compare):
     again = solved(condenser(feed, cooling_duty=f"{result['units.unit.cooling_duty']} W"))
     assert again["units.unit.temperature"] == pytest.approx(313.15)
     assert solved(condenser(feed, temperature="80 degC"))["units.unit.condensation"] == pytest.approx(0, abs=1e-12)
-    assert "add a `gas` outlet" in solved(condenser(feed, vent=False, temperature="40 degC")).warnings[0]
+    assert "not_modelled" in codes(solved(condenser(feed, vent=False, temperature="40 degC")))
 
 
 def test_pure_steam():
@@ -39,7 +40,7 @@ def test_pure_steam():
     half = solved(condenser(steam, cooling_duty=f"{LATENT / 2} W"))
     assert half["streams.vent.gas_flow"] == pytest.approx(0.5, rel=1e-3)
     assert solved(condenser(steam, temperature="90 degC"))["streams.condensate.liquid_flow"] == pytest.approx(1)
-    assert "cannot condense" in solved(condenser(steam, vent=False, temperature="105 degC")).warnings[0]
+    assert codes(solved(condenser(steam, vent=False, temperature="105 degC"))) == ["boiling"]
 
 
 @pytest.mark.parametrize("vent", [True, False])

@@ -13,6 +13,7 @@ from hypothesis import strategies as st
 from scipy.integrate import quad
 from scipy.optimize import brentq
 from scipy.stats import gamma
+from warning_codes import codes
 
 import solidsheet
 from harness import REFERENCE, case, check_unit, grid, solved
@@ -222,7 +223,7 @@ def test_the_bed_works_at_the_oxygen_it_leaves(compare):
 def test_a_starved_bed_converts_what_its_oxygen_allows():
     result = solved(zinc("1 kg/s"))
     assert result["units.unit.conversion"] == pytest.approx(0.2316 / 32 / 1.5 * 97.44, rel=0.01)
-    assert "starved of O2" in result.warnings[0]
+    assert codes(result) == ["operating_limit"]
     target = {"specify": {"free": ["units.unit.holdup"], "fix": {"units.unit.conversion": 0.9}}}
     result = solidsheet.load(zinc("1 kg/s") | target).solve()
     assert result.status == "infeasible"
@@ -273,7 +274,7 @@ def test_a_gas_too_cold_to_react():
     result = solved(zinc(temperature="100 degC"))
     assert result["streams.calcine.solids.ZnS"] == pytest.approx(1, abs=1e-9)
     assert result["streams.exhaust.gas.water"] == pytest.approx(0.1)
-    assert "next to nothing reacts" in result.warnings[0]
+    assert codes(result) == ["no_effect"]
 
 
 @pytest.mark.parametrize("celsius", [650, 900])
@@ -304,7 +305,7 @@ def test_a_bed_that_blows_out_or_lies_still_says_so():
     result = solidsheet.load(textbook(reaction=600, elutriation=carried_out([0.1] * 4))).solve()
     assert result.status == "no_steady_state"
     assert "the bed empties" in result.message
-    assert "does not fluidize" in solved(zinc(area="5000 m2")).warnings[0]
+    assert codes(solved(zinc(area="5000 m2"))) == ["not_fluidized"]
 
 
 def test_the_harness_on_a_slurry_feed_with_two_minerals():

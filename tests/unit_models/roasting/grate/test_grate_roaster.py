@@ -2,7 +2,7 @@
 
 The model follows Meshalkin et al. (2023). Its kinetics are placeholders, so these check equations and not ore.
 The references for lumps and pellets come from a separate solution of the same model by the method of lines, on 100
-cells and 17 nodes in a grain. The others are closed forms, one of them Schumann's (1929).
+cells and 17 nodes in a grain, without condensation. The others are closed forms, one of them Schumann's (1929).
 """
 
 import numpy as np
@@ -12,10 +12,12 @@ from hypothesis import given
 from hypothesis import strategies as st
 from scipy.constants import gas_constant
 from scipy.integrate import quad, trapezoid
+from scipy.optimize import brentq
 from scipy.special import i0
+from warning_codes import codes
 
 import solidsheet
-from harness import REFERENCE, case, check_unit, grid, solved
+from harness import INPUTS, REFERENCE, case, check_unit, grid, solved
 from solidsheet.data.errors import InputError
 from solidsheet.studies.core.problem import read_problem
 from solidsheet.studies.optimization.optimize import Optimizer
@@ -72,7 +74,7 @@ def simple(solids=None, temperature="300 K", **inputs):
 
 @pytest.fixture(scope="module")
 def lump():
-    return solved(LUMP)
+    return solved(LUMP, grate(condensing=False))
 
 
 def test_isothermal_kinetics(compare):
@@ -178,7 +180,7 @@ def test_lump(compare, lump):
     compare("Lumps", "mean grain temperature, K", lump["units.grate.mean_grain_temperature"], 1164, abs=10)
     released = lump["streams.exhaust.gas.CO2"] * 2650 / lump["units.grate.area"]
     compare("Lumps", "CO2 released, kg/m2", released, 90.5, rel=0.02)
-    assert not lump.warnings
+    assert codes(lump) == ["supersaturated_gas"]
     assert any("placeholders" in note for note in lump.illustrative)
     assert lump["units.grate.area"] == pytest.approx(100 / 3.6 * 2650 / (0.5 * 0.6 * 2850))
     assert lump["streams.exhaust.gas.air"] == pytest.approx(1.293 * 0.35 * lump["units.grate.area"], rel=1e-3)
@@ -219,7 +221,7 @@ def test_heat_from_gas_passes_the_surfaces(compare, lump):
 
 def test_too_few_steps_show_in_the_heat_balance():
     result = solved(LUMP, grate(gas_velocity="0.35 m/s", **TINY | {"steps": 1}))
-    assert any("the heat that the grains use differ" in warning for warning in result.warnings)
+    assert "coarse_grid" in codes(result)
 
 
 def test_energy_is_conserved_with_the_heats_of_the_materials():
@@ -237,7 +239,7 @@ def test_a_heat_that_contradicts_the_materials():
     result = solved(simple({"CaCO3": "1 kg/s"}, reactions=[CALCITE | {"heat": "100 kJ/mol"}]))
     reacted = result["units.grate.conversion"] / 0.100087
     assert result["units.grate.enthalpy_mismatch"] == pytest.approx(reacted * (179.2e3 - 100e3), rel=1e-3)
-    assert any("energy balance is off" in warning for warning in result.warnings)
+    assert "imbalance" in codes(result)
 
 
 def test_slabs(compare):
@@ -245,7 +247,7 @@ def test_slabs(compare):
 
 
 def test_pellets_on_a_hearth_layer(compare):
-    result = solved(PELLETS)
+    result = solved(PELLETS, grate(condensing=False))
     compare_end(compare, "Pellets on a hearth layer", result, 0.962, 0.713, 1053.9, 548)
     pellets = result.profiles["grate.through_bed"].dropna()
     assert pellets["depth [m]"].max() == pytest.approx(0.24)
@@ -254,7 +256,58 @@ def test_pellets_on_a_hearth_layer(compare):
     ours = result["units.grate.decarbonation"]
     compare("Published burn", "decarbonation of pellets (plausibility only)", ours, 0.80, abs=0.07, origin="printed")
     assert_history(result, reference("pellet_history"))
-    assert not result.warnings
+    assert codes(result) == ["supersaturated_gas"]
+
+
+def test_water_condenses_in_the_shipped_pellets():
+    result = solved(PELLETS)
+    water = result.profiles["grate.water"]
+    assert codes(result) == ["condensation"]
+    assert (
+        water["outlet dew point [K]"] < along(result).groupby("time [s]")["gas outlet [K]"].first()[1:].values
+    ).all()
+    # Grains that only condensate warms, from 293 K to the plateau of the dew point, gain c dT/r.
+    plateau = water["outlet dew point [K]"][water["highest moisture []"].idxmax()]
+    gain = (700 + 0.4 * 310 + 4190 * 0.12) * (plateau - 293) / (40.7e3 / 0.018015)
+    assert water["highest moisture []"].max() - 0.11 == pytest.approx(gain, rel=0.2)
+    condensed = water["condensed [kg/m2]"].iloc[-1] * result["units.grate.area"] / 2650
+    assert result["units.grate.condensation"] == pytest.approx(condensed)
+    assert result["units.grate.heat_used"] == pytest.approx(result["units.grate.heat_absorbed"], rel=1e-3)
+
+
+def saturated(temperature):
+    pressure = np.exp(23.1964 - 3816.44 / (temperature - 46.13))
+    return 0.622 * pressure / (101325 - pressure)
+
+
+def test_drying_stops_at_saturation():
+    """Once the bed is warm, air at 150 degC leaves at its adiabatic saturation temperature."""
+    result = solved(INPUTS / "faults/grate_supersaturated.toml", grate(gas_velocity="0.05 m/s", duration="6000 s"))
+    wet_bulb = brentq(lambda t: 1008 * (423.15 - t) - saturated(t) * (2501e3 - 2310 * (t - 273.15)), 280, 350)
+    assert result["units.grate.final_gas_temperature"] == pytest.approx(wet_bulb, abs=1)
+    assert result["streams.exhaust.humidity"] < 1.001 * saturated(result["streams.exhaust.temperature"])
+    assert codes(result) == ["condensation"]
+
+
+def test_unsaturated_gas_changes_nothing():
+    drying = {"reactant": "water", "gas": {"water": 1}, "frequency_factor": "5e3 1/s", "activation_energy": "42 kJ/mol"}
+    document = simple({"rock": "1 kg/s", "water": "10 g/s"}, reactions=[drying])
+    on, off = solved(document), solved(document, grate(condensing=False))
+    for path in ("units.grate.drying", "units.grate.heat_absorbed", "streams.exhaust.temperature"):
+        assert on[path] == pytest.approx(off[path], rel=1e-8)
+    assert on["units.grate.condensation"] == pytest.approx(0, abs=1e-12)
+
+
+@pytest.mark.parametrize(("duration", "wet"), [("300 s", True), ("9000 s", False)])
+def test_humid_gas_wets_a_cold_dry_bed_and_dries_it_again(duration, wet):
+    inputs = {"bed_height": "0.5 m", "gas_temperature": "420 K", "steps": 12, "cells": 5}
+    document = simple(temperature="285 K", duration=duration, **inputs)
+    document["feeds"]["flue"] = {"gas": {"air": "20 kg/s", "water": "2 kg/s"}, "temperature": "420 K"}
+    document["units"]["grate"]["inlets"]["gas"] = "flue"
+    document["units"]["grate"]["outlets"]["spare"] = "vent"
+    result = solved(document)
+    assert codes(result) == ["condensation"]
+    assert (result["streams.calcine.moisture"] > 1e-3) == wet
 
 
 def regimes(plant):
@@ -342,7 +395,7 @@ def test_few_sizes_do_for_a_wide_feed():
     one, three, eight = (solved(LUMP, feed | grate(sizes=n, **COARSE | {"steps": 5})) for n in (1, 3, 8))
     errors = [abs(r["units.grate.decarbonation"] - eight["units.grate.decarbonation"]) for r in (one, three)]
     assert errors[1] < 0.003 < errors[0] < 0.02
-    assert any("raise sizes" in warning for warning in one.warnings)
+    assert codes(one).count("coarse_grid") == codes(three).count("coarse_grid") + 1
     fed, left = (three.solution.streams[name].solids["MgCO3"] for name in ("ore", "calcine"))
     assert (left / fed)[-3] > (left / fed)[3] + 0.01
 
@@ -406,7 +459,8 @@ def with_gas(flow):
 def test_harness_with_a_gas_supply():
     result = check_unit(with_gas("5 kg/s"), "grate")
     assert result["streams.vent.gas_flow"] == pytest.approx(5.5 - result["units.grate.gas_flow"])
-    assert any("pass the bed by" in warning for warning in result.warnings)
+    assert "model_limit" in codes(result)
+    assert result["units.grate.gas_margin"] > 0
 
 
 def test_no_feed():
