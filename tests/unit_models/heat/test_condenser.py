@@ -76,3 +76,8 @@ def test_another_vapour_condenses_by_its_own_data():
     assert (result["units.unit.condensation"], result["units.unit.cooling_duty"]) == pytest.approx(
         (condensed, duty), rel=1e-5
     )
+
+
+def test_a_duty_of_zero():
+    result = solved(condenser(water(1, 120, "gas"), cooling_duty="0 W"))
+    assert (result["streams.vent.gas_flow"], result["streams.vent.temperature"]) == pytest.approx((1, 393.15))

@@ -5,6 +5,7 @@ examples 1 and 3.
 """
 
 import pytest
+from warning_codes import codes
 
 import solidsheet
 from harness import case, check_unit, grid, normal, solved
@@ -88,14 +89,14 @@ def test_not_a_fuel(fuel, cause):
 
 
 @pytest.mark.parametrize(
-    ("document", "text"),
+    ("document", "code"),
     [
-        (furnace("0.1 kg/s", DUSTY, outlet_temperature="700 degC"), "burner"),
-        (furnace(outlet_temperature="1700 degC"), "dissociation"),
+        (furnace("0.1 kg/s", DUSTY, outlet_temperature="700 degC"), "operating_limit"),
+        (furnace(outlet_temperature="1700 degC"), "model_limit"),
     ],
 )
-def test_warnings(document, text):
-    assert any(text in warning for warning in solved(document).warnings)
+def test_warnings(document, code):
+    assert code in codes(solved(document))
 
 
 def test_the_flue_s_temperature_by_hand():
@@ -108,3 +109,11 @@ def test_the_flue_s_temperature_by_hand():
     result = solved(document | {"materials": materials})
     assert result["streams.flue.temperature"] == pytest.approx(298.15 + (20 + 50 + 0.8 * 393.5) / 0.612011)
     assert result["units.unit.air_ratio"] == pytest.approx(100 / 31.998)
+
+
+@pytest.mark.parametrize("ratio", [1, 3])
+def test_the_air_margin_is_zero_at_a_ratio_of_one(ratio):
+    document = furnace(fuel_flow="10 g/s") | {
+        "specify": {"free": ["units.unit.fuel_flow"], "fix": {"units.unit.air_ratio": ratio}}
+    }
+    assert solved(document)["units.unit.air_margin"] == pytest.approx(2 * (ratio - 1) / (ratio + 1), abs=1e-4)

@@ -147,3 +147,13 @@ def test_counter_current_flow_counts_cells_of_the_same_variance(mixing, variance
     one = 1 / (1 / (2 * variance) + 1.5)
     ratio = ((1 - 0.5 * one) / (1 - one)) ** (1 / variance)
     assert effectiveness(mixing=mixing) == pytest.approx((ratio - 1) / (ratio - 0.5), rel=1e-7)
+
+
+@pytest.mark.parametrize("arrangement", ["counter_current", "co_current", "mixed_hot", "mixed_cold", "condensing"])
+@pytest.mark.parametrize(
+    ("cold", "table"), [(10, {"heat_duty": "0 W"}), (90, {"heat_duty": "0 W"}), (10, {"hot_temperature": "90 degC"})]
+)
+def test_a_duty_of_zero(arrangement, cold, table):
+    result = solved(exchanger(cold=water(2, cold), arrangement=arrangement, **table))
+    assert result["streams.cooled.temperature"] == pytest.approx(363.15)
+    assert result["streams.warmed.temperature"] == pytest.approx(273.15 + cold)

@@ -1,6 +1,7 @@
 """Heaters and coolers."""
 
 import pytest
+from warning_codes import codes
 
 import solidsheet
 from harness import case, check_unit, grid, normal, solved
@@ -30,12 +31,23 @@ def test_more_cooling_than_the_stream_can_give_is_infeasible():
 
 
 @pytest.mark.parametrize(
-    ("document", "text"),
+    ("document", "code"),
     [
-        (heater(outlet_temperature="5 degC"), "dew point"),
-        (heater(outlet_temperature="150 degC"), "melting point"),
-        (heater({"liquid": {"water": "1 kg/s"}}, outlet_temperature="120 degC"), "boiling point"),
+        (heater(outlet_temperature="5 degC"), "supersaturated_gas"),
+        (heater(outlet_temperature="150 degC"), "melting"),
+        (heater({"liquid": {"water": "1 kg/s"}}, outlet_temperature="120 degC"), "boiling"),
     ],
 )
-def test_warnings(document, text):
-    assert any(text in warning for warning in solved(document).warnings)
+def test_warnings(document, code):
+    assert codes(solved(document)) == [code]
+
+
+@pytest.mark.parametrize("feed", [DUSTY, {"gas": {"air": "0 kg/s"}}])
+def test_a_duty_of_zero(feed):
+    assert solved(heater(feed, duty="0 W"))["streams.out.temperature"] == pytest.approx(293.15)
+
+
+def test_a_heat_capacity_whose_fit_turns_negative_far_above_its_use():
+    document = heater({"gas": {"air": "1 kg/s"}}, duty=f"{1200 * 300 - 0.4 * (593.15**2 - 293.15**2)} W")
+    result = solved(document | {"materials": {"air": {"gas": {"heat_capacity": [1200, -0.8]}}}})
+    assert result["streams.out.temperature"] == pytest.approx(593.15)

@@ -16,7 +16,8 @@ from scipy.stats import gamma
 from warning_codes import codes
 
 import solidsheet
-from harness import REFERENCE, case, check_unit, grid, solved
+from harness import INPUTS, REFERENCE, case, check_unit, grid, solved
+from solidsheet.data.errors import InputError
 from solidsheet.properties.materials import Materials
 from solidsheet.properties.reactions import read_reaction
 from solidsheet.unit_models.roasting import shrinking_core
@@ -355,3 +356,35 @@ def test_the_shipped_case_solves_and_optimises():
     assert best["units.roaster.conversion"] == pytest.approx(0.985, abs=1e-6)
     assert best.objective < 0.5 * before["quantities.blower_power"]
     assert max(best.balances.values()) < 1e-8
+
+
+def test_a_decomposition_is_refused():
+    with pytest.raises(InputError, match=r"reactions.1.equation.*decomposition.*not modelled"):
+        solidsheet.load(INPUTS / "faults/limestone_decomposition.toml")
+
+
+@pytest.mark.parametrize("gas", [True, False])
+def test_another_solvent_is_named(gas):
+    ethanol = {"formula": "C2H6O", "liquid": {"density": "789 kg/m3", "heat_capacity": "2440 J/(kg K)"}}
+    ethanol |= {"gas": {"heat_capacity": "1420 J/(kg K)", "formation_enthalpy": "42.8 kJ/mol"}} if gas else {}
+    result = solved(zinc(), {"materials.ethanol": ethanol, "feeds.ore.liquid": {"ethanol": "10 g/s"}})
+    assert codes(result) == ["not_modelled"]
+    assert "of ethanol" in result.warnings[0]
+
+
+@pytest.mark.parametrize(
+    ("document", "status"),
+    [
+        (zinc(cooling_duty="1 GW"), "infeasible"),
+        (zinc(cooling_duty="1 MW"), None),
+        (textbook(reaction=600, elutriation=carried_out([0.1] * 4)), "no_steady_state"),
+        (textbook(reaction=600, elutriation=carried_out([1e-3] * 4)), None),
+    ],
+)
+def test_bounds_prove_only_what_is_so(document, status):
+    plant = solidsheet.load(document)
+    assert plant.solve().ok == (status is None)
+    unit = plant.model.fs.units.unit
+    v = unit.numbers(0)
+    unit.prove(v)
+    assert (v.rejection and v.rejection[0]) == status

@@ -97,9 +97,10 @@ class Fields:
         steps = self.regime.steps
         return vapour.gas_per_step(steps, self.velocity[: 2 * len(steps)] * self.bed.normal_density)[:, None]
 
-    def above_dew_point(self, humidity: np.ndarray) -> np.ndarray:
+    @property
+    def leaving_cells(self) -> np.ndarray:
         """K, of the gas that leaves each cell at each step's end."""
-        return self.gas_temperature[1 : 2 * len(humidity) : 2, 2::2] - vapour.dew_point(self.bed, humidity)
+        return self.gas_temperature[1 : 2 * len(self.regime.steps) : 2, 2::2]
 
     def volume_mean(self, by_size: Sequence[np.ndarray]) -> Value:
         """The mean over all grains of something given for each layer, with the sizes as its last axis."""
@@ -157,6 +158,7 @@ def solve_fields(v: Scope) -> Fields:
     if bed.drying:
         rise = np.diff(with_start(bed.humidity, humidity, -1))
         v.equation("vapour_balance", rise * fields.gas_per_step(), fields.released())
-        above = v.define("above_dew_point", fields.above_dew_point(humidity), "K", "By step and cell", nominal=100.0)
-        v.equation("saturation", vapour.saturation_residual(uptake, above))
+        superheat = vapour.superheat(bed, humidity, fields.leaving_cells)
+        superheat = v.define("superheat", superheat, "K", "Above the dew point, by step and cell", nominal=100.0)
+        v.equation("saturation", vapour.saturation_residual(uptake, superheat))
     return fields

@@ -139,6 +139,7 @@ from solidsheet.unit_models.roasting.grate.profiles import (
     water_along_grate,
 )
 from solidsheet.unit_models.roasting.grate.reactions import REACTIONS, reactions_of
+from solidsheet.unit_models.roasting.grate.vapour import dew_point
 
 _SCHEDULED, _TRACKING = When("schedule.heating_rate"), When("tracking.grate_temperature")
 _LAST = slice(-1, None)
@@ -270,6 +271,8 @@ class GrateRoasterData(ParticleUnit):
         gas = gas.but(temperature=v.solve(name, lambda t: gas.sensible_heat(t) - heat, 100, 4000, "K", doc))
         if not misty:
             return gas
+        flows = {name: v.define(f"exhaust_{name}", flow, "kg/s", "With any mist") for name, flow in gas.gas.items()}
+        gas = gas.but(gas=flows)
         v.estimate("uncondensed", lambda: flash(gas, "water", 0.0, TRACE_CAPACITY)[0])
         left, water = v.unknown("uncondensed", "", "Share of the exhaust's water that is vapour"), v.materials["water"]
         latent = water.phase("gas").formation_enthalpy - water.phase("liquid").formation_enthalpy
@@ -360,7 +363,10 @@ class GrateRoasterData(ParticleUnit):
 
     @staticmethod
     def _check_water(v: Numbers, fields: Fields) -> None:
-        if not v.condensing and (below := -fields.above_dew_point(humidities(fields)).min()) > 0.1:
+        if (
+            not v.condensing
+            and (below := (dew_point(fields.bed, humidities(fields)) - fields.leaving_cells).max()) > 0.1
+        ):
             text = f"the gas in the bed is up to {below:.3g} K below its dew point; leave `condensing` on"
             v.warn(text, "supersaturated_gas")
         layer, moisture = max(

@@ -89,7 +89,7 @@ class _Column:
             if bed.drying:
                 first, _, end = np.moveaxis(np.concatenate(held, -1), 1, 0)
                 balance = np.diff(with_start(bed.humidity, humidity, -1)) - (first - end) / passed
-                saturation = vapour.saturation_residual(uptake, gas[:, 1, 1::2] - vapour.dew_point(bed, humidity))
+                saturation = vapour.saturation_residual(uptake, vapour.superheat(bed, humidity, gas[:, 1, 1::2]))
                 parts.append(np.stack([balance * vapour.KELVINS, saturation], 1))
             return np.concatenate([(velocity - wanted)[..., None] * _PER_VELOCITY, *parts], -1).reshape(x.shape)
 

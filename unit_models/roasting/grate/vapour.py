@@ -12,7 +12,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from solidsheet.properties import gas
-from solidsheet.solver.functions import Value, clip, smooth_max, stack, total, where_less
+from solidsheet.solver.functions import Value, clip, log, sqrt, stack, total, where_less
 from solidsheet.unit_models.laws.condensation import boiling_point
 from solidsheet.unit_models.numerics.collocation import weighted
 from solidsheet.unit_models.roasting.grate.bed import Bed
@@ -25,6 +25,7 @@ __all__ = [
     "gas_per_step",
     "regained_after",
     "saturation_residual",
+    "superheat",
     "water_by_cell",
     "water_held",
 ]
@@ -33,6 +34,8 @@ __all__ = [
 KELVINS = 500.0
 #: K. Grains begin to take up water when the gas is this near to its dew point.
 _ONSET = 1.0
+#: K over which the vapour pressure grows e-fold, and Pa below which `superheat` is linear in it. Neither moves a root.
+_E_FOLD, _LOW_PRESSURE = 18.0, 500.0
 
 
 def gas_per_step(steps: np.ndarray, flux: np.ndarray) -> np.ndarray:
@@ -40,12 +43,27 @@ def gas_per_step(steps: np.ndarray, flux: np.ndarray) -> np.ndarray:
     return weighted(flux.reshape(*flux.shape[:-1], -1, 2), RADAU.integrals[-1]) * steps
 
 
-def dew_point(bed: Bed, humidity: np.ndarray) -> np.ndarray:
-    """K. Pure steam is given a trace of other gas, so that no more condenses than there is."""
+def _vapour_pressure(bed: Bed, humidity: np.ndarray) -> np.ndarray:
+    """Pa. Pure steam is given a trace of other gas, so that no more condenses than there is."""
     water = bed.gas.materials["water"]
-    others = total(flow for name, flow in gas.molar_flows(bed.gas).items() if name != "water") + water.moles(1e-4)
-    vapour = water.moles(smooth_max(humidity, 0.0, 1e-8))
-    return boiling_point(water, vapour / (vapour + stack(others)) * stack(bed.gas.pressure) + 1e-6)
+    others = total(flow for name, flow in gas.molar_flows(bed.gas).items() if name != "water") / water.moles(1.0)
+    return humidity / (sqrt(humidity**2 + 1e-8) + stack(others)) * stack(bed.gas.pressure)
+
+
+def dew_point(bed: Bed, humidity: np.ndarray) -> np.ndarray:
+    """K, on numbers. Dry gas is given that of 1 mPa."""
+    return boiling_point(bed.gas.materials["water"], np.maximum(_vapour_pressure(bed, humidity), 1e-3))
+
+
+def superheat(bed: Bed, humidity: np.ndarray, temperature: np.ndarray) -> np.ndarray:
+    """K: zero at the dew point, and about the distance from it nearby. Unlike that, it is smooth in dry gas."""
+
+    def level(pressure: np.ndarray) -> np.ndarray:
+        ratio = pressure / _LOW_PRESSURE
+        return log(ratio + sqrt(ratio**2 + 1))
+
+    saturated = bed.gas.materials["water"].vapour_pressure(temperature)
+    return _E_FOLD * (level(saturated) - level(_vapour_pressure(bed, humidity)))
 
 
 def _ramp(x: Value) -> Value:
@@ -54,9 +72,9 @@ def _ramp(x: Value) -> Value:
     return where_less(x, 1.0, (1 + s) ** 3 * (3 - s) / 16, x)
 
 
-def saturation_residual(uptake: np.ndarray, above_dew_point: np.ndarray) -> np.ndarray:
-    """K. Zero if nothing is taken up from gas above its dew point, or if the gas is at its dew point."""
-    return KELVINS * uptake - _ONSET * _ramp((KELVINS * uptake - above_dew_point) / _ONSET)
+def saturation_residual(uptake: np.ndarray, distance: np.ndarray) -> np.ndarray:
+    """K. Zero if nothing is taken from gas above its dew point, or if its `superheat`, the `distance`, is zero."""
+    return KELVINS * uptake - _ONSET * _ramp((KELVINS * uptake - distance) / _ONSET)
 
 
 def regained_after(
