@@ -73,6 +73,8 @@ from solidsheet.unit_models.residence.mixing import Mixing, PlugFlow, mixing_of,
 
 _ARRANGEMENTS = ("counter_current", "co_current", "mixed_hot", "mixed_cold", "condensing")
 _TARGETS = ("heat_duty", "hot_temperature", "cold_temperature", "approach")
+#: K. It lets no duty between inlets of one temperature mean no surface.
+_TRACE_DIFFERENCE = 1e-9
 
 
 def counter_current_resistance(conductance: Value, hot: Value, cold: Value, cells: Value = None) -> Value:
@@ -100,7 +102,7 @@ def _mean_capacity(stream: Stream, outlet: Value) -> Value:
 
 
 def _transferred(v: Scope, mixing: Mixing, conductance: Value, hot: Value, cold: Value) -> Value:
-    hot_in, cold_in = v.inlets["hot"].temperature, v.inlets["cold"].temperature
+    hot_in, cold_in = v.inlets["hot"].temperature, v.inlets["cold"].temperature - _TRACE_DIFFERENCE
     match v.arrangement:
         case "counter_current":
             cells = None if isinstance(mixing, PlugFlow) else 1 / mixing.variance
@@ -108,7 +110,7 @@ def _transferred(v: Scope, mixing: Mixing, conductance: Value, hot: Value, cold:
         case "co_current":
             capacity, difference = 1 / (1 / hot + 1 / cold), hot_in - cold_in
         case "mixed_cold":
-            capacity, difference = hot, hot_in - v.cold_temperature
+            capacity, difference = hot, hot_in - v.cold_temperature + _TRACE_DIFFERENCE
         case _:
             capacity, difference = cold, v.hot_temperature - cold_in
     return capacity * difference * (1 - mixing.transfer(conductance / capacity))

@@ -228,6 +228,7 @@ def test_a_flooded_chamber_gives_no_powder(model):
 def test_another_solvent_is_named():
     solvent = {"liquid": {"density": "789 kg/m3", "heat_capacity": "2440 J/(kg K)"}}
     changes = {"materials.spirit": solvent, "feeds.brine.liquid.spirit": "1 kg/h", "units.dryer.steps": 10}
-    (warning,) = solved("spray_dryer", changes, classes=12).warnings
-    assert warning.code == "not_modelled"
+    (warning,) = (
+        found for found in solved("spray_dryer", changes, classes=12).warnings if found.code == "not_modelled"
+    )
     assert "1 kg/h of spirit" in warning

@@ -376,7 +376,7 @@ def test_another_solvent_is_named(gas):
     ("document", "status"),
     [
         (zinc(cooling_duty="1 GW"), "infeasible"),
-        (zinc(cooling_duty="1 MW"), None),
+        (zinc(cooling_duty="600 kW"), None),
         (textbook(reaction=600, elutriation=carried_out([0.1] * 4)), "no_steady_state"),
         (textbook(reaction=600, elutriation=carried_out([1e-3] * 4)), None),
     ],

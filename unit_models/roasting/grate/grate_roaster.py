@@ -62,8 +62,8 @@ Gas. The unit draws the air that it needs and heats it, which is `heat_duty`. Fo
 Water. Where the gas is at its dew point, the grains take back as much vapour as keeps it there, with its heat Q. So
 drying stops, and colder grains get wetter than they were fed, which softens green pellets and chokes a real bed.
 The unit warns if a moisture rises by 0.001. Regained water dries again as moisture does, or at once if there is no
-reaction for that. `drying` is net of it. Uptake sets in smoothly within 1 K of the dew point, and is of first order in
-`steps` and `cells`. The wind boxes' gases may fog as they mix; that mist is the exhaust's liquid. With
+reaction for that. `drying` is net of it. Uptake sets in smoothly within 2.5 K of the dew point, and is of first order
+in `steps` and `cells`. The wind boxes' gases may fog as they mix; that mist is the exhaust's liquid. With
 `condensing = false` the gas takes any amount of vapour, as in the source, and the unit warns if that is too much.
 
 Optimising. Maximise `decarbonation` for quality or `loading` for throughput, or minimise `specific_heat_duty`.

@@ -32,8 +32,8 @@ __all__ = [
 
 #: K per unit of humidity: about the slope of the dew point. It only scales equations.
 KELVINS = 500.0
-#: K. Grains begin to take up water when the gas is this near to its dew point.
-_ONSET = 1.0
+#: K. Grains begin to take up water when the gas is this near to its dew point. A sharper onset slows IPOPT.
+_ONSET = 2.5
 #: K over which the vapour pressure grows e-fold, and Pa below which `superheat` is linear in it. Neither moves a root.
 _E_FOLD, _LOW_PRESSURE = 18.0, 500.0
 

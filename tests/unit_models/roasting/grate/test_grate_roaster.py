@@ -281,10 +281,10 @@ def saturated(temperature):
 
 
 def test_drying_stops_at_saturation():
-    """Once the bed is warm, air at 150 degC leaves at its adiabatic saturation temperature."""
+    """Air at 150 degC leaves saturated. Its heat evaporates the water, and warms the dried ore to 150 degC."""
     result = solved(INPUTS / "faults/grate_supersaturated.toml", grate(gas_velocity="0.05 m/s", duration="6000 s"))
-    wet_bulb = brentq(lambda t: 1008 * (423.15 - t) - saturated(t) * (2501e3 - 2310 * (t - 273.15)), 280, 350)
-    assert result["units.grate.final_gas_temperature"] == pytest.approx(wet_bulb, abs=1)
+    plateau = brentq(lambda t: 1008 * (423.15 - t) - saturated(t) * (2443e3 + 810 / 0.11 * (423.15 - t)), 280, 350)
+    assert result["units.grate.final_gas_temperature"] == pytest.approx(plateau, abs=1)
     assert result["streams.exhaust.humidity"] < 1.001 * saturated(result["streams.exhaust.temperature"])
     assert codes(result) == ["condensation"]
 
