@@ -128,7 +128,7 @@ from solidsheet.unit_models.numerics.collocation import weighted
 from solidsheet.unit_models.roasting.grate.bed import SHAPES, supply_of
 from solidsheet.unit_models.roasting.grate.collocation import RADAU
 from solidsheet.unit_models.roasting.grate.discharge import discharge_of, heat_released
-from solidsheet.unit_models.roasting.grate.fields import Fields, solve_fields
+from solidsheet.unit_models.roasting.grate.fields import COLDEST, Fields, solve_fields
 from solidsheet.unit_models.roasting.grate.layers import LAYERS
 from solidsheet.unit_models.roasting.grate.march import march
 from solidsheet.unit_models.roasting.grate.profiles import (
@@ -325,6 +325,8 @@ class GrateRoasterData(ParticleUnit):
     def guess(cls, v: Numbers) -> None:
         cls.prove(v)
         march(v)
+        if v.bed_gas_temperature.min() < 2 * COLDEST:
+            v.reject("the gas cools within a small part of a cell, which the mesh cannot follow; raise cells", "failed")
 
     @classmethod
     def prove(cls, v: Numbers) -> None:
