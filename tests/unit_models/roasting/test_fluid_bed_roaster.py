@@ -13,9 +13,11 @@ from hypothesis import strategies as st
 from scipy.integrate import quad
 from scipy.optimize import brentq
 from scipy.stats import gamma
+from warning_codes import codes
 
 import solidsheet
-from harness import REFERENCE, case, check_unit, grid, solved
+from harness import INPUTS, REFERENCE, case, check_unit, grid, solved
+from solidsheet.data.errors import InputError
 from solidsheet.properties.materials import Materials
 from solidsheet.properties.reactions import read_reaction
 from solidsheet.unit_models.roasting import shrinking_core
@@ -222,7 +224,7 @@ def test_the_bed_works_at_the_oxygen_it_leaves(compare):
 def test_a_starved_bed_converts_what_its_oxygen_allows():
     result = solved(zinc("1 kg/s"))
     assert result["units.unit.conversion"] == pytest.approx(0.2316 / 32 / 1.5 * 97.44, rel=0.01)
-    assert "starved of O2" in result.warnings[0]
+    assert codes(result) == ["operating_limit"]
     target = {"specify": {"free": ["units.unit.holdup"], "fix": {"units.unit.conversion": 0.9}}}
     result = solidsheet.load(zinc("1 kg/s") | target).solve()
     assert result.status == "infeasible"
@@ -273,7 +275,7 @@ def test_a_gas_too_cold_to_react():
     result = solved(zinc(temperature="100 degC"))
     assert result["streams.calcine.solids.ZnS"] == pytest.approx(1, abs=1e-9)
     assert result["streams.exhaust.gas.water"] == pytest.approx(0.1)
-    assert "next to nothing reacts" in result.warnings[0]
+    assert codes(result) == ["no_effect"]
 
 
 @pytest.mark.parametrize("celsius", [650, 900])
@@ -304,7 +306,7 @@ def test_a_bed_that_blows_out_or_lies_still_says_so():
     result = solidsheet.load(textbook(reaction=600, elutriation=carried_out([0.1] * 4))).solve()
     assert result.status == "no_steady_state"
     assert "the bed empties" in result.message
-    assert "does not fluidize" in solved(zinc(area="5000 m2")).warnings[0]
+    assert codes(solved(zinc(area="5000 m2"))) == ["not_fluidized"]
 
 
 def test_the_harness_on_a_slurry_feed_with_two_minerals():
@@ -354,3 +356,35 @@ def test_the_shipped_case_solves_and_optimises():
     assert best["units.roaster.conversion"] == pytest.approx(0.985, abs=1e-6)
     assert best.objective < 0.5 * before["quantities.blower_power"]
     assert max(best.balances.values()) < 1e-8
+
+
+def test_a_decomposition_is_refused():
+    with pytest.raises(InputError, match=r"reactions.1.equation.*decomposition.*not modelled"):
+        solidsheet.load(INPUTS / "faults/limestone_decomposition.toml")
+
+
+@pytest.mark.parametrize("gas", [True, False])
+def test_another_solvent_is_named(gas):
+    ethanol = {"formula": "C2H6O", "liquid": {"density": "789 kg/m3", "heat_capacity": "2440 J/(kg K)"}}
+    ethanol |= {"gas": {"heat_capacity": "1420 J/(kg K)", "formation_enthalpy": "42.8 kJ/mol"}} if gas else {}
+    result = solved(zinc(), {"materials.ethanol": ethanol, "feeds.ore.liquid": {"ethanol": "10 g/s"}})
+    assert codes(result) == ["not_modelled"]
+    assert "of ethanol" in result.warnings[0]
+
+
+@pytest.mark.parametrize(
+    ("document", "status"),
+    [
+        (zinc(cooling_duty="1 GW"), "infeasible"),
+        (zinc(cooling_duty="600 kW"), None),
+        (textbook(reaction=600, elutriation=carried_out([0.1] * 4)), "no_steady_state"),
+        (textbook(reaction=600, elutriation=carried_out([1e-3] * 4)), None),
+    ],
+)
+def test_bounds_prove_only_what_is_so(document, status):
+    plant = solidsheet.load(document)
+    assert plant.solve().ok == (status is None)
+    unit = plant.model.fs.units.unit
+    v = unit.numbers(0)
+    unit.prove(v)
+    assert (v.rejection and v.rejection[0]) == status
