@@ -295,7 +295,7 @@ class FluidBedDryerData(ParticleUnit):
         vented = combined([v.inlets["gas"], v.inlets["solids"]]).share(gas=1.0)
         exhaust = v.outlet("gas", moistened(vented, evaporation, leaving))
         product = v.outlet("solids", discharge.but(liquid=feed.liquid))
-        stored = gain.enthalpy() + bed.heat_capacity() * warming
+        stored = gain.enthalpy() + (bed.heat_capacity() + LEVEL_LAG * exhaust.heat_capacity()) * warming
         v.energy_input(v.heat_input - v.heat_loss)
         v.equation("heat_balance", stored + product.enthalpy() + exhaust.enthalpy(), feed.enthalpy + v["energy_input"])
 
