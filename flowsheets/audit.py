@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections import Counter
-from collections.abc import Iterable, Mapping
+from collections.abc import Collection, Iterable, Mapping
 
 import numpy as np
 
@@ -11,7 +11,7 @@ from solidsheet.data.cautions import Caution
 from solidsheet.data.quantities import show
 from solidsheet.flowsheets.network import Network
 from solidsheet.flowsheets.readout import Solution
-from solidsheet.flowsheets.stream_audit import figures_at_edges, stream_warnings
+from solidsheet.flowsheets.stream_audit import figures_at_edges, stream_warnings, undefined_figures
 from solidsheet.flowsheets.verdicts import NoSolution
 from solidsheet.properties.elements import ATOMIC_WEIGHTS
 from solidsheet.properties.stream import Stream
@@ -80,9 +80,12 @@ def inspect_units(solution: Solution) -> list[Caution]:
 
 
 def audit(
-    network: Network, solution: Solution, measured: Mapping[str, list[str]]
+    network: Network, solution: Solution, measured: Mapping[str, list[str]], specified: Collection[str] = ()
 ) -> tuple[dict[str, float], list[Caution]]:
-    """The balances and warnings of a solution whose sizes `measured` are used. Raises NoSolution if it is none."""
+    """The balances and warnings of a solution. Raises NoSolution if it is none.
+
+    `measured` has the figures of each stream that are in use, and `specified` the paths that are fixed.
+    """
     for node, v in solution.units.items():
         with node.located(), np.errstate(all="ignore"):
             node.model.validate(v)  # inputs may have changed since the case was read
@@ -107,5 +110,9 @@ def audit(
     for kind in ("mass", "energy"):
         if scale > 0 and not balances[kind] < _IMBALANCE:
             raise NoSolution("failed", f"the {kind} balance of the solution found is off by {balances[kind]:.1e}")
+    undefined = undefined_figures(solution.streams, measured)
+    for path in (path for path in specified if path in undefined):
+        raise NoSolution("infeasible", undefined[path].text, undefined[path].place)
+    warnings += undefined.values()
     with np.errstate(all="ignore"):
         return balances, [*warnings, *stream_warnings(network, solution), *figures_at_edges(solution.streams, measured)]

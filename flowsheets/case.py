@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import copy
+import math
 import os
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
@@ -13,7 +14,7 @@ from typing import Any
 from solidsheet.data.display import Display
 from solidsheet.data.documents import checked_table, read_toml
 from solidsheet.data.errors import InputError, located, unknown
-from solidsheet.data.quantities import to_si
+from solidsheet.data.quantities import in_writing, to_si
 from solidsheet.flowsheets.case_units import chosen_units, unquoted, written_units
 from solidsheet.flowsheets.examples import example_file, example_names
 from solidsheet.population.grid import MAX_CLASSES, SizeGrid, check_count
@@ -108,6 +109,16 @@ class Case:
                 for name, table in document.get("grids", {}).items():
                     scaled = round(len(grids[name]) * classes / len(grids["main"]))
                     table["classes"] = min(max(2, scaled), MAX_CLASSES)
+        return replace(self, document=document)
+
+    def widened(self) -> Case:
+        """A copy in which each grid goes on to twice its largest size, in classes like its last."""
+        document = copy.deepcopy(dict(self.document))
+        for name, grid in self.grids().items():
+            top, count = grid.edges[-1], min(math.ceil(grid.edges[-1] / grid.widths[-1]), 100)
+            edges = [*grid.edges, *(top * (1 + k / count) for k in range(1, count + 1))]
+            table = {"edges": [in_writing(float(edge), "m") for edge in edges]}
+            document |= {"grid": table} if name == "main" else {"grids": document["grids"] | {name: table}}
         return replace(self, document=document)
 
 

@@ -34,6 +34,7 @@ from solidsheet.flowsheets.verdicts import NoSolution
 from solidsheet.properties.stream import Stream
 from solidsheet.solver.compiled import CompiledModel
 from solidsheet.solver.square import Root, SquareSystem
+from solidsheet.unit_models.core.numbers import OFF_GRID
 
 __all__ = ["Flowsheet"]
 
@@ -240,9 +241,22 @@ class Flowsheet:
             try:
                 result = self._solve_within(cold, start)
             except NoSolution as failure:
-                result = Result(failure.status, failure.message, self.case)
+                verdict = self._on_a_wider_grid(failure) if failure.status == OFF_GRID else failure
+                result = Result(verdict.status, verdict.message, self.case)
         result.seconds, self._seed = self.take_seconds(), {}
         return result
+
+    def _on_a_wider_grid(self, failure: NoSolution) -> NoSolution:
+        """Whether it is the grid or the plant that is at fault, where particles pile up at the grid's end."""
+        if self._restricted and not self.whole_specification.freed and not self.amendments.changes.describe():
+            report("trying a wider grid")
+            with suppress(InputError, NoSolution), listening(None):
+                twin = Flowsheet(self.case.widened())
+                for path in self.inputs():
+                    twin.input_variable(path).set_value(self.get(path))
+                converge(twin._startup(), twin.compiled()[0], twin.examine, thorough=False)
+                return NoSolution("failed", f"{failure}. It does solve on a grid that is twice as wide")
+        return NoSolution("no_steady_state", f"none within the size grid: {failure}")
 
     def attempt(self, start: Root | None = None) -> Result:
         """`solve` quietly, for a search. Inputs that contradict each other are a point without a solution."""
@@ -295,7 +309,7 @@ class Flowsheet:
         """The result at a root, after all checks. Raises NoSolution if it means nothing."""
         system, readout = self._compiled[True]
         solution = readout.read(system.model.outputs(root.x, root.p))
-        balances, warnings = audit(self.network, solution, self.paths.measured)
+        balances, warnings = audit(self.network, solution, self.paths.measured, self.specification.targets)
         return Result("solved", "all equations hold", self.case, solution, balances, warnings)
 
     def accept(self, root: Root) -> Result:

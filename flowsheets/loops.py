@@ -30,7 +30,7 @@ __all__ = ["close_loops"]
 
 #: The load, in times the feeds, up to which a loop is followed.
 _OVERLOADED = 1e3
-_ALL_BUT = 1e-4
+_ALL_BUT, _CLOSED = 1e-4, 1e-6
 
 
 class _Opened:
@@ -121,7 +121,8 @@ def close_loops(startup: Startup, closed: SquareSystem, trial: Trial) -> Root | 
         system.model.write_x(root.x)
         return Root(True, closed.model.read_x(), closed.model.read_p())
 
-    branch, last, furthest, fed = Branch(system, start, opened.parameters(1.0), opened.columns), start, 0.0, startup.fed
+    branch, fed = Branch(system, start, opened.parameters(1.0), opened.columns), startup.fed
+    closure, last, furthest = 0.0, start, 0.0
     for closure, last in branch:
         furthest = max(furthest, closure)
         if closure == 1:
@@ -142,6 +143,11 @@ def close_loops(startup: Startup, closed: SquareSystem, trial: Trial) -> Root | 
         raise trial.verdict
     if 1 - _ALL_BUT < furthest < 1 and (text := _accumulating(opened.streams(start.x), opened.streams(last.x))):
         raise NoSolution("no_steady_state", text)
+    if abs(1 - closure) < _CLOSED:
+        # Classes that can never leave make the closed loop singular, though next to nothing enters them.
+        root = as_closed(last)
+        if closed.errors(root.x, root.p).max() < _CLOSED and trial.accepts(root):
+            return root
     if furthest < 1 and branch.end != "stalled":
         end = describe_end(startup.network, system, branch)
         raise ending(branch, f"the recycles can be closed to {furthest:.1%}, and then {end}", startup.hint())

@@ -130,7 +130,7 @@ def approach(startup: Startup, suspect: Node, system: SquareSystem, trial: Trial
             if t < -1 or t > 1:
                 break
             if fault := trial.fault(root):
-                barrier = barrier or (fault if fault.status != "failed" else None)
+                barrier = barrier or (fault if fault.status != "failed" and fault.place else None)
             elif t > reached:
                 nearest, reached, barrier = root, t, None
         barrier = trial.verdict or barrier

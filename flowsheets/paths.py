@@ -18,7 +18,7 @@ from solidsheet.data.quantities import in_writing, pyomo_units, read_quantity, s
 from solidsheet.flowsheets.case import is_constant
 from solidsheet.flowsheets.formulas import Formulas, Term, quoted
 from solidsheet.flowsheets.network import Network
-from solidsheet.properties.measures import MEASURES, quantile_share
+from solidsheet.properties.measures import MEASURES, phase_needed, quantile_share
 from solidsheet.properties.state import ParticleStateData
 from solidsheet.properties.variables import in_si
 from solidsheet.solver.functions import Value, is_symbolic
@@ -185,7 +185,7 @@ class Paths:
 
     def _of_stream(self, path: str, name: str, key: str) -> Quantity:
         state, is_size = self.state(name), quantile_share(key) is not None
-        needs = "solids" if is_size or key == "span" else MEASURES[key].needs if key in MEASURES else ""
+        needs = phase_needed(key)
         if needs and not getattr(state.params.contents, needs):
             raise InputError(f"the stream '{name}' carries no {needs}, so it has no {key}")
         variable = state.measure(key)

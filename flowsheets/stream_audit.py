@@ -12,12 +12,12 @@ from solidsheet.flowsheets.network import Network, Node
 from solidsheet.flowsheets.readout import Solution
 from solidsheet.population.grid import SizeGrid
 from solidsheet.population.statistics import with_trace
-from solidsheet.properties.measures import MEAN_ORDERS, measure_of, quantile_share
+from solidsheet.properties.measures import MEAN_ORDERS, measure_of, phase_needed, quantile_share
 from solidsheet.properties.physics import Breach
 from solidsheet.properties.stream import Stream
 from solidsheet.unit_models.core.numbers import Numbers
 
-__all__ = ["figures_at_edges", "stream_warnings"]
+__all__ = ["figures_at_edges", "stream_warnings", "undefined_figures"]
 
 _NEGLIGIBLE = 1e-8  # of the largest stream
 _GROWTH = 0.01  # of a breach's excess, below which it counts as passed on
@@ -70,13 +70,13 @@ def _taken_up(network: Network, solution: Solution, name: str, breach: Breach) -
 
 def _heat_uphill(node: Node, v: Numbers, negligible: float) -> Iterator[Caution]:
     """The heat that takes outlets beyond the hottest or the coldest inlet has to come from a duty or a latent heat."""
-    temperatures = [stream.temperature for stream in v.inlets.values() if stream.total_flow > negligible]
+    supplies = node.model.supplies(v)
+    temperatures = [stream.temperature for stream in (*v.inlets.values(), *supplies) if stream.total_flow > negligible]
     leaving = {name: v.outlets[role] for role, name in node.outlets.items() if v.outlets[role].total_flow > negligible}
     for sign, word in ((1, "hotter"), (-1, "colder")) if temperatures else ():
         limit = sign * max(sign * temperature for temperature in temperatures)
         beyond = {name: s for name, s in leaving.items() if sign * (s.temperature - limit) > _KELVIN}
         if beyond:
-            supplies = node.model.supplies(v)
             needed = sign * sum(s.enthalpy() - s.enthalpy(limit + sign * _KELVIN) for s in beyond.values())
             latent = sum(s.enthalpy(limit) for s in (*v.inlets.values(), *supplies))
             latent -= sum(s.enthalpy(limit) for s in v.outlets.values())
@@ -131,3 +131,15 @@ def figures_at_edges(streams: Mapping[str, Stream], measured: Mapping[str, list[
                 text = f"its {key} rests on the {end} size class ({figure}), so it depends on the grid's edge; {cure}"
                 warnings.append(Caution("grid_edge", text, f"streams.{name}"))
     return warnings
+
+
+def undefined_figures(streams: Mapping[str, Stream], measured: Mapping[str, list[str]]) -> dict[str, Caution]:
+    """Of those figures, by path, the ones of a phase that does not flow. Their equations still give some number."""
+    negligible, found = _NEGLIGIBLE * max(stream.total_flow for stream in streams.values()) + 1e-15, {}
+    for name, keys in measured.items():
+        flows = {"solids": streams[name].solids_flow, "gas": streams[name].gas_flow}
+        for key in keys:
+            if (phase := phase_needed(key)) and flows[phase] <= 1e-3 * negligible:
+                text = f"it carries no {phase}, so its {key} means nothing"
+                found[f"streams.{name}.{key}"] = Caution("undefined", text, f"streams.{name}")
+    return found

@@ -8,7 +8,6 @@ from __future__ import annotations
 
 from collections.abc import Mapping
 
-from solidsheet.data.quantities import show
 from solidsheet.properties.elements import ATOMIC_WEIGHTS
 from solidsheet.properties.stream import ATMOSPHERE, TRACE, Stream, added
 from solidsheet.solver.functions import Value, log, total
@@ -16,7 +15,6 @@ from solidsheet.solver.functions import Value, log, total
 __all__ = [
     "GAS_CONSTANT",
     "NORMAL_VOLUME",
-    "condensation",
     "conductivity",
     "density",
     "dew_point",
@@ -149,14 +147,6 @@ def saturation_flow(stream: Stream, name: str = "water", activity: Value = 1.0) 
     pressure = material.vapour_pressure(stream.temperature) * activity
     others = total(flow for other, flow in molar_flows(stream).items() if other != name)
     return others * pressure / (stream.pressure - pressure) / material.moles(1.0)
-
-
-def condensation(stream: Stream) -> list[str]:
-    """A warning if the gas, given as numbers, is below its dew point."""
-    if stream.gas.get("water", 0.0) < 1e6 * TRACE or not relative_humidity(stream) > 1.001:
-        return []
-    found, dew = show(stream.temperature, "K"), show(dew_point(stream), "K")
-    return [f"the gas, at {found}, is below its dew point of {dew}; water would condense, which is not modelled here"]
 
 
 def split_air(stream: Stream) -> Stream:

@@ -12,7 +12,16 @@ from solidsheet.population import statistics
 from solidsheet.properties.stream import TRACE, Stream
 from solidsheet.solver.functions import Value, total
 
-__all__ = ["MEAN_ORDERS", "MEASURES", "Measure", "describe", "find_measure", "measure_of", "quantile_share"]
+__all__ = [
+    "MEAN_ORDERS",
+    "MEASURES",
+    "Measure",
+    "describe",
+    "find_measure",
+    "measure_of",
+    "phase_needed",
+    "quantile_share",
+]
 
 
 @dataclass(frozen=True)
@@ -62,6 +71,11 @@ MEASURES = {
 def quantile_share(name: str) -> float | None:
     """0.1 for "d10", and so on; None for any other name, d32 and d43 among them."""
     return int(name[1:]) / 100 if re.fullmatch(r"d[1-9]\d?", name) and name not in MEASURES else None
+
+
+def phase_needed(name: str) -> str:
+    """The phase without which a measure means nothing, "solids" or "gas", if there is one."""
+    return "solids" if quantile_share(name) or name == "span" else MEASURES[name].needs if name in MEASURES else ""
 
 
 def find_measure(name: str, stream: Stream) -> Measure:

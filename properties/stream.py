@@ -145,7 +145,8 @@ def combined(streams: Sequence[Stream]) -> Stream:
     if len(grids) > 1:
         raise InputError(f"its inlets are on different grids ({grids[0]}; {grids[1]}); put a regrid between")
     return streams[0].but(
-        grid=grids[0] if grids else streams[0].grid,
+        # Without solids, an empty stream's grid goes first: that is a recycle yet to be filled.
+        grid=grids[0] if grids else min(streams, key=lambda stream: bool(stream.liquid or stream.gas)).grid,
         solids=added(stream.solids for stream in streams),
         liquid=added(stream.liquid for stream in streams),
         gas=added(stream.gas for stream in streams),

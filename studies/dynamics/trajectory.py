@@ -85,7 +85,7 @@ class Trajectory:
                     "stay when they no longer make up its losses: change it by a ramp, or hold it with a controller",
                 )
         if breaches := self.flowsheet.breaches(solution.quantities):
-            raise NoSolution("infeasible", f"{when} {'; '.join(breaches)}")
+            raise NoSolution("failed", f"{when} {'; '.join(breaches)}")
         lower, upper = self.dae.bounds
         slack = 1e-4 * self.dae.z_scales
         for k in np.flatnonzero((point.z < lower - slack) | (point.z > upper + slack)):

@@ -229,4 +229,4 @@ def test_a_transient_stops_where_it_passes_a_limit():
     plant, _, d50 = loop()
     d50.setub(1.01 * plant.solve()["streams.product.d50"])
     result = plant.transient(until="1 h", changes=[{"at": "60 s", "path": "feeds.spray.liquid.urea", "to": "0.1 kg/s"}])
-    assert result.status == "infeasible" and d50.name in result.message
+    assert not result.ok and d50.name in result.message

@@ -90,7 +90,7 @@ def test_a_temperature_cannot_be_set_to_what_is_a_difference(plant):
 
 def test_a_limit_on_a_difference_of_temperatures():
     plant = solidsheet.load(INPUTS / "faults" / "temperature_difference.toml")
-    assert read_problem(plant).limits[-1].bound == 48
+    assert read_problem(plant).stated_limits[-1].bound == 48
     limits = plant.case.section("optimize")["limits"] | {"quantities.worst": {"max": "55 degC"}}
     result = plant.optimize(limits=limits)  # at 48 K, the product is just too wet
     assert result.status == "optimal"

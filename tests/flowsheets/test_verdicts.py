@@ -41,3 +41,17 @@ def test_a_recycle_of_any_size_that_balances_is_a_steady_state(returned):
         "split": {"type": "splitter", "inlet": "all", "outlets": ["back", "out"], "fraction": returned},
     }
     assert solved(case(grid("3 mm", 8), feeds, units))["streams.all.solids_flow"] == pytest.approx(1 / (1 - returned))
+
+
+def test_a_grid_that_is_too_short_is_told_from_a_plant_without_a_steady_state():
+    result = solidsheet.load("urea_loop", {"grid.max": "1.9 mm", "units.upper.cut_size": "2.8 mm"}, classes=19).solve()
+    assert result.status == "failed" and "twice as wide" in result.message
+    assert solidsheet.load("urea_loop", {"units.mill.power": "50 W"}, classes=30).solve().status == "no_steady_state"
+
+
+def test_a_size_is_not_met_by_emptying_its_stream():
+    feeds = {"feed": {"solids": {"urea": "1 kg/s"}, "size": normal("1 mm", "0.1 mm")}}
+    screen = {"type": "screen", "inlet": "feed", "outlets": {"coarse": "over", "fine": "under"}}
+    units = {"screen": screen | {"curve": "plitt", "cut_size": "1 mm", "sharpness": 5}}
+    specify = {"free": ["units.screen.cut_size"], "fix": {"streams.over.d50": "0.3 mm"}}
+    assert solidsheet.load(case(grid("3 mm", 30), feeds, units, specify=specify)).solve().status == "infeasible"

@@ -15,7 +15,10 @@ from solidsheet.solver.functions import Value
 from solidsheet.unit_models.core.parameters import Settings
 from solidsheet.unit_models.core.scope import Scope, Shape, dimensions
 
-__all__ = ["Numbers", "root_between"]
+__all__ = ["OFF_GRID", "Numbers", "root_between"]
+
+#: Particles pile up at an end of the grid. It becomes `failed` if a wider grid cures that, or else `no_steady_state`.
+OFF_GRID = "off_grid"
 
 
 def root_between(function: Callable[[float], float], low: float, high: float, digits: int = 10) -> float:
@@ -68,7 +71,10 @@ class Numbers(Scope):
         self.warnings += coded([text], code)
 
     def reject(self, text: str, status: str = "no_steady_state") -> None:
-        """In `check` and `prove`: there is no solution. In `guess`: the likely reason, should none be found."""
+        """In `check` and `prove`: there is no solution. In `guess`: the likely reason, should none be found.
+
+        `status` is a result's, or OFF_GRID.
+        """
         self.rejection = self.rejection or (status, text)
 
     def unknown(

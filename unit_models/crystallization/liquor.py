@@ -11,7 +11,7 @@ from solidsheet.population.grid import SizeGrid
 from solidsheet.properties.solubility import Solubility, solubility
 from solidsheet.properties.stream import TRACE, Stream, added
 from solidsheet.solver.functions import Value
-from solidsheet.unit_models.core.numbers import Numbers
+from solidsheet.unit_models.core.numbers import OFF_GRID, Numbers
 from solidsheet.unit_models.core.parameters import Context, Input, Option, named_grid
 from solidsheet.unit_models.core.scope import Scope
 from solidsheet.unit_models.laws.slurry import liquid_volume, solids_volume
@@ -130,4 +130,4 @@ def check_upper_edge(v: Numbers, grid: SizeGrid, mass: np.ndarray) -> None:
     share = mass[grid.edges[1:] > 0.99 * grid.edges[-1]].sum() / mass.sum()
     if share > (0.1 if grid.widths[-1] < 0.25 * grid.edges[-1] else 0.9):
         cure = "raise the grid's max, or add classes"
-        v.reject(f"the crystals outgrow the grid ({share:.0%} are at its upper edge); {cure}", "failed")
+        v.reject(f"the crystals outgrow the grid ({share:.0%} are at its upper edge); {cure}", OFF_GRID)

@@ -60,7 +60,7 @@ from solidsheet.properties.physics import Breach
 from solidsheet.properties.stream import TRACE, added
 from solidsheet.solver.functions import Value, sqrt, stack, total
 from solidsheet.unit_models.core.base import ParticleUnit, Ports
-from solidsheet.unit_models.core.numbers import Numbers, root_between
+from solidsheet.unit_models.core.numbers import OFF_GRID, Numbers, root_between
 from solidsheet.unit_models.core.parameters import Input, Margin, OneOf, Option, Result
 from solidsheet.unit_models.core.scope import Scope
 from solidsheet.unit_models.crystallization import kinetics
@@ -300,7 +300,7 @@ class OsloCrystallizerData(ParticleUnit):
         if np.abs(bed.state(v.size)[0] - v.voidage).max() > 0.01:
             v.reject("the solver reached the slip law's dilute root, which is no bed", "failed")
         if v.product_size > bed.seeds.grid.diameters[-1]:
-            v.reject(f"the crystals outgrow the grid, at {show(v.product_size, 'm')}; raise the grid's max", "failed")
+            v.reject(f"the crystals outgrow the grid, at {show(v.product_size, 'm')}; raise the grid's max", OFF_GRID)
         reynolds = bed.velocities(v.size, v.voidage)[2] * v.size * bed.density / v.viscosity
         if reynolds.min() < 13 or reynolds.max() > 800:
             v.warn(

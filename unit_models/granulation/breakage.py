@@ -14,7 +14,7 @@ from solidsheet.data.quantities import to_si
 from solidsheet.population.breakage import binary_uniform
 from solidsheet.population.grid import SizeGrid
 from solidsheet.solver.functions import Value, clip, exp, log, logistic, stack, total
-from solidsheet.unit_models.core.numbers import Numbers
+from solidsheet.unit_models.core.numbers import OFF_GRID, Numbers
 from solidsheet.unit_models.core.parameters import Context, Input, Option, Records, When
 from solidsheet.unit_models.core.scope import Scope
 from solidsheet.unit_models.granulation.thermal_stress import stress_factor_interpolated
@@ -172,7 +172,7 @@ def check(v: Numbers, grid: SizeGrid, fractions: np.ndarray) -> None:
             v.reject(
                 f"the bed breaks down to dust ({breakages[0] / breakages.sum():.0%} of all breakages are at the grid's "
                 "lower edge); let fines break more slowly, or refine the grid if such sizes are meant",
-                "failed",
+                OFF_GRID,
             )
     if fractions[0] > 0.02 and v.has("classifier.curve"):  # or else the discharge shows it
         v.warn(

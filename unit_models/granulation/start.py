@@ -17,7 +17,7 @@ from solidsheet.data.quantities import show
 from solidsheet.population import distributions, growth
 from solidsheet.population.grid import SizeGrid
 from solidsheet.properties.stream import TRACE
-from solidsheet.unit_models.core.numbers import Numbers, root_between
+from solidsheet.unit_models.core.numbers import OFF_GRID, Numbers, root_between
 from solidsheet.unit_models.granulation import hydrodynamics, mechanisms
 from solidsheet.unit_models.granulation.balance import Supply, off_gas
 from solidsheet.unit_models.granulation.bounds import NO_NUCLEI
@@ -205,5 +205,5 @@ def check_top(v: Numbers, fractions: np.ndarray) -> None:
         v.reject(
             f"the bed outgrows the grid ({fractions[-1]:.0%} is at its upper edge), since {cause}, or raise the "
             "grid's max if such sizes are meant",
-            "failed",
+            OFF_GRID,
         )

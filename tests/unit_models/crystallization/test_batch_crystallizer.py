@@ -91,7 +91,7 @@ def test_a_reheated_batch_says_how_much_would_dissolve():
     )
     left = 0.004 + (0.386478 - saturated) / (1 - saturated)
     (warning,) = result.warnings
-    assert warning.code == "not_modelled" and f"as low as {3600 * left:.1f} kg/h" in warning
+    assert warning.code == "not_modelled" and f"as low as {left:.4g} kg/s" in warning
 
 
 def test_programmed_cooling_beats_linear_cooling(compare):

@@ -426,9 +426,9 @@ def test_a_wetter_feed_in_time(compare):
 
 
 def test_the_bed_stores_heat():
-    """A dry bed in dry air follows its inlet with the time constant M c/(F c + L c_air)."""
+    """A dry bed in dry air follows its inlet with the time constant M c/(F c + L c_air). It holds 1 s of air."""
     plant = solidsheet.load(dryer(water=0.0, humidity=0.0) | {"materials": BOOK_AIR})
-    lag, step = 600 * 1200 / (1200 + 4 * 1006), {"path": "feeds.air.temperature", "to": 423.15}
+    lag, step = (600 * 1200 + 4 * 1006) / (1200 + 4 * 1006), {"path": "feeds.air.temperature", "to": 423.15}
     found = plant.transient(times=[lag], changes=[step], record=["streams.product.temperature"]).extra["transient"]
     series = found["series"]["streams.product.temperature"]
     assert series[-1] - series[0] == pytest.approx(10 * 4024 / 5224 * (1 - np.exp(-1)), rel=1e-3)

@@ -35,7 +35,7 @@ Above the bed, the gas has its zone's temperature and velocity, unless one of th
 | a | Its conversion | At the end, `conversion`, `decarbonation`, `drying` |
 | Q | Heat that its reaction takes up | `reactions.N.heat` |
 | k0, E | Constants of its rate | `reactions.N.frequency_factor`, `reactions.N.activation_energy` |
-| Y, T_dew | Vapour per gas drawn, and its dew point | The profile `water` |
+| Y, T_dew | Vapour per gas drawn, and its dew point | The profile of water |
 | W, U, k_w | Water regained per volume of grain, its uptake, and the rate constant of drying | `condensation` |
 | h | Heat transfer from gas to grain | `heat_transfer_coefficient`, or the correlation |
 | T_g, T_zone | Temperature of the gas, and a zone's above the bed | `gas_temperature`, `final_gas_temperature` |
