@@ -9,6 +9,7 @@ from pathlib import Path
 from typing import Any
 
 from solidsheet import unit_models
+from solidsheet.data.cautions import CODES
 from solidsheet.data.quantities import show
 from solidsheet.flowsheets.examples import example_file, examples
 from solidsheet.properties import Materials
@@ -168,6 +169,8 @@ def reference_page() -> str:
             _table(["Type", "What it is"], units),
             "## Quantities of a stream\n\nEach is the path `streams.STREAM.NAME`.\n",
             _table(["Name", "Meaning", "Units"], measures),
+            "## Warning codes\n\nA [grave warning](results.md#warnings) says that the plant cannot do what the result shows.\n",
+            _table(["Code", "Grave", "Meaning"], [[f"`{c}`", "yes" * m.grave, m.text] for c, m in CODES.items()]),
             "## Shipped cases\n\n`solidsheet examples NAME` prints one.\n",
             _table(["Name", "Title"], [[f"`{name}`", title] for name, title in examples().items()]),
             "## Materials\n",

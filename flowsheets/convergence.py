@@ -17,6 +17,7 @@ __all__ = ["converge"]
 #: Passes, their relaxation, and whether they are accelerated. Newton's method is tried after each round.
 _Round = tuple[int, float, bool]
 _FIRST_ROUNDS: Sequence[_Round] = ((4, 1.0, False), (12, 0.7, False), (25, 0.5, True))
+_GENTLE_ROUNDS: Sequence[_Round] = ((10, 0.4, False), (50, 0.4, False))
 _LAST_ROUNDS: Sequence[_Round] = ((80, 0.7, False), (200, 1.0, False))
 
 
@@ -57,6 +58,10 @@ def converge(
 
     if root := after_passes(_FIRST_ROUNDS):
         return root
+    if trial.verdict and network.tears and thorough:  # a loop that fills gently may settle elsewhere
+        startup = startup.restarted()
+        if root := after_passes(_GENTLE_ROUNDS):
+            return root
     if trial.verdict and startup.settled:
         raise trial.verdict
     if thorough and network.tears:

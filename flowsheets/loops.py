@@ -140,7 +140,7 @@ def close_loops(startup: Startup, closed: SquareSystem, trial: Trial) -> Root | 
         if closure < -0.05 or closure > 3:
             break
     if trial.verdict:
-        raise trial.verdict
+        return None
     if 1 - _ALL_BUT < furthest < 1 and (text := _accumulating(opened.streams(start.x), opened.streams(last.x))):
         raise NoSolution("no_steady_state", text)
     if abs(1 - closure) < _CLOSED:

@@ -184,7 +184,7 @@ class Paths:
         return node.block.outlet_states[role][self._time]
 
     def _of_stream(self, path: str, name: str, key: str) -> Quantity:
-        state, is_size = self.state(name), quantile_share(key) is not None
+        state = self.state(name)
         needs = phase_needed(key)
         if needs and not getattr(state.params.contents, needs):
             raise InputError(f"the stream '{name}' carries no {needs}, so it has no {key}")

@@ -115,6 +115,7 @@ from idaes.core import declare_process_block_class
 
 from solidsheet.data.errors import InputError
 from solidsheet.data.quantities import show
+from solidsheet.properties.gas import split_air
 from solidsheet.properties.stream import TRACE, TRACE_CAPACITY, Stream, added, combined
 from solidsheet.solver.functions import Value, clip, total, where_less
 from solidsheet.unit_models.core.base import ParticleUnit, Ports
@@ -361,7 +362,20 @@ class GrateRoasterData(ParticleUnit):
             v.warn(text, "not_modelled" if bypass > 0.01 * fed else "model_limit")
         cls._check_water(v, fields)
         cls._check_heat(v)
+        cls._check_overshoot(v)
         cls._check_resolution(v, fields)
+
+    @classmethod
+    def _check_overshoot(cls, v: Numbers) -> None:
+        """The audit cannot see this, since it takes the mismatch of the enthalpies for a duty."""
+        entering, leaving = [*v.inlets.values(), *cls.supplies(v)], list(v.outlets.values())
+        hottest = max(v.inlet_gas_temperature, *(stream.temperature for stream in entering))
+        oxygen = [sum(split_air(s).gas.get("O2", 0.0) for s in side) for side in (entering, leaving)]
+        released = sum(s.enthalpy(hottest) for s in entering) - sum(s.enthalpy(hottest) for s in leaving)
+        excess = max(stream.temperature for stream in leaving) - hottest
+        if excess > 0.05 and released <= 1e-6 * abs(v.heat_duty) and oxygen[1] >= 0.999 * oxygen[0]:
+            cause = "though nothing burns: the mesh overshoots; raise steps and cells"
+            v.warn(f"an outlet is {excess:.2g} K hotter than all that enters, {cause}", "heat_uphill")
 
     @staticmethod
     def _check_water(v: Numbers, fields: Fields) -> None:
