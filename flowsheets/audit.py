@@ -68,6 +68,12 @@ def closure(network: Network, solution: Solution) -> dict[str, float]:
     }
 
 
+def _negative(stream: Stream, scale: float) -> float | None:
+    """Its lowest flow, if that is below zero by more than noise."""
+    lowest = min([0.0, *(f.min() for f in stream.solids.values()), *stream.liquid.values(), *stream.gas.values()])
+    return None if lowest >= -_NEGATIVE * abs(stream.total_flow) - _NOISE * scale - 1e-15 else lowest
+
+
 def inspect_units(solution: Solution) -> list[Caution]:
     """Let each unit check its own state and margins. Returns their warnings; a rejection stays on the unit's values."""
     warnings = []
@@ -90,15 +96,15 @@ def audit(
         with node.located(), np.errstate(all="ignore"):
             node.model.validate(v)  # inputs may have changed since the case was read
     warnings, scale = inspect_units(solution), throughput(network, solution)
+    negative = {name: lowest for name, s in solution.streams.items() if (lowest := _negative(s, scale)) is not None}
     for node, v in solution.units.items():
-        if v.rejection:
+        if v.rejection and negative.keys().isdisjoint(node.inlets.values()):  # or else it judges a spurious root
             raise NoSolution(v.rejection[0], v.rejection[1], node.path)
+    for name, lowest in negative.items():
+        cause = f"has a negative flow, {show(lowest, 'kg/s')}, so the solution found is not physical"
+        raise NoSolution("failed", f"the stream '{name}' from {network.source[name][0].path} {cause}")
     for name, stream in solution.streams.items():
         flow = stream.total_flow
-        lowest = min([0.0, *(f.min() for f in stream.solids.values()), *stream.liquid.values(), *stream.gas.values()])
-        if not lowest >= -_NEGATIVE * abs(flow) - _NOISE * scale - 1e-15:
-            cause = f"has a negative flow, {show(lowest, 'kg/s')}, so the solution found is not physical"
-            raise NoSolution("failed", f"the stream '{name}' from {network.source[name][0].path} {cause}")
         load = loop_load(stream) / (scale or np.inf)
         if load > _RUNAWAY:
             cause = f"would carry {flow / scale:.3g} times all the feeds: its loop is overloaded"

@@ -58,15 +58,13 @@ def converge(
 
     if root := after_passes(_FIRST_ROUNDS):
         return root
-    if trial.verdict and network.tears and thorough:  # a loop that fills gently may settle elsewhere
-        startup = startup.restarted()
-        if root := after_passes(_GENTLE_ROUNDS):
-            return root
-    if trial.verdict and startup.settled:
-        raise trial.verdict
-    if thorough and network.tears:
+    if thorough and network.tears and not (trial.verdict and startup.settled):
         tried.append("closing the recycles by degrees")
         if root := close_loops(startup, system, trial) or (None if startup.settled else after_passes(_LAST_ROUNDS)):
+            return root
+    if thorough and network.tears and trial.verdict:  # a loop that fills gently may settle elsewhere
+        startup = startup.restarted()
+        if root := after_passes(_GENTLE_ROUNDS):
             return root
     if trial.verdict:
         raise trial.verdict

@@ -291,7 +291,7 @@ class Flowsheet:
         if start is not None and not cold and start.is_start_for(p := system.model.read_p()):
             root = system.follow(start, p, steps=12) if start.converged else system.newton(start.x, p)
             if root.converged:
-                with suppress(NoSolution):
+                with suppress(NoSolution, InputError):  # the cold start tells whose fault that is
                     return self.accept(root)
         if self.whole_specification.freed:
             search = TargetSearch(

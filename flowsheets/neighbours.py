@@ -8,7 +8,7 @@ from __future__ import annotations
 from collections.abc import Container, Generator, Iterator
 from contextlib import closing, contextmanager
 from dataclasses import dataclass
-from itertools import islice
+from itertools import chain, islice
 
 import numpy as np
 from pyomo.core.base.block import BlockData
@@ -51,55 +51,68 @@ class _Change:
     declared: Input
     variables: list[VarData]
     factor: float
+    #: What stands in for a zero.
+    typical: float = 0.0
 
     @contextmanager
     def made(self) -> Iterator[None]:
         before = [variable.value for variable in self.variables]
         try:
             for variable, number in zip(self.variables, before, strict=True):
-                variable.set_value(rescaled(self.declared, number, self.factor))
+                variable.set_value(rescaled(self.declared, number or self.typical, self.factor))
             yield
         finally:
             for variable, number in zip(self.variables, before, strict=True):
                 variable.set_value(number)
 
 
+def _inputs(node: Node, time: float) -> Iterator[tuple[str, Input, VarData]]:
+    for name, declared in node.settings.inputs.items():
+        if (variable := node.block.symbols[time].entries[name].variables[0]).fixed:
+            yield f"{node.path}.{name}", declared, variable
+
+
 def _changes(node: Node, time: float, factor: float) -> Iterator[_Change]:
     flows = []
-    for name, declared in node.settings.inputs.items():
-        variable = node.block.symbols[time].entries[name].variables[0]
-        if variable.fixed and rescaled(declared, variable.value, factor) != variable.value:
+    for path, declared, variable in _inputs(node, time):
+        if rescaled(declared, variable.value, factor) != variable.value:
             if declared.units == "kg/s" and not node.inlets:
-                flows.append(_Change(f"{node.path}.{name}", declared, [variable], factor))
+                flows.append(_Change(path, declared, [variable], factor))
             else:
-                yield _Change(f"{node.path}.{name}", declared, [variable], factor)
+                yield _Change(path, declared, [variable], factor)
     if flows:
         yield _Change(flows[0].path, flows[0].declared, [change.variables[0] for change in flows], factor)
         yield from flows if len(flows) > 1 else ()
 
 
+def _fillings(startup: Startup, node: Node, factor: float) -> Iterator[_Change]:
+    """Changes that fill a node's empty outlets: its flows and shares that are zero."""
+    largest = max(float(stream.total_flow) for stream in startup.streams.values())
+    if any(startup.streams[name].total_flow <= 1e-12 * largest for name in node.outlets.values()):
+        for path, declared, variable in _inputs(node, startup.time):
+            if not variable.value and (declared.units == "kg/s" or declared.bounds == (0, 1)):
+                yield _Change(path, declared, [variable], factor, largest if declared.units else 0.5)
+
+
 def _promising(startup: Startup, suspect: Node, done: Container[str]) -> Generator[tuple[_Change, Startup], None, None]:
-    """Changes, to the suspect first and then to what is upstream of it, after which no unit's start objects."""
-    network = startup.network
+    """Changes after which the suspect's start does not object: to empty streams, to itself, and upstream of it."""
+    network, time = startup.network, startup.time
     upstream = [node for node in network.order if node is not suspect and suspect in network.downstream(node)]
-    for nodes in (
-        [suspect],
-        [node for node in upstream if not node.inlets],
-        [node for node in upstream if node.inlets],
-    ):
-        for factor in _FACTORS:
-            for change in (change for node in nodes for change in _changes(node, startup.time, factor)):
-                if change.path in done:
-                    continue
-                with change.made():
-                    try:
-                        there = startup.restarted()
-                        there.run(6, 0.7)
-                        there.validate()
-                    except InputError:
-                        continue
-                    if there.scopes[suspect].rejection is None:
-                        yield change, there
+    groups = [suspect], [node for node in upstream if not node.inlets], [node for node in upstream if node.inlets]
+    fillings = (change for factor in _FACTORS for node in upstream for change in _fillings(startup, node, factor))
+    others = (c for nodes in groups for factor in _FACTORS for node in nodes for c in _changes(node, time, factor))
+    for change in chain(fillings, others):
+        if change.path in done:
+            continue
+        with change.made():
+            try:
+                there = startup.restarted()
+                there.run(6, 0.7)
+                there.validate()
+            except InputError:
+                continue
+            if there.scopes[suspect].rejection is None:
+                yield change, there
 
 
 def _neighbours(startup: Startup, suspect: Node, system: SquareSystem, trial: Trial) -> list[tuple[_Change, Root]]:
@@ -130,7 +143,7 @@ def approach(startup: Startup, suspect: Node, system: SquareSystem, trial: Trial
             if t < -1 or t > 1:
                 break
             if fault := trial.fault(root):
-                barrier = barrier or (fault if fault.status != "failed" and fault.place else None)
+                barrier = barrier or (fault if fault.status != "failed" else None)
             elif t > reached:
                 nearest, reached, barrier = root, t, None
         barrier = trial.verdict or barrier

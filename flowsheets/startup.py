@@ -108,7 +108,7 @@ class Startup:
     def validate(self) -> None:
         """Let each unit check its inputs. Needs one pass made."""
         for node, v in self.scopes.items():
-            with node.located():
+            with node.located(), np.errstate(all="ignore"):
                 node.model.validate(v)
 
     def load(self) -> None:

@@ -99,8 +99,8 @@ def _into_end_classes(node: Node, v: Numbers, negligible: float, ends: tuple[int
     for grid, outlets in by_grid.items():
         leaving = np.sum([stream.by_class for _, stream in outlets], axis=0)
         entering = sum((s.by_class for s in v.inlets.values() if s.solids and s.grid == grid), np.zeros(len(leaving)))
-        regridded = not entering.any() and any(stream.solids for stream in v.inlets.values())  # its unit checks that
-        if leaving.sum() > negligible and not regridded:
+        regridded = not entering.any() and any(stream.solids for stream in v.inlets.values())
+        if leaving.sum() > negligible and not (regridded and any(w.code == "grid_edge" for w in v.warnings)):
             for end in ends:
                 limit, words = _END_CLASSES[end]
                 # Drying or wetting changes a class's share a little, though no particle enters it.

@@ -45,7 +45,7 @@ class TargetSearch:
         judge: Judge,
     ) -> None:
         self._specification, self._network, self._solve_lifted = specification, network, solve_lifted
-        (self._system, self._readout), self._trial = compiled, Trial(judge)
+        (self._system, self._readout), self._trial = compiled, Trial(judge, freed=True)
         model = self._system.model
         self._p = model.read_p()
         self._places = [model.parameter_index(target) for target in specification.targets.values()]
@@ -193,7 +193,9 @@ class TargetSearch:
 
     def _verdict(self) -> NoSolution:
         specification, model = self._specification, self._system.model
-        if self._trial.verdict or self._nearest is None:
+        if self._trial.verdict:
+            self._moved, self._barrier = True, f"where it is met, {self._trial.verdict}"
+        if self._nearest is None:
             return self._trial.rejection or NoSolution(
                 "failed", "no valid steady state was found on the way to the specification"
             )

@@ -34,30 +34,29 @@ Judge = Callable[[Root], object]
 class Trial:
     """Puts roots before a judge, and keeps the first rejection that is a verdict."""
 
-    def __init__(self, judge: Judge) -> None:
-        self._judge = judge
+    def __init__(self, judge: Judge, freed: bool = False) -> None:
+        """If some inputs are `freed`, it is the root's fault and not the user's when they contradict each other."""
+        self._judge, self._freed = judge, freed
         self.rejection: NoSolution | None = None
 
-    def fault(self, root: Root) -> NoSolution | None:
-        """What is wrong with a root on the way, whose inputs may not even agree with each other."""
+    def fault(self, root: Root, on_the_way: bool = True) -> NoSolution | None:
+        """What is wrong with a root. The inputs of one on the way may not even agree with each other."""
         try:
             self._judge(root)
         except NoSolution as rejection:
             return rejection
         except InputError as error:
-            return NoSolution("infeasible", f"{error.key}: {error.cause}")
+            if not (on_the_way or self._freed):
+                raise
+            return NoSolution("infeasible" if self._freed else "failed", error.cause, error.key)
         return None
 
     def accepts(self, root: Root) -> bool:
         """Whether a root of the equations sought is an answer."""
-        if not root.converged:
-            return False
-        try:
-            self._judge(root)
-        except NoSolution as rejection:
+        if root.converged and (rejection := self.fault(root, on_the_way=False)):
             self.rejection = self.verdict or rejection
             return False
-        return True
+        return root.converged
 
     @property
     def verdict(self) -> NoSolution | None:

@@ -121,4 +121,6 @@ class SquareSystem:
         scaling = Scaling(1.0 / scales, balanced_rows(self.model, x, p, scales))
         options: Options = {"max_iter": iterations, "bound_push": 1e-6, "nlp_scaling_method": "none"}
         end = run_ipopt(self.model, x, p, scaling, (self.lower, self.upper), options)
-        return self.newton(end.x, p, 10) if end.converged else Root(False, end.x, p)
+        if end.converged and (root := self.newton(end.x, p, 10)).converged:
+            return root
+        return Root(bool(self.errors(end.x, p).max() < 1e-8), end.x, p)

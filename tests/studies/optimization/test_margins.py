@@ -8,7 +8,10 @@ from harness import INPUTS, case, grid
 BURNER = case(
     grid("1 mm", 4),
     {"air": {"gas": {"air": "1 kg/s"}}, "water": {"liquid": {"water": "1 kg/s"}}},
-    {"burner": {"type": "furnace", "inlets": {"air": "air"}, "outlet": "hot", "fuel_flow": "0.01 kg/s"}},
+    {
+        "burner": {"type": "furnace", "inlets": {"air": "air"}, "outlet": "hot", "fuel_flow": "0.01 kg/s"},
+        "drain": {"type": "product", "inlet": "water"},
+    },
 )
 FUEL, AIR = "units.burner.fuel_flow", "feeds.air.gas.air"
 
