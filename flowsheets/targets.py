@@ -45,7 +45,9 @@ class TargetSearch:
         judge: Judge,
     ) -> None:
         self._specification, self._network, self._solve_lifted = specification, network, solve_lifted
-        (self._system, self._readout), self._trial = compiled, Trial(judge, freed=True)
+        freed = specification.freed
+        self._freed_units = [node for node in network.nodes if any(q.path.startswith(f"{node.path}.") for q in freed)]
+        (self._system, self._readout), self._trial = compiled, Trial(judge, [node.path for node in self._freed_units])
         model = self._system.model
         self._p = model.read_p()
         self._places = [model.parameter_index(target) for target in specification.targets.values()]
@@ -124,8 +126,7 @@ class TargetSearch:
         return root if self._trial.accepts(root) else None
 
     def _depends_on_freed(self, failure: NoSolution) -> bool:
-        network, freed = self._network, self._specification.freed
-        moved = [node for node in network.nodes if any(q.path.startswith(f"{node.path}.") for q in freed)]
+        network, moved = self._network, self._freed_units
         affected = {*moved, *(other for node in moved for other in network.downstream(node))}
         return failure.place not in {node.path for node in network.nodes if node not in affected}
 

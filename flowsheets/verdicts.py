@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 
 import numpy as np
 from pyomo.core.base.component import ComponentData
@@ -34,8 +34,8 @@ Judge = Callable[[Root], object]
 class Trial:
     """Puts roots before a judge, and keeps the first rejection that is a verdict."""
 
-    def __init__(self, judge: Judge, freed: bool = False) -> None:
-        """If some inputs are `freed`, it is the root's fault and not the user's when they contradict each other."""
+    def __init__(self, judge: Judge, freed: Sequence[str] = ()) -> None:
+        """`freed` are the units with inputs that are solved for. If those are invalid, it is the root's fault."""
         self._judge, self._freed = judge, freed
         self.rejection: NoSolution | None = None
 
@@ -46,9 +46,11 @@ class Trial:
         except NoSolution as rejection:
             return rejection
         except InputError as error:
-            if not (on_the_way or self._freed):
+            if any(f"{error.key}.".startswith(f"{path}.") for path in self._freed):
+                return NoSolution("infeasible", error.cause, error.key)
+            if not on_the_way:
                 raise
-            return NoSolution("infeasible" if self._freed else "failed", error.cause, error.key)
+            return NoSolution("failed", error.cause, error.key)
         return None
 
     def accepts(self, root: Root) -> bool:

@@ -116,7 +116,8 @@ def _misdeeds(unit, negligible):
     """What a unit of its type cannot do, each with the codes of the warnings that would own up to it."""
     entering, leaving = ([s for s in side if mass(s) > negligible] for side in (unit.entering, unit.leaving))
     if entering and leaving:
-        yield from _heat_uphill(unit, *([float(s.temperature) for s in side] for side in (entering, leaving)))
+        sources = [s for s in unit.entering if mass(s) > 1e-6 * negligible]  # one may matter to a small unit
+        yield from _heat_uphill(unit, *([float(s.temperature) for s in side] for side in (sources, leaving)))
     entering, leaving = ([s for s in side if mass(s, "solid") > negligible] for side in (entering, leaving))
     if leaving:
         yield from _wrong_sizes(unit, entering, leaving, negligible)
