@@ -27,7 +27,7 @@ from scipy.sparse import csgraph, csr_matrix, dok_matrix
 
 from solidsheet.data.errors import InputError
 from solidsheet.data.quantities import parse_units, pyomo_units
-from solidsheet.flowsheets.changes import Baseline, Bounds, Changes
+from solidsheet.flowsheets.changes import Baseline, Bounds, Changes, loosest
 from solidsheet.flowsheets.findings import Sense, Side
 from solidsheet.flowsheets.formulas import si_units
 from solidsheet.flowsheets.paths import Paths, Quantity
@@ -145,10 +145,9 @@ class Amendments:
                 else:
                     undo.callback(item.activate)
                     item.deactivate()
-            for variable, (lower, upper) in changes.bounded:
+            for variable, before in changes.bounded:
                 undo.callback(setattr, variable, "bounds", (variable.lower, variable.upper))
-                variable.lb = None if lower is None or variable.lb is None else min(lower, variable.lb)
-                variable.ub = None if upper is None or variable.ub is None else max(upper, variable.ub)
+                variable.bounds = loosest(variable.bounds, before)
             if self.specification:
                 undo.callback(self.specification.block.deactivate)
                 self.specification.block.activate()
@@ -213,7 +212,7 @@ class Amendments:
         names = ", ".join(item.name for item in named[:6]) + (", ..." if len(named) > 6 else "")
         cause = f"too {'few' if spare > 0 else 'many'} specifications, by {abs(spare)}"
         cure = (
-            "An inequality determines nothing: add an equality, or an objective for solve() or optimize()"
+            "Add an equality, since an inequality determines nothing. With an objective, solve() and optimize() choose"
             if spare > 0
             else "Unfix an input for each equality or fixed result"
         )

@@ -17,12 +17,18 @@ from pyomo.environ import Block, Constraint, Objective, Param, Var
 
 from solidsheet.properties.state import ParticleStateData
 
-__all__ = ["Baseline", "Bounds", "Changes"]
+__all__ = ["Baseline", "Bounds", "Changes", "loosest"]
 
 Bounds = tuple[float | None, float | None]
 
 #: The blocks of the flowsheet that solidsheet itself rebuilds.
 _REBUILT = ("quantities", "specification", "amendments", "optimization")
+
+
+def loosest(one: Bounds, other: Bounds) -> Bounds:
+    """The least bounds that contain both."""
+    lower = None if one[0] is None or other[0] is None else min(one[0], other[0])
+    return lower, None if one[1] is None or other[1] is None else max(one[1], other[1])
 
 
 @dataclass(frozen=True)

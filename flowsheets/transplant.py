@@ -1,15 +1,18 @@
-"""A user's changes to one flowsheet's Pyomo model, made again in that of its twin on another grid."""
+"""A user's changes to one flowsheet's equations, made again in those of its twin on another grid.
+
+Limits stay behind. The twin is to show the error of a steady state, and that error may take it past an active one.
+"""
 
 from __future__ import annotations
 
 from pyomo.core.base.block import BlockData
 from pyomo.core.base.component import ComponentData
 from pyomo.core.base.var import VarData
-from pyomo.core.expr.numeric_expr import NumericValue
 from pyomo.core.expr.visitor import identify_variables, replace_expressions
-from pyomo.environ import Block, ConstraintList, Objective, Var
+from pyomo.environ import Block, ConstraintList, Var
 
 from solidsheet.data.errors import InputError
+from solidsheet.flowsheets.changes import loosest
 from solidsheet.flowsheets.flowsheet import Flowsheet
 from solidsheet.properties.state import ParticleStateData
 
@@ -46,14 +49,11 @@ def transplant(source: Flowsheet, twin: Flowsheet) -> None:
     def counterpart(variable: VarData, change: str) -> VarData:
         return copies[id(variable)] if id(variable) in copies else _counterpart(variable, model, change)
 
-    def translated(item: ComponentData) -> NumericValue:
-        leaves = {id(variable): counterpart(variable, item.name) for variable in identify_variables(item.expr)}
-        return replace_expressions(item.expr, leaves)
-
-    for constraint in changes.constraints:
-        block.rows.add(translated(constraint))
-    for k, objective in enumerate(changes.objectives):
-        block.add_component(f"objective_{k}", Objective(expr=translated(objective), sense=objective.sense))
+    for constraint in changes.equalities:
+        leaves = {
+            id(variable): counterpart(variable, constraint.name) for variable in identify_variables(constraint.expr)
+        }
+        block.rows.add(replace_expressions(constraint.expr, leaves))
     for constraint in changes.dropped:
         _counterpart(constraint, model, constraint.name).deactivate()
     for item in (*changes.freed, *changes.fixed, *changes.revalued):
@@ -61,5 +61,6 @@ def transplant(source: Flowsheet, twin: Flowsheet) -> None:
         same.set_value(item.value)
         if isinstance(item, VarData):
             same.fixed = item.fixed
-    for variable, _ in changes.bounded:
-        counterpart(variable, f"a bound of {variable.name}").bounds = variable.bounds
+    for variable, before in changes.bounded:
+        if (bounds := loosest(variable.bounds, before)) != before:
+            counterpart(variable, f"a bound of {variable.name}").bounds = bounds

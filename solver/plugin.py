@@ -63,7 +63,7 @@ class IpoptSolver:
     #: Whether ipopt.opt is read as by "ipopt_v2", and not as by "ipopt".
     _as_v2 = False
 
-    def __init__(self, options: Options | None = None, **_: Any) -> None:
+    def __init__(self, options: Options | None = None, **keywords: Any) -> None:
         #: The defaults of `solve`, under the names that "ipopt_v2" has for them.
         self.config = Bunch(
             tee=False,
@@ -72,9 +72,9 @@ class IpoptSolver:
             raise_exception_on_nonoptimal_result=False,
             report_timing=False,
         )
-        self.config.update({name: setting for name, setting in _.items() if name in self.config})
-        self.config.writer_config = Bunch(**dict(_.get("writer_config") or {}))
-        self.options = Bunch(**{**(options or {}), **(_.get("solver_options") or {})})
+        self.config.update({name: setting for name, setting in keywords.items() if name in self.config})
+        self.config.writer_config = Bunch(**dict(keywords.get("writer_config") or {}))
+        self.options = Bunch(**{**(options or {}), **(keywords.get("solver_options") or {})})
         #: How many times this solver has compiled a model.
         self.compilations = 0
         self._compiled: CompiledModel | None = None

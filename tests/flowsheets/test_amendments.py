@@ -202,10 +202,20 @@ def test_stability_and_the_grid_check_see_a_target_as_they_see_specify():
     assert ours.error == pytest.approx(theirs.error, rel=1e-4) and ours.error != 0
 
 
+def test_the_grid_is_checked_at_an_optimum_on_an_added_limit():
+    plant, power, d50 = loop()
+    power.unfix()
+    plant.model.cost = pyo.Objective(expr=power)
+    plant.model.limit = pyo.Constraint(expr=d50 <= 1.6e-3 * METRE)
+    result = plant.check_grid()
+    assert result.status == "optimal" and 0 < abs(result.grid_check.figures["streams.product.d50"].error) < 2e-5
+
+
 def test_what_belongs_to_one_grid_is_not_carried_to_another():
     plant, _, _ = loop()
     flows = plant.model.fs.units.lower.coarse_outlet_state[0].flow_mass_solid
-    plant.model.dust = pyo.Constraint(expr=next(iter(flows.values())) <= 1e-3)
+    plant.model.finest = pyo.Var()
+    plant.model.dust = pyo.Constraint(expr=plant.model.finest == next(iter(flows.values())))
     result = plant.check_grid()
     assert result.grid_check is None and "dust was changed in the model" in result.warnings[-1]
 
