@@ -15,7 +15,7 @@ from solidsheet.properties.physics import StreamPhysics
 from solidsheet.properties.stream import Contents, Stream
 from solidsheet.unit_models.core.base import ParticleUnit
 from solidsheet.unit_models.core.numbers import Numbers
-from solidsheet.unit_models.core.parameters import Settings
+from solidsheet.unit_models.core.parameters import Margin, Settings
 from solidsheet.unit_models.core.registry import UnitBlock
 
 __all__ = ["Network", "Node"]
@@ -41,6 +41,11 @@ class Node:
     @property
     def name(self) -> str:
         return self.path.partition(".")[2]
+
+    def hard_margins(self) -> list[str]:
+        """The paths of the limits beyond which its model has no solution."""
+        hard = [result.name for result in self.model.RESULTS if isinstance(result, Margin) and result.hard]
+        return [f"{self.path}.{name}" for name in hard if name in self.block.symbols[0].values]
 
     @contextmanager
     def located(self) -> Iterator[None]:

@@ -32,6 +32,10 @@ class Solution:
         node = next(node for node in self.units if path.startswith(f"{node.path}."))
         return float(self.units[node].values[path.removeprefix(f"{node.path}.")])
 
+    def hard_margins(self) -> dict[str, float]:
+        """By path."""
+        return {path: self.value(path) for node in self.units for path in node.hard_margins()}
+
     def obstacles(self, targets: Mapping[str, float]) -> list[str]:
         """What the units know about why results cannot reach these values, given by path."""
         reasons = []

@@ -20,7 +20,7 @@ from solidsheet.unit_models.core.numbers import Numbers
 __all__ = ["figures_at_edges", "stream_warnings", "undefined_figures"]
 
 _NEGLIGIBLE = 1e-8  # of the largest stream
-_GROWTH = 0.01  # of a breach's excess, below which it counts as passed on unless it has doubled
+_GROWTH = 0.01  # of a breach's excess, below which it counts as passed on unless it has risen by half
 _KELVIN = 0.05
 #: The share of its solids that a unit may add to the first and to the last class.
 _END_CLASSES = {
@@ -47,7 +47,7 @@ def stream_warnings(network: Network, solution: Solution, steady: bool = True) -
         for role, name in node.outlets.items():
             for breach in found[name]:
                 alike = [b.excess for b in entering if (b.code, b.component) == (breach.code, breach.component)]
-                is_new = all(breach.excess > excess + min(_GROWTH, excess) for excess in alike)
+                is_new = all(breach.excess > excess + min(_GROWTH, excess / 2) for excess in alike)
                 if (
                     is_new
                     and not node.model.accounts_for(v, role, breach)

@@ -5,6 +5,7 @@ from __future__ import annotations
 import itertools
 from collections.abc import Callable, Iterator
 from contextlib import suppress
+from typing import NamedTuple
 
 import numpy as np
 
@@ -27,10 +28,19 @@ _RESTARTS = (2.0, 0.5, 1.2, 0.8, 5.0, 0.2, 30.0, 0.03)
 _MOST_STARTS, _MOST_ORDERS = 4, 6
 #: Points in a row that are no steady state of the plant, after which a branch is given up.
 _MOST_FAULTS = 12
+#: A branch that stalls with a hard margin at this share of its first value has met it.
+_MET = 1e-2
 
 
 def _names(quantities: list[Quantity]) -> str:
     return " and ".join(quantity.path for quantity in quantities)
+
+
+class _Way(NamedTuple):
+    """A branch that did not meet the targets: whether it led nearer to them, and what ended it, if that is known."""
+
+    advances: bool
+    barrier: str | None
 
 
 class TargetSearch:
@@ -149,9 +159,16 @@ class TargetSearch:
                         return here
                     break
             self._visit(here)
+        before, ways = self._nearest, []
         for along in self._directions(start):
-            if found := self._along(Branch(system, start, self._p, self._columns, along)):
-                return found
+            way = self._along(Branch(system, start, self._p, self._columns, along))
+            if isinstance(way, Root):
+                return way
+            ways.append(way)
+        # What ends a branch that leads away says nothing, unless none leads nearer.
+        nearer = [way.barrier for way in ways if way.advances]
+        if self._barrier is None or self._nearest is not before:
+            self._barrier = min(nearer, key=bool) if nearer else max((way.barrier for way in ways), key=bool)
         jump = system.ipopt((self._nearest[1] if self._nearest else start).x, self._p, 60)
         return jump if self._trial.accepts(jump) else None
 
@@ -165,21 +182,27 @@ class TargetSearch:
         column = max(self._columns, key=lambda k: abs(step[k]) / system.scales(start.x)[k])
         return [(column, sign if step[column] >= 0 else -sign) for sign in (1, -1)]
 
-    def _along(self, branch: Branch) -> Root | None:
-        faults, fault, before = 0, None, self._nearest
+    def _along(self, branch: Branch) -> Root | _Way:
+        faults, fault, advances, ends = 0, None, False, list[Root]()
         for t, root in branch:
+            ends[1:] = [root]
             if t == 1 and self._trial.accepts(root):
                 return root
-            latest = self._visit(root)
+            latest, advances = self._visit(root), advances or t > 1e-9
             faults, fault = (faults + 1, fault or latest) if latest else (0, None)
             if faults == _MOST_FAULTS:
                 break
-        if self._barrier is None or self._nearest is not before:
-            if fault and fault.status != "failed":
-                self._barrier = f"beyond that, {fault}"
-            elif branch.end != "stalled":
-                self._barrier = f"beyond that, {describe_end(self._network, self._system, branch)}"
-        return None
+        if fault:
+            return _Way(advances, None if fault.status == "failed" else f"beyond that, {fault}")
+        if branch.end != "stalled":
+            return _Way(advances, f"beyond that, {describe_end(self._network, self._system, branch)}")
+        margins = [self._readout.read(self._system.model.outputs(end.x, end.p)).hard_margins() for end in ends]
+        met = (
+            [path for path, last in margins[-1].items() if abs(last) < _MET * (margins[0][path] - 1e-6)]
+            if margins
+            else []
+        )
+        return _Way(advances, f"there, {met[0]} falls to zero" if met else None)
 
     def _visit(self, root: Root) -> NoSolution | None:
         """Note a steady state on the way. Returns what is wrong with it."""

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Literal
 
@@ -25,7 +25,7 @@ from solidsheet.studies.core.keys import (
     with_arguments,
 )
 from solidsheet.unit_models.core.base import MARGIN_TOLERANCE
-from solidsheet.unit_models.core.parameters import Margin, Option
+from solidsheet.unit_models.core.parameters import Option
 
 __all__ = [
     "LIMIT",
@@ -196,13 +196,6 @@ OPTIMIZE = StudyTable(
 )
 
 
-def _margins(flowsheet: Flowsheet) -> Iterator[Limit]:
-    for node in flowsheet.network.order:
-        for result in node.model.RESULTS:
-            if isinstance(result, Margin) and result.hard and result.name in node.block.symbols[0].values:
-                yield Limit(flowsheet.paths[f"{node.path}.{result.name}"], "min", 0.0, "margin")
-
-
 def whole_problem(
     flowsheet: Flowsheet, objective: Quantity, sense: Sense, decisions: Sequence[Decision], limits: Sequence[Limit]
 ) -> Problem:
@@ -215,7 +208,9 @@ def whole_problem(
             for item in amendments.restrictions
             if not any(item.quantity.component is choice.quantity.component for choice in choices)
         ]
-    return Problem(objective, sense, (*decisions, *choices), (*limits, *added, *_margins(flowsheet)))
+    paths = [path for node in flowsheet.network.order for path in node.hard_margins()]
+    margins = [Limit(flowsheet.paths[path], "min", 0.0, "margin") for path in paths]
+    return Problem(objective, sense, (*decisions, *choices), (*limits, *added, *margins))
 
 
 def read_problem(flowsheet: Flowsheet, changes: Mapping[str, object] | None = None) -> Problem:
