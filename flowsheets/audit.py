@@ -21,9 +21,8 @@ __all__ = ["audit", "closure", "inspect_units", "loop_load", "throughput"]
 _NEGATIVE = 1e-6  # of a stream's own flow
 _NOISE = 1e-9  # of the plant's throughput
 _IMBALANCE = 1e-5
-#: The load of a loop, in times the plant's throughput, that is near overload, and at which the feeds are lost in its
-#: rounding errors.
-_HEAVY, _RUNAWAY = 20, 1e6
+#: The load of a loop, in times the plant's throughput, that is near overload and that counts as no steady state.
+_HEAVY, _RUNAWAY = 20, 1e4
 
 
 def throughput(network: Network, solution: Solution) -> float:
