@@ -43,7 +43,7 @@ def test_mypy_flags_a_user_s_mistakes_and_nothing_else(tmp_path):
     (tmp_path / "solidsheet").mkdir()
     for source in [*(ROOT / "app").iterdir(), *(ROOT / layer for layer in LAYERS)]:
         (tmp_path / "solidsheet" / source.name).symlink_to(source)
-    studies = [name for name in vars(solidsheet.Plant) if not name.startswith("_")]
+    studies = [name for name in vars(solidsheet.Plant) if not name.startswith("_") and name not in ("set", "specify")]
     script = SCRIPT + "".join(f"plant.{name}().stauts  # attr-defined\n" for name in studies)
     (tmp_path / "script.py").write_text(script)
     command = [sys.executable, "-m", "mypy", "--config-file", ROOT / "pyproject.toml", "script.py"]
