@@ -1,4 +1,4 @@
-"""Seeded random flowsheets of all unit types. To add a unit type, write one function in its family's module of `units`."""
+"""Seeded random flowsheets of all unit types. A new unit type needs one function in a module of `units`."""
 
 from random_plants.growth import grow
 from random_plants.specifications import RandomPlant, random_plant
