@@ -68,3 +68,7 @@ class Evaluation:
         whole = found.solids_flow + TRACE
         low, high = (mass_below(found.grid, found.by_class, size, whole) for size in (smallest, largest))
         return (high - low) / whole
+
+    def on_sieve(self, stream: str, side: str, size: float) -> float:
+        share = self.fraction_between(stream, *((0.0, size) if side == "passing" else (size, np.inf)))
+        return np.nan if self.measures[stream]["mass_fractions"] is None else share

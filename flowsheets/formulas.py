@@ -24,6 +24,7 @@ from solidsheet.data.quantities import parse_units, read_quantity, to_si
 from solidsheet.data.units import Units
 from solidsheet.flowsheets import levels
 from solidsheet.flowsheets.case import is_constant
+from solidsheet.properties.measures import SIEVE_SIDES
 from solidsheet.solver import functions
 from solidsheet.solver.functions import Value
 
@@ -33,7 +34,7 @@ if TYPE_CHECKING:
 __all__ = ["Formulas", "Resolver", "Term", "quoted", "si_units"]
 
 _MAX_LENGTH = 4000
-_NAMED_UNITS = "m kg s K kg/s W J J/kg Pa m/s m2 m3 1/s kg/m3 1/J 1/kg".split()  # noqa: SIM905 (the last two are prices)
+_NAMED_UNITS = "m kg s K kg/s W J J/kg Pa m/s m2 m3 1/s kg/m3 m2/kg 1/J 1/kg".split()  # noqa: SIM905 (two are prices)
 _NAME = r"""\w+|"(?:[^"\\]|\\.)*"|'[^']*'"""
 _ARITHMETIC = {
     ast.Add: operator.add,
@@ -63,6 +64,9 @@ class Resolver(Protocol):
 
     def fraction_between(self, stream: str, smallest: Value, largest: Value) -> Value:
         """The mass fraction of a stream's solids between two sizes, in m."""
+
+    def on_sieve(self, stream: str, side: str, size: Value) -> Value:
+        """The mass fraction of a stream's solids that is "passing" or "retained" on a sieve of this size, in m."""
 
 
 class _Constant(NamedTuple):
@@ -251,8 +255,14 @@ class Formulas:
             if kinds != ["m", "m"]:
                 raise InputError("fraction_between takes two sizes, as in ('1 mm', '4 mm')")
             return self._paths.fraction_between(parts[1], arguments[0][0], arguments[1][0]), parse_units("")
+        if len(parts) == 3 and parts[0] == "streams" and parts[2] in SIEVE_SIDES:
+            if kinds != ["m"] or not (functions.is_symbolic(size := arguments[0][0]) or size > 0):
+                raise InputError(f"{parts[2]} takes one size above zero, as in ('45 um') or ('200 mesh')")
+            return self._paths.on_sieve(parts[1], parts[2], size), parse_units("")
         if name not in _FUNCTIONS:
-            raise unknown("function", name, [*_FUNCTIONS, "streams.NAME.fraction_between"])
+            stream = parts[1] if len(parts) == 3 and parts[0] == "streams" else "NAME"
+            shares = [f"streams.{stream}.{share}" for share in ("fraction_between", *SIEVE_SIDES)]
+            raise unknown("function", name, [*_FUNCTIONS, *shares])
         if len(kinds) != 1 or (kinds[0] and name != "sqrt"):
             raise InputError(f"{name} takes one argument" + ("" if name == "sqrt" else ", without units"))
         return _FUNCTIONS[name](arguments[0][0]), arguments[0][1] ** 0.5
@@ -280,7 +290,7 @@ def _with_paths(text: str) -> str:
 
 def _path(node: ast.expr) -> str:
     if not isinstance(node, ast.Name):
-        raise SyntaxError("only + - * / **, exp, log, sqrt and fraction_between are allowed")
+        raise SyntaxError("only + - * / **, exp, log, sqrt, passing, retained and fraction_between are allowed")
     return _with_paths(node.id)
 
 

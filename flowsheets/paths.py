@@ -18,7 +18,7 @@ from solidsheet.data.quantities import in_writing, pyomo_units, read_quantity, s
 from solidsheet.flowsheets.case import is_constant
 from solidsheet.flowsheets.formulas import Formulas, Term, quoted
 from solidsheet.flowsheets.network import Network
-from solidsheet.properties.measures import MEASURES, phase_needed, quantile_share
+from solidsheet.properties.measures import MEASURES, phase_needed, quantile_share, sieve_name
 from solidsheet.properties.state import ParticleStateData
 from solidsheet.properties.variables import in_si
 from solidsheet.solver.functions import Value, is_symbolic
@@ -239,6 +239,15 @@ class Paths:
         if not state.params.contents.solids:
             raise InputError(f"the stream '{stream}' carries no solids")
         return in_si([state.fraction_between(smallest, largest)])[0]
+
+    def on_sieve(self, stream: str, side: str, size: Value) -> Value:
+        """The mass fraction that is "passing" or "retained" on a sieve, for a formula."""
+        top = self.state(stream).params.contents.grid.edges[-1]
+        share = self.fraction_between(stream, *((0.0, size) if side == "passing" else (size, top)))
+        name, names = sieve_name(side, value(size)), self.measured.setdefault(stream, [])
+        if name not in names:
+            names.append(name)
+        return share
 
     def term(self, path: str) -> Term:
         """A path's expression in SI numbers, for a formula."""

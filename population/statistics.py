@@ -11,7 +11,7 @@ import numpy as np
 from solidsheet.population.grid import SizeGrid
 from solidsheet.solver.functions import Value, clip, stack, total
 
-__all__ = ["mass_below", "mean_size", "quantile", "quantile_equation", "quantiles", "with_trace"]
+__all__ = ["inverse_sizes", "mass_below", "mean_size", "quantile", "quantile_equation", "quantiles", "with_trace"]
 
 _TRACE = 1e-18  # kg or kg/s
 
@@ -69,6 +69,12 @@ def quantiles(grid: SizeGrid, mass: np.ndarray, shares: tuple[float, ...]) -> li
 def quantile(grid: SizeGrid, mass: np.ndarray, share: float) -> float:
     """The size below which `share` of the mass lies."""
     return quantiles(grid, mass, (share,))[0]
+
+
+def inverse_sizes(grid: SizeGrid, least: float) -> np.ndarray:
+    """The mean of 1/max(x, `least`) over each class, with its mass spread evenly in the size x."""
+    below, above = np.minimum(grid.edges, least), np.maximum(grid.edges, least)
+    return (np.diff(below) / least + np.diff(np.log(above))) / grid.widths
 
 
 def mean_size(grid: SizeGrid, mass: Value, order: int) -> tuple[Value, Value]:

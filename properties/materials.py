@@ -35,6 +35,7 @@ class PhaseData:
     density: float | None  # kg/m3
     heat_capacities: tuple[float, ...]  # J/(kg K), by powers of T/K
     formation_enthalpy: float  # J/kg at 298.15 K
+    surface_factor: float = 1.0  # of a solid: its specific surface over that of spheres
 
     def heat_capacity(self, temperature: Value) -> Value:
         """J/(kg K)."""
@@ -166,8 +167,9 @@ def _per_mass(raw: object, units: str, mass: float | None, key: str) -> float:
         return to_si(raw, units)
 
 
-def _phase(raw: object, mass: float | None, formation: float) -> PhaseData:
-    table = checked_table(raw, ("density", "formation_enthalpy"), required=("heat_capacity",))
+def _phase(phase: str, raw: object, mass: float | None, formation: float) -> PhaseData:
+    keys = ("density", "formation_enthalpy", *["surface_factor"] * (phase == "solid"))
+    table = checked_table(raw, keys, required=("heat_capacity",))
     capacity = table["heat_capacity"]
     if isinstance(capacity, list):
         capacities = _numbers(capacity, "heat_capacity")
@@ -177,7 +179,8 @@ def _phase(raw: object, mass: float | None, formation: float) -> PhaseData:
         raise InputError("must be above zero", "heat_capacity")
     if "formation_enthalpy" in table:
         formation = _per_mass(table["formation_enthalpy"], "J/kg", mass, "formation_enthalpy")
-    return PhaseData(_positive(table, "density", "kg/m3"), capacities, formation)
+    density, surface_factor = _positive(table, "density", "kg/m3"), _positive(table, "surface_factor", "")
+    return PhaseData(density, capacities, formation, surface_factor or 1.0)
 
 
 def _material(name: str, raw: object) -> Material:
@@ -196,7 +199,7 @@ def _material(name: str, raw: object) -> Material:
                     raise InputError("is missing; it sets the heat of evaporation", "formation_enthalpy")
                 # A liquid without its own formation enthalpy dissolves without heat.
                 inherited = phases["solid"].formation_enthalpy if "solid" in phases else 0.0
-                phases[phase] = _phase(table[phase], mass, inherited)
+                phases[phase] = _phase(phase, table[phase], mass, inherited)
     if not phases:
         raise InputError("needs a table for at least one of solid, liquid and gas")
     illustrative = table.get("illustrative", [])

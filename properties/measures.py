@@ -7,21 +7,31 @@ from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from typing import Any
 
-from solidsheet.data.errors import unknown
+from solidsheet.data.errors import InputError, unknown
 from solidsheet.population import statistics
+from solidsheet.properties import gas
 from solidsheet.properties.stream import TRACE, Stream
 from solidsheet.solver.functions import Value, total
 
 __all__ = [
     "MEAN_ORDERS",
     "MEASURES",
+    "SIEVE_SIDES",
+    "SURFACE_FLOOR",
     "Measure",
     "describe",
     "find_measure",
     "measure_of",
     "phase_needed",
     "quantile_share",
+    "sieve_name",
+    "sieve_size",
 ]
+
+#: m. In a specific surface, finer particles count as this size. Otherwise the surface of a milled product would grow
+#: without limit as the grid's lower edge falls.
+SURFACE_FLOOR = 1e-6
+SIEVE_SIDES = ("passing", "retained")
 
 
 @dataclass(frozen=True)
@@ -52,6 +62,19 @@ def _water_ratio(phase: str, doc: str) -> Measure:
     return Measure("", doc, ratio, phase)
 
 
+def _specific_surface(stream: Stream) -> tuple[Value, Value]:
+    inverse, surfaces = statistics.inverse_sizes(stream.grid, SURFACE_FLOOR), []
+    for name, flows in stream.solids.items():
+        material = stream.materials[name]
+        surfaces.append(total(flows * (6 * material.phase("solid").surface_factor / material.density() * inverse)))
+    return total(surfaces), stream.solids_flow + TRACE
+
+
+def _solids_by_volume(stream: Stream) -> tuple[Value, Value]:
+    solids = stream.volume_flow("solid")
+    return solids, solids + stream.volume_flow("liquid") + (gas.volume_flow(stream) if stream.gas else 1e-3 * TRACE)
+
+
 #: Each mean size is d[order, order - 1].
 MEAN_ORDERS = {"d32": 3, "d43": 4, "number_mean": 1}
 MEASURES = {
@@ -63,6 +86,9 @@ MEASURES = {
     "d32": _mean("d32", "Sauter mean diameter"),
     "d43": _mean("d43", "Mass mean diameter"),
     "number_mean": _mean("number_mean", "Number mean diameter"),
+    "specific_surface": Measure("m2/kg", "Outer surface per mass of the particles", _specific_surface, "solids"),
+    "solids_by_mass": Measure("", "The particles' share of the mass", lambda s: (s.solids_flow, s.total_flow + TRACE)),
+    "solids_by_volume": Measure("", "The particles' share of the volume", _solids_by_volume),
     "moisture": _water_ratio("solids", "Water held by the particles, per dry solid"),
     "humidity": _water_ratio("gas", "Water vapour per dry gas"),
 }
@@ -73,9 +99,22 @@ def quantile_share(name: str) -> float | None:
     return int(name[1:]) / 100 if re.fullmatch(r"d[1-9]\d?", name) and name not in MEASURES else None
 
 
+def sieve_name(side: str, size: float) -> str:
+    """The name of the share on one of the SIEVE_SIDES of a sieve of this size, in m."""
+    return f"{side}('{size:.12g} m')"
+
+
+def sieve_size(name: str) -> float | None:
+    """The size in a `sieve_name`; None for any other name."""
+    found = re.fullmatch(rf"(?:{'|'.join(SIEVE_SIDES)})\('([\d.e+-]+) m'\)", name)
+    return float(found[1]) if found else None
+
+
 def phase_needed(name: str) -> str:
     """The phase without which a measure means nothing, "solids" or "gas", if there is one."""
-    return "solids" if quantile_share(name) or name == "span" else MEASURES[name].needs if name in MEASURES else ""
+    if quantile_share(name) or sieve_size(name) or name == "span":
+        return "solids"
+    return MEASURES[name].needs if name in MEASURES else ""
 
 
 def find_measure(name: str, stream: Stream) -> Measure:
@@ -83,9 +122,11 @@ def find_measure(name: str, stream: Stream) -> Measure:
     phase, _, component = name.partition(".")
     if phase in ("solids", "liquid", "gas") and component in getattr(stream, phase):
         return Measure("kg/s", f"Flow of {component} in the {phase}", lambda s: (_flows(s, phase)[component], 1))
+    if name in SIEVE_SIDES:
+        raise InputError(f"{name} needs the size of a sieve, as in {name}('45 um')")
     if name not in MEASURES:
         flows = [f"{part}.{item}" for part in ("solids", "liquid", "gas") for item in getattr(stream, part)]
-        others = ("d10", "d50", "d90", "span", "temperature", "pressure")
+        others = ("d10", "d50", "d90", "span", *SIEVE_SIDES, "temperature", "pressure")
         raise unknown("stream quantity", name, [*MEASURES, *others, *flows])
     return MEASURES[name]
 
@@ -98,11 +139,20 @@ def measure_of(stream: Stream, name: str) -> float:
     return find_measure(name, stream).of(stream)
 
 
+def _if_known(measure: Measure, stream: Stream) -> float | None:
+    try:
+        return measure.of(stream)
+    except InputError:  # a material has no density or molar mass
+        return None
+
+
 def describe(stream: Stream, negligible: float = 0.0) -> dict[str, Any]:
     """All the usual measures of a stream. Those of a phase with a negligible flow are None."""
     flows = {"solids": stream.solids_flow, "gas": stream.gas_flow}
     present = {"": True} | {phase: flow > max(negligible, 1e4 * TRACE) for phase, flow in flows.items()}
-    found: dict[str, Any] = {name: m.of(stream) if present[m.needs] else None for name, m in MEASURES.items()}
+    found: dict[str, Any] = {name: _if_known(m, stream) if present[m.needs] else None for name, m in MEASURES.items()}
+    if not stream.total_flow > max(negligible, 1e4 * TRACE):
+        found |= {"solids_by_mass": None, "solids_by_volume": None}
     found |= {"temperature": float(stream.temperature), "pressure": float(stream.pressure)}
     if present["gas"] and set(stream.gas) == {"water"}:
         found["humidity"] = None

@@ -79,6 +79,11 @@ class Stream:
     def total_flow(self) -> Value:
         return self.solids_flow + self.liquid_flow + self.gas_flow
 
+    def volume_flow(self, phase: str) -> Value:
+        """m3/s of the "solid" or the "liquid", with the volumes of the components added up."""
+        flows = self.solid_totals if phase == "solid" else self.liquid
+        return total(flow / self.materials[name].density(phase) for name, flow in flows.items())
+
     def parts(self) -> Iterator[tuple[str, str, Value]]:
         """Phase, component and flow of everything carried."""
         for phase, flows in (("solid", self.solid_totals), ("liquid", self.liquid), ("gas", self.gas)):
