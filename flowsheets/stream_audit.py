@@ -11,8 +11,15 @@ from solidsheet.data.quantities import show
 from solidsheet.flowsheets.network import Network, Node
 from solidsheet.flowsheets.readout import Solution
 from solidsheet.population.grid import SizeGrid
-from solidsheet.population.statistics import with_trace
-from solidsheet.properties.measures import MEAN_ORDERS, measure_of, phase_needed, quantile_share
+from solidsheet.population.statistics import inverse_sizes, with_trace
+from solidsheet.properties.measures import (
+    MEAN_ORDERS,
+    SURFACE_FLOOR,
+    measure_of,
+    phase_needed,
+    quantile_share,
+    sieve_size,
+)
 from solidsheet.properties.physics import Breach
 from solidsheet.properties.stream import Stream
 from solidsheet.unit_models.core.numbers import Numbers
@@ -29,6 +36,8 @@ _END_CLASSES = {
 }
 #: The share of a mean size's weight that an end class may have.
 _END_WEIGHT = 0.1
+#: The share of a surface or of a sieve's sample that may be in doubt for the sizes within the first class.
+_DOUBT = 1e-3
 
 
 def stream_warnings(network: Network, solution: Solution, steady: bool = True) -> list[Caution]:
@@ -126,6 +135,13 @@ def figures_at_edges(streams: Mapping[str, Stream], measured: Mapping[str, list[
                 ends = {
                     end: show(size, "m") for end, on in (("first", size < edges[1]), ("last", size > edges[-2])) if on
                 }
+            elif key == "specific_surface" and edges[1] > SURFACE_FLOOR * (1 + 1e-9):
+                surface = stream.by_class @ inverse_sizes(stream.grid, SURFACE_FLOOR)
+                if stream.by_class[0] / SURFACE_FLOOR > _DOUBT * surface:
+                    ends = {"first": f"which reaches to {show(edges[1], 'm')}, and should end below 1 µm"}
+            elif (sieve_size(key) or np.inf) < edges[1] * (1 - 1e-9):
+                share = stream.by_class[0] / stream.solids_flow
+                ends = {"first": f"{share:.1%} of its solids, up to {show(edges[1], 'm')}"} if share > _DOUBT else {}
             for end, figure in ends.items():
                 cure = "lower the grid's min or use finer classes" if end == "first" else "raise the grid's max"
                 text = f"its {key} rests on the {end} size class ({figure}), so it depends on the grid's edge; {cure}"
