@@ -151,6 +151,7 @@ def reference_page() -> str:
     measures = [[f"`{name}`", measure.doc, measure.units] for name, measure in MEASURES.items()]
     measures += [
         ["`d10`, `d50`, `d90`, any `dNN`", "Diameter below which NN % of the mass lies", "m"],
+        ["`passing('45 um')`, `retained('45 um')`", "Share of the particles' mass below, or above, any sieve", ""],
         ["`span`", "(d90 - d10)/d50", ""],
         ["`temperature`, `pressure`", "Of all phases alike", "K, Pa"],
         ["`solids.NAME`, `liquid.NAME`, `gas.NAME`", "Flow of one component in one phase", "kg/s"],

@@ -25,7 +25,9 @@ from solidsheet.unit_models.core.parameters import Option, members
 
 __all__ = ["check_grid"]
 
-_STREAM_UNITS = {name: MEASURES[name].units for name in MEASURES if name not in ("enthalpy_flow", "total_flow")}
+#: These follow from the flows, or matter only to a case that names them among its quantities.
+_UNCHECKED = ("enthalpy_flow", "total_flow", "solids_by_mass", "solids_by_volume", "specific_surface")
+_STREAM_UNITS = {name: MEASURES[name].units for name in MEASURES if name not in _UNCHECKED}
 _STREAM_UNITS |= {"temperature": "K", "d10": "m", "d50": "m", "d90": "m", "span": ""}
 _TAILS = (".number_mean", ".span")  # they hang on a distribution's ends, and would ask for a far finer grid
 _ROUNDING = 1e-9
