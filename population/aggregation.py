@@ -5,13 +5,13 @@ classes on either side of its volume, so that it counts as one particle of the r
 Kumar and Ramkrishna, Chem. Eng. Sci. 51 (1996) 1311. One that outgrows the top class stays there with its mass.
 
 An aggregate is at most 26 % wider than the larger of its parents, so births are grouped by that parent: few
-products, each with one linear sum. Every kernel is a short sum of powers, so deaths need only its moments.
+products, each with one linear sum. Where the kernel is a short sum of powers, deaths need only its moments.
 Sizes here are x = d/d_top, with d_top the top class's, and a class's number is its mass/x^3.
 """
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import lru_cache
 
@@ -21,21 +21,35 @@ from scipy import sparse
 from solidsheet.population.grid import SizeGrid
 from solidsheet.solver.functions import Value, is_symbolic, stack, total
 
-__all__ = ["KERNELS", "aggregation_terms", "degree", "transfer_matrix"]
+__all__ = ["KERNELS", "aggregation_terms", "collisions", "transfer_matrix"]
 
-#: Each kernel as terms (c, p, q) of the sum of c x^p y^q. All are 1 for two particles of size 1.
+
+@dataclass(frozen=True)
+class Kernel:
+    """How the rate of joining depends on two sizes. It is 1 for two particles of size 1."""
+
+    function: Callable[[np.ndarray, np.ndarray], np.ndarray]
+    #: The power of size by which it scales.
+    degree: float
+    #: Whether it grows without limit as one size goes to zero.
+    singular: bool
+    #: (c, p, q) of each term, if it is a sum of c x^p y^q.
+    terms: tuple[tuple[float, int, int], ...] = ()
+
+
+def _powers(*terms: tuple[float, int, int]) -> Kernel:
+    singular = any(p < 0 for _, p, _ in terms)
+    return Kernel(lambda x, y: np.sum([c * x**p * y**q for c, p, q in terms], 0), sum(terms[0][1:]), singular, terms)
+
+
 KERNELS = {
-    "constant": ((1.0, 0, 0),),
-    "sum": ((0.5, 3, 0), (0.5, 0, 3)),
-    "product": ((1.0, 3, 3),),
-    "shear": ((0.125, 3, 0), (0.375, 2, 1), (0.375, 1, 2), (0.125, 0, 3)),
+    "constant": _powers((1.0, 0, 0)),
+    "sum": _powers((0.5, 3, 0), (0.5, 0, 3)),
+    "product": _powers((1.0, 3, 3)),
+    "shear": _powers((0.125, 3, 0), (0.375, 2, 1), (0.375, 1, 2), (0.125, 0, 3)),
+    "brownian": _powers((0.25, 1, -1), (0.5, 0, 0), (0.25, -1, 1)),
+    "kinetic_energy": Kernel(lambda x, y: (x + y) ** 2 * np.sqrt((x**-3 + y**-3) / 32), 0.5, singular=True),
 }
-
-
-def degree(kernel: str) -> int:
-    """The power of size by which a kernel scales."""
-    _, p, q = KERNELS[kernel][0]
-    return p + q
 
 
 @dataclass(frozen=True)
@@ -58,7 +72,7 @@ def _births(grid: SizeGrid, kernel: str) -> _Births:
     below = np.minimum(np.searchsorted(volume, joined, side="right") - 1, count - 2)
     upward = np.minimum((volume[i] - volume[below] + volume[j]) / (volume[below + 1] - volume[below]), 1.0)
     upper_share = np.where(upward < 1, upward * volume[below + 1] / joined, 1.0)
-    rate = sum(c * x[i] ** (p - 3) * x[j] ** (q - 3) for c, p, q in KERNELS[kernel]) * np.where(i == j, 0.5, 1.0)
+    rate = KERNELS[kernel].function(x[i], x[j]) / (volume[i] * volume[j]) * np.where(i == j, 0.5, 1.0)
     weights = np.concatenate([rate * (1 - upper_share), rate * upper_share])
     used = weights > 0
     pairs, rows = np.unique(np.concatenate([below * count + i, (below + 1) * count + i])[used], return_inverse=True)
@@ -75,7 +89,16 @@ def _times(matrix: sparse.csr_array, vector: np.ndarray) -> np.ndarray:
 
 
 def _death_rates(x: np.ndarray, kernel: str, mass: np.ndarray) -> Value:
-    return sum(stack(total(mass * x ** (q - 3))) * (c * x**p) for c, p, q in KERNELS[kernel])
+    if terms := KERNELS[kernel].terms:
+        return sum(stack(total(mass * x ** (q - 3))) * (c * x**p) for c, p, q in terms)
+    weights = KERNELS[kernel].function(x[:, None], x) / x**3
+    return stack(*(total(row * mass) for row in weights)) if is_symbolic(mass) else weights @ mass
+
+
+def collisions(grid: SizeGrid, kernel: str, mass: np.ndarray) -> np.ndarray:
+    """How many particles of each class join another, in proportion."""
+    x = grid.diameters / grid.diameters[-1]
+    return _death_rates(x, kernel, mass) * mass / x**3
 
 
 def aggregation_terms(grid: SizeGrid, kernel: str, masses: Sequence[np.ndarray]) -> list[Value]:

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -15,6 +15,7 @@ from solidsheet.flowsheets.network import Node
 from solidsheet.population.grid import SizeGrid
 from solidsheet.properties.variables import numbers_of
 from solidsheet.solver.compiled import CompiledModel
+from solidsheet.studies.dynamics.storage import surpluses
 
 __all__ = ["Inventory", "Roles", "has_inventories", "position"]
 
@@ -61,7 +62,9 @@ def _inventory(node: Node, name: str, first: int) -> Inventory:
     is_mass = str(entry.variables[0].get_units()) == "kg"
     indices: list[tuple[int | str, ...]] = [variable.index()[1:] if entry.shape else () for variable in entry.variables]
     labels = tuple(dict.fromkeys(index[-1] for index in indices if index and isinstance(index[-1], str)))
-    grids = [c.grid for state in node.block.outlet_states.values() if (c := state[0].params.contents).solids]
+    ports = [*node.block.outlet_states.values(), *node.block.inlet_states.values()]
+    grids = [c.grid for state in ports if (c := state[0].params.contents).solids]
+    grids += [node.settings.options.get("grid") or node.settings.context.grid]  # of a batch, with no port for solids
     by_size = is_mass and entry.shape and not isinstance(indices[0][0], str)
     grid = next((grid for grid in grids if by_size and entry.shape[0] == len(grid)), None)
     place = slice(first, first + len(indices))
@@ -77,9 +80,10 @@ class Roles:
     The design specification is lifted, so the inputs that it frees are given. The `driven` paths are given; where
     one is an alternative to another input, as a bed's withdrawal rate is to its holdup, that one is solved for.
     The area of a bed's grid is given in the same way: a design may solve for it, but it cannot change once built.
+    The inventories of the `frozen` units are given too, and their rates are algebraic unknowns.
     """
 
-    def __init__(self, flowsheet: Flowsheet, driven: Sequence[str] = ()) -> None:
+    def __init__(self, flowsheet: Flowsheet, driven: Sequence[str] = (), frozen: Collection[Node] = ()) -> None:
         model = self.model = flowsheet.compiled()[0].model
         specification = flowsheet.whole_specification
         free = set(range(len(model.variables))) - {position(model, q.component) for q in specification.freed}
@@ -93,18 +97,26 @@ class Roles:
                     free = free - {place} | {released[0]}
                 elif path in driven:
                     raise InputError(f"'{path}' is solved for in a transient; change an input, or add a controller")
+        steady_only = surpluses(flowsheet)
+        free -= {position(model, variable) for variable, _ in steady_only}
         self.inventories: list[Inventory] = []
         states: list[int] = []
         rates: list[int] = []
         for node in flowsheet.network.order:
             for name, entry in node.block.symbols[0].entries.items():
-                if entry.rates and position(model, entry.variables[0]) in free:
+                if not entry.rates or position(model, entry.variables[0]) not in free:
+                    continue
+                if node in frozen:
+                    free -= {position(model, variable) for variable in entry.variables}
+                    free |= {position(model, rate) for rate in entry.rates}
+                else:
                     self.inventories.append(_inventory(node, name, len(states)))
                     states += [position(model, variable) for variable in entry.variables]
                     rates += [position(model, rate) for rate in entry.rates]
         self.states, self.rates = np.array(states, dtype=int), np.array(rates, dtype=int)
         self.algebraic = np.array(sorted(free - set(states)), dtype=int)
         lifted = {id(row) for block in specification.blocks for row in block.fixed.values()}
+        lifted |= {id(row) for _, row in steady_only}
         #: The rows of g that hold in time.
         self.rows = np.array([k for k, row in enumerate(model.constraints) if id(row) not in lifted], dtype=int)
 

@@ -23,6 +23,7 @@ from solidsheet.solver.compiled import CompiledModel
 from solidsheet.solver.derivatives import Evaluator, sparse_jacobian
 from solidsheet.solver.linear import Factorization, Singular
 from solidsheet.studies.dynamics.inventories import Roles
+from solidsheet.studies.dynamics.storage import cell_times, drifting_bunkers, idle_vessels, open_delays
 
 __all__ = ["NOT_DETERMINED", "LinearSystem", "holds_still", "is_stable"]
 
@@ -35,11 +36,12 @@ _EMPTY = 1e-9  # of a holdup. Coarse classes with less belong to the end too
 _NEAR = 1.5  # times the slowest decay among the modes of the end
 _MOVE = 0.1  # of an eigenvalue, from one grid to the next
 _SQUARINGS = 30
+_ROUNDING = 1e-12  # 1/s
 
 
 def is_stable(eigenvalue: complex) -> bool:
     """Whether a mode decays, by more than rounding errors could make it seem to."""
-    return bool(eigenvalue.real < -1e-12)
+    return bool(eigenvalue.real < -_ROUNDING)
 
 
 def holds_still(modes: np.ndarray, others: np.ndarray) -> np.ndarray:
@@ -57,7 +59,7 @@ class _Layout:
 
     def __init__(self, roles: Roles) -> None:
         model, count = roles.model, len(roles.model.variables)
-        self.states, self.algebraic = roles.states, roles.algebraic
+        self.states, self.algebraic, self.inventories = roles.states, roles.algebraic, roles.inventories
         #: Each holdup of particles: its vessel, its states with a row for each class, and the classes' sizes.
         self.beds = [
             (item.node.name, item.by_class(np.arange(len(roles.states))), item.grid.diameters)
@@ -78,7 +80,7 @@ class _Layout:
         self.pattern = sparse.csc_matrix((kept + 1, (rows[kept], columns[kept])), (len(roles.rows), len(order)))
 
 
-_layouts: WeakKeyDictionary[CompiledModel, _Layout] = WeakKeyDictionary()
+_layouts: WeakKeyDictionary[CompiledModel, dict[frozenset[str], _Layout]] = WeakKeyDictionary()
 
 
 def _solver(left: sparse.csc_matrix, right: sparse.csc_matrix, count: int) -> Callable[[np.ndarray], np.ndarray]:
@@ -88,14 +90,27 @@ def _solver(left: sparse.csc_matrix, right: sparse.csc_matrix, count: int) -> Ca
 
 
 class LinearSystem:
-    """A solved flowsheet near its steady state, with all its inputs held."""
+    """A solved flowsheet near its steady state, with all its inputs held.
+
+    Its states leave out vessels through which nothing flows, and delays outside any loop. Each of those delays has one
+    eigenvalue, repeated for every cell and class, which rounding would scatter.
+    """
 
     def __init__(self, flowsheet: Flowsheet) -> None:
         root, system = flowsheet.root, flowsheet.compiled()[0]
         assert root is not None
-        if system.model not in _layouts:
-            _layouts[system.model] = _Layout(Roles(flowsheet))
-        layout = self._layout = _layouts[system.model]
+        cells, outside = cell_times(flowsheet), open_delays(flowsheet)
+        frozen, layouts = [*outside, *idle_vessels(flowsheet)], _layouts.setdefault(system.model, {})
+        if (key := frozenset(node.path for node in frozen)) not in layouts:
+            layouts[key] = _Layout(Roles(flowsheet, frozen=frozen))
+        layout = self._layout = layouts[key]
+        self._known = np.unique([-1 / cells[node] for node in outside])
+        #: For each state in a delay, the time that its cell takes; 0 for the others.
+        self.cell_times = np.zeros(len(layout.states))
+        for item in layout.inventories:
+            self.cell_times[item.place] = cells.get(item.node, 0.0)
+        # A level that drifts has the eigenvalue 0, so A has no inverse.
+        self._shift = 0.01 * min(drifting_bunkers(flowsheet).values(), default=0.0)
         self._found: dict[int, np.ndarray] = {}
         size = self.size = len(layout.states)
         if size:
@@ -128,7 +143,7 @@ class LinearSystem:
 
         They do if the powers of (h - A)^-1 (h + A) die away, for any h > 0, and so if one has a norm below 1.
         """
-        if not 0 < self.size <= dense_up_to:
+        if self._shift or not 0 < self.size <= dense_up_to:
             return not self.size
         shift = np.median(np.abs(self._matrix.diagonal())) * np.eye(self.size)
         with suppress(np.linalg.LinAlgError):
@@ -195,14 +210,14 @@ class LinearSystem:
     def _change_of_number(self, rate: float) -> tuple[str, float]:
         """A real mode's vessel, and the net change in its number of particles over the sum of the classes' changes."""
         try:
-            shape = self._inverse(np.full(self.size, rate * (1 + 1e-7)))(np.linspace(1, 2, self.size)) * self.scales
+            shape = self.inverse(np.full(self.size, rate * (1 + 1e-7)))(np.linspace(1, 2, self.size)) * self.scales
         except Singular:
             return "", 1.0
         vessel, places, sizes = max(self._layout.beds, key=lambda bed: np.abs(shape[bed[1]]).sum())
         numbers = shape[places].sum(axis=1) / sizes**3
         return vessel, abs(numbers.sum()) / (np.abs(numbers).sum() or 1.0)
 
-    def _inverse(self, diagonal: np.ndarray) -> Callable[[np.ndarray], np.ndarray]:
+    def inverse(self, diagonal: np.ndarray) -> Callable[[np.ndarray], np.ndarray]:
         """Of A less this diagonal, as a function. Raises Singular."""
         rates, algebraic = self._unknowns[:, : self.size], self._unknowns[:, self.size :]
         return _solver(sparse.hstack([self._states + rates @ sparse.diags(diagonal), algebraic]), rates, self.size)
@@ -213,18 +228,19 @@ class LinearSystem:
         if self.size and not len(found):
             found = linalg.eigvals(self._matrix - np.diag(damping), overwrite_a=True)
         found = np.where(np.abs(found.imag) < 1e-6 * np.abs(found.real), found.real, found)  # repeated, and rounded
-        found = found[np.abs(found - _LEVEL_MODE) > 1e-7]
+        found = np.append(found[np.abs(found - _LEVEL_MODE) > 1e-7], self._known)
+        found[np.abs(found) < _ROUNDING] = 0.0
         return found[np.lexsort((-found.imag, -found.real))]
 
     def _slowest(self, damping: np.ndarray) -> np.ndarray:
         inverses = np.zeros(0, dtype=complex)
         with suppress(Singular, ArpackError):
-            operator = LinearOperator((self.size, self.size), self._inverse(damping), dtype=float)
+            operator = LinearOperator((self.size, self.size), self.inverse(damping + self._shift), dtype=float)
             start = np.random.default_rng(0).uniform(0.5, 1.5, self.size)
             try:
                 inverses = eigs(operator, _SLOWEST, v0=start, ncv=_KRYLOV, maxiter=3, tol=1e-10)[0]
             except ArpackNoConvergence as partial:
                 inverses = partial.eigenvalues
-        found = 1 / inverses[inverses != 0]
+        found = 1 / inverses[inverses != 0] + self._shift
         upper = np.unique(found.real + 1j * np.abs(found.imag))
         return np.concatenate([upper, upper[upper.imag > 0].conj()])

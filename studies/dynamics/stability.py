@@ -23,9 +23,11 @@ from solidsheet.flowsheets.verdicts import NoSolution
 from solidsheet.population.grid import MAX_CLASSES
 from solidsheet.solver.compiled import CompiledModel
 from solidsheet.studies.core.keys import Key, Kind, StudyContext, StudyTable, with_arguments
+from solidsheet.studies.dynamics.delays import with_true_delays
 from solidsheet.studies.dynamics.inventories import has_inventories
 from solidsheet.studies.dynamics.spectrum import LinearSystem, holds_still, is_stable
 from solidsheet.studies.dynamics.stability_map import read_axes, stability_map
+from solidsheet.studies.dynamics.storage import dead_time, drifting_bunkers
 
 __all__ = ["STABILITY", "add_verdict", "finer", "stability", "warn_if_unstable"]
 
@@ -42,14 +44,20 @@ _FINE = 400  # classes, from which on a quick check needs no finer grid
 _twins: WeakKeyDictionary[CompiledModel, Flowsheet] = WeakKeyDictionary()
 
 
-def _behaviour(leading: complex) -> str:
+def _settling_time(flowsheet: Flowsheet, leading: complex) -> float:
+    return math.log(_SETTLED) / leading.real + dead_time(flowsheet)
+
+
+def _behaviour(flowsheet: Flowsheet, leading: complex) -> str:
     """What a small disturbance does."""
     swings = leading.imag > 0.3 * abs(leading.real)  # or else it is gone long before one period
     swing = f" and swings with a period of {show(2 * math.pi / leading.imag, 's')}" if swings else ""
     if is_stable(leading):
-        return f"a disturbance settles to 2 % in {show(math.log(_SETTLED) / leading.real, 's')}{swing}"
+        return f"a disturbance settles to 2 % in {show(_settling_time(flowsheet, leading), 's')}{swing}"
     if is_stable(-leading):
         return f"a disturbance doubles every {show(math.log(2) / leading.real, 's')}{swing}"
+    if not leading and (bunkers := " and ".join(node.path for node in drifting_bunkers(flowsheet))):
+        return f"with a set discharge nothing restores the level of {bunkers}, which drifts if the feed changes"
     return f"a disturbance never dies away{swing}"
 
 
@@ -68,7 +76,7 @@ def warn_if_unstable(flowsheet: Flowsheet, result: Result) -> Result:
         return result
     result.stable = not _grows(modes)
     if not result.stable:
-        result.warn("unstable", _unstable(modes[0]))
+        result.warn("unstable", _unstable(flowsheet, modes[0]))
     elif _grows(own):
         result.warn("coarse_grid", _misleading(_classes(flowsheet), "unstable", 2 * _classes(flowsheet)))
     return result
@@ -121,8 +129,9 @@ def _modes_in_map(coarser: Flowsheet | None, flowsheet: Flowsheet) -> np.ndarray
     return _confirmed(flowsheet, modes)
 
 
-def _unstable(leading: complex) -> str:
-    return f"this steady state is unstable, so the plant cannot hold it without control: {_behaviour(leading)}"
+def _unstable(flowsheet: Flowsheet, leading: complex) -> str:
+    behaviour = _behaviour(flowsheet, leading)
+    return f"this steady state is unstable, so the plant cannot hold it without control: {behaviour}"
 
 
 def _classes(flowsheet: Flowsheet) -> int:
@@ -181,19 +190,21 @@ def add_verdict(flowsheet: Flowsheet, result: Result) -> tuple[Stability, list[F
     """Put `stability` into the flowsheet's latest result. Returns it, and the flowsheet on each grid tried."""
     with flowsheet.timed("solve"):
         grids, found = _refined(flowsheet, result)
+        own, values = found[min(found)], _of_the_plant(found, result)
+        if len(own) and _grows(own) != _grows(values):
+            result.warn("coarse_grid", _misleading(min(found), "unstable" if _grows(own) else "stable", max(found)))
+        values = with_true_delays(grids[-1], values, result)
     for stage, seconds in flowsheet.take_seconds().items():
         result.seconds[stage] = result.seconds.get(stage, 0.0) + seconds
-    own, values = found[min(found)], _of_the_plant(found, result)
     values = values[: _LISTED + int(len(values) > _LISTED and values[_LISTED - 1].imag > 0)]
     leading = complex(values[0]) if len(values) else complex(-math.inf)
     stable = result.stable = is_stable(leading)
-    if len(own) and is_stable(own[0]) != stable:
-        result.warn("coarse_grid", _misleading(min(found), "unstable" if stable else "stable", max(found)))
-    behaviour = _behaviour(leading) if len(values) else "no unit holds anything, so all follows the inputs at once"
+    still = "no vessel has a mode of its own" if has_inventories(flowsheet) else "no unit holds anything"
+    behaviour = _behaviour(flowsheet, leading) if len(values) else f"{still}, so all follows the inputs at once"
     result.stability = verdict = Stability(
         stable=stable,
         eigenvalues=[[value.real, value.imag] for value in values.tolist()],
-        settling_time=math.log(_SETTLED) / leading.real if stable else None,
+        settling_time=_settling_time(flowsheet, leading) if stable else None,
         period=2 * math.pi / leading.imag if leading.imag else None,
         classes=max(found),
         grids=[LeadingMode(classes=n, leading=[e[0].real, e[0].imag]) for n, e in found.items() if len(e)],
@@ -201,7 +212,7 @@ def add_verdict(flowsheet: Flowsheet, result: Result) -> tuple[Stability, list[F
     )
     result.study_tables["eigenvalues"] = pd.DataFrame({"real [1/s]": values.real, "imaginary [1/s]": values.imag})
     if not stable:
-        result.warn("unstable", _unstable(leading))
+        result.warn("unstable", _unstable(flowsheet, leading))
     return verdict, grids
 
 

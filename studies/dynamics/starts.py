@@ -11,6 +11,7 @@ from solidsheet.data.documents import checked_table
 from solidsheet.data.errors import InputError, located, unknown
 from solidsheet.studies.core.keys import Key, StudyContext, StudyTable, as_written
 from solidsheet.studies.dynamics.inventories import Inventory
+from solidsheet.studies.dynamics.storage import is_storage, is_unfed
 from solidsheet.unit_models.core.parameters import Input, Settings, read_settings
 from solidsheet.unit_models.laws.size_laws import check_inside, mass_fractions, size_law
 
@@ -20,10 +21,10 @@ _OF_A_BED = ("size", "holdup", "composition")
 START = StudyTable(
     "[transient.start.UNIT]",
     Key("size", as_written("a size law, as a feed's"), "Of the particles", None),
-    Input("holdup", "kg", "Mass of the particles", None, above=0),
+    Input("holdup", "kg", "Mass of the particles; in a bunker or a delay, of all that it holds", None, at_least=0),
     Key("composition", as_written("shares by component"), "Of the particles", None),
     Input("temperature", "K", "Of a vessel in which heat accumulates", None, at_least=100, at_most=4000),
-    others=Key("liquor", as_written("kg by component"), "What a crystallizer holds", None),
+    others=Key("liquor", as_written("kg by component"), "The liquid in a crystallizer, agglomerator or bunker", None),
 )
 _AMOUNT = Input("amount", "kg", "Mass of a component of the liquor", at_least=0)
 _SHARE = Input("composition", "", "Share of a component in the particles", at_least=0)
@@ -82,12 +83,45 @@ def _fill(beds: list[Inventory], states: np.ndarray, table: dict[str, Any]) -> N
         by_class = _size_fractions(beds[0], table["size"])
     if "composition" in table:
         with located("composition"):
-            shares = _shares(table["composition"], [name for bed in beds for name in bed.components])
+            columns = [name for bed in beds for name in bed.components]  # a delay has each once for every cell
+            names = list(dict.fromkeys(columns))
+            given = _shares(table["composition"], names)
+            shares = np.array([given[names.index(name)] / columns.count(name) for name in columns])
     if "holdup" in table:
         holdup = table["holdup"] / beds[0].wet_ratio
     mass = holdup * (np.outer(by_class, shares) if {"size", "composition"} & set(table) else mass / mass.sum())
     for bed, part in zip(beds, np.hsplit(mass, np.cumsum([len(bed.components) for bed in beds])), strict=False):
         bed.by_class(states)[:] = part
+
+
+def _make_up(own: list[Inventory], states: np.ndarray, table: dict[str, Any]) -> None:
+    """Scale all that a bunker or a delay holds to the table's holdup, but for a liquor that the table gives."""
+    free = [item for item in own if item.is_mass and item.name not in table]
+    wanted = table["holdup"] - sum(item.mass(states) for item in own if item not in free and item.is_mass)
+    held = sum(item.mass(states) for item in free)
+    if wanted < -1e-9 * table["holdup"] or (wanted > 1e-9 * table["holdup"] and not held > 0):
+        raise InputError(
+            "is all that the unit holds, and cannot be made up with its feed and the liquor given", "holdup"
+        )
+    for item in free:
+        states[item.place] *= max(wanted, 0.0) / (held or 1.0)
+
+
+def _require_contents(
+    inventories: Sequence[Inventory], tables: Mapping[str, Any], states: np.ndarray, steady: bool
+) -> None:
+    """Raise InputError for particles whose sizes or amount neither the tables nor a steady state give."""
+    for bed in (item for item in inventories if item.grid is not None and item.name.startswith("mass")):
+        keys = set(tables.get(bed.node.name, ()))
+        if "holdup" in keys and not bed.mass(states):
+            continue
+        if not steady and not {"size", "holdup"} <= keys:
+            cause = "needs a size and a holdup, since there is no steady state to take them from"
+            raise InputError(cause, bed.node.name)
+        wanted = ["size", *["composition"] * (len(bed.components) > 1)]
+        if is_storage(bed.node) and is_unfed(bed.node) and bed.mass(states) > 1e-12 and not keys.issuperset(wanted):
+            cause = f"needs a {' and a '.join(wanted)}, or a holdup of 0 kg, since no feed says what it holds"
+            raise InputError(cause, bed.node.name)
 
 
 def given_start(
@@ -101,29 +135,26 @@ def given_start(
         own = [inventory for inventory in inventories if inventory.node.name == name]
         beds = [inventory for inventory in own if inventory.grid is not None and inventory.name.startswith("mass")]
         liquors = {item.name: item for item in own if item.is_mass and item.grid is None}
+        liquors = {key: item for key, item in liquors.items() if not key[-1].isdigit()}  # not of a delay's cells
+        stores = is_storage(own[0].node)
         with located(name):
-            table = checked_table(raw, ("temperature", *liquors, *(_OF_A_BED if beds else ())))
+            table = checked_table(raw, ("temperature", *liquors, *(_OF_A_BED if beds else ["holdup"] * stores)))
             table |= {key: item for key, item in START.read(table, context).items() if item is not None}
             if beds:
-                _fill(beds, states, table)
+                _fill(beds, states, {key: item for key, item in table.items() if not (stores and key == "holdup")})
             for key in liquors.keys() & table.keys():
                 with located(key):
                     states[liquors[key].place] = _by_component(
                         table[key], liquors[key].components, _AMOUNT, context.bare
                     )
+            if stores and "holdup" in table:
+                _make_up(own, states, table)
             if "temperature" in table:
                 with located("temperature"):
-                    places = [inventory.place for inventory in own if inventory.name.endswith("temperature")]
+                    places = [inventory.place for inventory in own if "temperature" in inventory.name]
                     if not places:
                         raise InputError("this unit's temperature is set or follows its inlet, so it has no start")
-                    states[places[0]] = table["temperature"]
-    for bed in () if steady else inventories:
-        if (
-            bed.grid is not None
-            and bed.name.startswith("mass")
-            and not {"size", "holdup"} <= set(tables.get(bed.node.name, ()))
-        ):
-            raise InputError(
-                "needs a size and a holdup, since there is no steady state to take them from", bed.node.name
-            )
+                    for place in places:
+                        states[place] = table["temperature"]
+    _require_contents(inventories, tables, states, steady)
     return states

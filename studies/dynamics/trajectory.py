@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 
 import numpy as np
 import pandas as pd
@@ -22,12 +22,14 @@ from solidsheet.properties.stream import TRACE
 from solidsheet.solver.deadline import OutOfTime, stoppable
 from solidsheet.studies.dynamics.dae import Dae
 from solidsheet.studies.dynamics.integration import Point
+from solidsheet.unit_models.core.parameters import Margin
 
 __all__ = ["Trajectory"]
 
 _CHECKS = 10  # times at which the units look at their own state
 _NEGATIVE = 1e-4  # of a stream's largest flow so far; the integrator's errors are far smaller
 _IMBALANCE = 1e-4
+_NO_MASS = 1e-9  # kg
 _AT_REST = 1e-3  # what a state would still change, of its size, over as long again
 _OVERLOAD = 100.0  # times the plant's throughput, and the stream's own first flow
 _QUANTILES = {"d10": 0.1, "d50": 0.5, "d90": 0.9}
@@ -97,7 +99,7 @@ class Trajectory:
         """The warnings at the end, and the first earlier one of each kind. A rejection at the end is fatal."""
         earlier: dict[tuple[str, str], Caution] = {}
         last = len(self.points) - 1
-        for k in np.unique(np.linspace(0, last, _CHECKS + 1).astype(int)):
+        for k in np.unique([*np.linspace(0, last, _CHECKS + 1).astype(int), *self._worst_points()]):
             when, solution = f"at {show(self.points[k].time, 's')}", self.solutions[k]
             with np.errstate(all="ignore"):
                 warnings = inspect_units(solution) + stream_warnings(self.flowsheet.network, solution, steady=False)
@@ -109,6 +111,15 @@ class Trajectory:
                 earlier.setdefault((warning.code, warning.place), warning.when(when))
         at_end = {(warning.code, warning.place) for warning in warnings}
         return [warning for kind, warning in earlier.items() if kind not in at_end] + warnings
+
+    def _worst_points(self) -> Iterator[int]:
+        """Where each margin that warns is furthest breached, if it is."""
+        for node, v in self.solutions[0].units.items():
+            for margin in node.model.RESULTS:
+                if isinstance(margin, Margin) and not margin.hard and margin.name in v.values:
+                    values = np.nan_to_num([solution.units[node].values[margin.name] for solution in self.solutions])
+                    if values.min() < 0:
+                        yield int(values.argmin())
 
     def _overloads(self) -> list[Caution]:
         network = self.flowsheet.network
@@ -142,7 +153,8 @@ class Trajectory:
         """
         held = np.array([sum(i.mass(point.s) for i in self.dae.roles.inventories) for point in self.points])
         entered, left = np.array([(point.entered, point.left) for point in self.points]).T
-        mass = float((np.abs(held[0] + entered - left - held) / (held[0] + entered + TRACE)).max())
+        whole = held[0] + entered + 1e-6 * entered[-1] + _NO_MASS
+        mass = float((np.abs(held[0] + entered - left - held) / whole).max())
         end = self.points[-1]
         drift = np.abs(self.dae.rates(end.s, end.z, end.u) / self.dae.s_scales).max(initial=0.0) * end.time
         return (closure(self.flowsheet.network, self.solutions[-1]) if drift < _AT_REST else {}) | {"mass": mass}

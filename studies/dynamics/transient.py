@@ -17,6 +17,7 @@ from solidsheet.flowsheets.result import Result
 from solidsheet.flowsheets.startup import Startup
 from solidsheet.flowsheets.verdicts import NoSolution
 from solidsheet.studies.core.keys import PATH, Key, Kind, StudyContext, StudyTable, list_of, with_arguments
+from solidsheet.studies.dynamics import storage
 from solidsheet.studies.dynamics.controllers import Controller, read_controllers
 from solidsheet.studies.dynamics.dae import Dae
 from solidsheet.studies.dynamics.integration import Integrator, Point
@@ -133,6 +134,9 @@ class Simulation:
         flowsheet.watch(self._record)
         steady = flowsheet.solve()
         self._spent = steady.seconds
+        if not steady.ok and (passing := storage.passing_all(flowsheet)):
+            self._spent = {stage: time + passing.seconds[stage] for stage, time in steady.seconds.items()}
+            steady = passing
         if not steady.ok and not plan.start:
             raise NoSolution(steady.status, f"{steady.message}. To follow that in time, give [transient.start]")
         if not steady.ok:
@@ -141,7 +145,8 @@ class Simulation:
         with located("transient", flowsheet.case.file), flowsheet.timed("compile"):
             setpoints = {loop.path: loop for loop in plan.controllers}
             driven = [path for path in plan.moves if path not in setpoints]
-            dae = self.dae = Dae(flowsheet, driven, plan.controllers)
+            with storage.filled(flowsheet):
+                dae = self.dae = Dae(flowsheet, driven, plan.controllers)
             quantities = {path: flowsheet.paths[path] for path in driven}
             quantities |= {path: loop.measured for path, loop in setpoints.items()}
             self._inputs = {path: q.marked_units for path, q in quantities.items()}
@@ -196,11 +201,13 @@ class Simulation:
         """Past the last change by ten of the slowest time constants, or by enough to see a disturbance grow."""
         last = max((move.end for moves in self.plan.moves.values() for move in moves), default=0.0)
         spans = [20 * loop.integral_time for loop in self.plan.controllers]
-        for leading in LinearSystem(self.flowsheet).modes(dense_up_to=200)[:1]:
+        spans += [10 * time for time in storage.turnover_times(self.flowsheet)]
+        modes = LinearSystem(self.flowsheet).modes(dense_up_to=200)
+        for leading in modes[modes != 0][:1]:  # a level that drifts never settles
             cycles = 2 * math.pi / leading.imag if leading.imag else math.inf
             rate = max(abs(leading.real), 1e-8)
             spans.append(min(10 / rate, 50 * cycles) if is_stable(leading) else min(4 / rate + 4 * cycles, 20 / rate))
-        until = last + max(spans, default=last / 4 or 3600.0)
+        until = last + 2 * storage.dead_time(self.flowsheet) + max(spans, default=last / 4 or 3600.0)
         step = 10.0 ** math.floor(math.log10(until) - 1) if until < 36000 else 3600.0
         return math.ceil(until / step) * step
 
@@ -213,7 +220,8 @@ class Simulation:
         with self.flowsheet.timed("solve"):
             result = Trajectory(self.flowsheet, self.dae, self._inputs, self._record).follow(self.points())
         if result.ok:
-            result.message += " from the given start" if self.plan.start else " from the steady state"
+            given = self.plan.start or storage.set_bunkers(self.flowsheet)
+            result.message += " from the given start" if given else " from the steady state"
             result.message += f", disturbed by {100 * self.plan.disturbance:g} %" if self.plan.disturbance else ""
         result.seconds = self.seconds()
         return result

@@ -2,8 +2,9 @@
 
 Two particles join at the rate beta = beta_0 k(x, y), where x and y are their diameters over `reference_size`:
 
-    constant  k = 1              sum    k = (x^3 + y^3)/2
-    product   k = x^3 y^3        shear  k = (x + y)^3/8
+    constant  k = 1                   sum             k = (x^3 + y^3)/2
+    product   k = x^3 y^3             shear           k = (x + y)^3/8
+    brownian  k = (x + y)^2/(4 x y)   kinetic_energy  k = (x + y)^2 sqrt((x^-3 + y^-3)/32)
 """
 
 from __future__ import annotations
@@ -16,15 +17,17 @@ from solidsheet.data.errors import InputError
 from solidsheet.population import aggregation
 from solidsheet.population.grid import SizeGrid
 from solidsheet.solver.functions import Value
-from solidsheet.unit_models.core.parameters import Declaration, Input, Option, When
+from solidsheet.unit_models.core.numbers import Numbers
+from solidsheet.unit_models.core.parameters import Input, Option, When
 
-__all__ = ["agglomeration_law", "agglomeration_matrix", "agglomeration_terms"]
+__all__ = ["agglomeration_law", "agglomeration_matrix", "agglomeration_terms", "check_finest_class"]
 
 #: The work grows with the square of the number of classes.
 _MOST_CLASSES = 400
+_FINEST_SHARE = 0.1  # of all collision partners
 
 
-def agglomeration_law(units: str, doc: str, when: When | None = None) -> tuple[Declaration, ...]:
+def agglomeration_law(units: str, doc: str, when: When | None = None) -> tuple[Option, Input, Input]:
     """The parameters of the optional table. `units` and `doc` are those of beta_0, which depend on the vessel."""
     chosen = When("agglomeration.kernel")
     return (
@@ -37,7 +40,7 @@ def agglomeration_law(units: str, doc: str, when: When | None = None) -> tuple[D
 def _factor(law: Mapping[str, Value], grid: SizeGrid, density: Value, space: Value) -> Value:
     if len(grid) > _MOST_CLASSES:
         raise InputError(f"works on at most {_MOST_CLASSES} classes, not {len(grid)}", "agglomeration")
-    scale = (grid.diameters[-1] / law["reference_size"]) ** aggregation.degree(law["kernel"])
+    scale = (grid.diameters[-1] / law["reference_size"]) ** aggregation.KERNELS[law["kernel"]].degree
     return law["rate_constant"] * scale / (density * grid.volumes[-1] * space)
 
 
@@ -58,3 +61,16 @@ def agglomeration_matrix(
 ) -> np.ndarray:
     """For starts: the matrix, in 1/s, that gives `agglomeration_terms` when it multiplies a component's masses."""
     return _factor(law, grid, density, space) * aggregation.transfer_matrix(grid, law["kernel"], mass)
+
+
+def check_finest_class(v: Numbers, grid: SizeGrid, mass: np.ndarray) -> None:
+    """Warn if a kernel that diverges at zero size rests on a first class whose edges are over twofold apart."""
+    kernel = v.settings.options.get("agglomeration.kernel")
+    if kernel and aggregation.KERNELS[kernel].singular and grid.edges[1] > 2.001 * grid.edges[0]:
+        partners = aggregation.collisions(grid, kernel, mass)
+        if v["agglomeration.rate_constant"] and (share := partners[0] / partners.sum()) > _FINEST_SHARE:
+            v.warn(
+                f"{share:.0%} of the particles that join are in the first size class, where the {kernel} kernel has no "
+                "limit, so the result depends on that class; use a geometric grid from the smallest real size",
+                "grid_edge",
+            )
