@@ -31,10 +31,7 @@ The stirrer's heat is neglected.
 
 Crystals break at k_br times their `selection`, into the fragments of `breakage`, by a [crusher's](crusher.md) laws.
 Two classes with N_1 and N_2 crystals per m3 join beta_0 a N_1 N_2 times per m3 and second. With x and y their
-diameters over `agglomeration.reference_size`, the kernels are
-
-    constant  a = 1              sum    a = (x^3 + y^3)/2
-    product   a = x^3 y^3        shear  a = (x + y)^3/8
+diameters over `agglomeration.reference_size`, the kernel a(x, y) is one of the [agglomerator's](agglomerator.md).
 
 | Symbol | Meaning | Key or result |
 |---|---|---|
@@ -98,7 +95,7 @@ from solidsheet.unit_models.crystallization import liquor as liquors
 from solidsheet.unit_models.crystallization.magma import Magma
 from solidsheet.unit_models.crystallization.start import Start
 from solidsheet.unit_models.laws import comminution
-from solidsheet.unit_models.laws.agglomeration import agglomeration_law
+from solidsheet.unit_models.laws.agglomeration import agglomeration_law, check_finest_class
 from solidsheet.unit_models.laws.partition import partition_curve
 from solidsheet.unit_models.laws.size_laws import check_inside, mass_fractions, size_law
 
@@ -378,6 +375,7 @@ class CrystallizerData(ParticleUnit):
     def _check_crystals(cls, v: Numbers, feed: Stream) -> None:
         grid, fractions = feed.grid, v.mass / v.mass.sum()
         liquors.check_upper_edge(v, grid, v.mass)
+        check_finest_class(v, grid, v.mass)
         if v.supersaturation < 0:
             if v["growth.order"] == 0:
                 v.reject("growth of order 0 takes more salt than the liquor can give")
