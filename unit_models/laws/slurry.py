@@ -5,7 +5,7 @@ from __future__ import annotations
 import numpy as np
 
 from solidsheet.properties.stream import TRACE, Stream
-from solidsheet.solver.functions import Value, smooth_max, total
+from solidsheet.solver.functions import Value, smooth_max
 
 __all__ = ["liquid_density", "liquid_volume", "lumped", "share_taken", "solids_volume"]
 
@@ -25,12 +25,12 @@ def share_taken(wanted: Value, available: Value, scale: Value) -> Value:
 
 def solids_volume(stream: Stream) -> Value:
     """m3/s."""
-    return total(flow / stream.materials[name].density() for name, flow in stream.solid_totals.items())
+    return stream.volume_flow("solid")
 
 
 def liquid_volume(stream: Stream) -> Value:
     """m3/s, with the volumes of solvent and solutes added up."""
-    return total(flow / stream.materials[name].density("liquid") for name, flow in stream.liquid.items())
+    return stream.volume_flow("liquid")
 
 
 def liquid_density(stream: Stream) -> Value:
