@@ -136,6 +136,16 @@ class Dae:
         nominal[nominal == 0] = 1.0
         #: Nominal values of the entries of s and z.
         self.s_scales, self.z_scales = nominal[states], nominal[unknowns]
+        state_of = {rate: k for k, rate in enumerate(roles.rates.tolist())}
+        self._rates_in_z = {k: state_of[place] for k, place in enumerate(unknowns) if place in state_of}
+
+    def rescale(self, s: np.ndarray, z: np.ndarray) -> None:
+        """Take the nominal values from this point. A rate of change may be zero there but for rounding."""
+        self.z_scales = np.where(np.abs(z) > 1e-12 * self.z_scales, np.abs(z), self.z_scales)
+        for inventory in self.roles.inventories:
+            self.s_scales[inventory.place] = np.abs(s[inventory.place]).max() or self.s_scales[inventory.place]
+        for rate, state in self._rates_in_z.items():
+            self.z_scales[rate] = max(abs(z[rate]), self.s_scales[state] / _TYPICAL_TIME)
 
     def watched(self, path: str) -> ca.SX:
         """A watched path or formula, in terms of s, z and u."""

@@ -73,10 +73,11 @@ def with_true_delays(flowsheet: Flowsheet, modes: np.ndarray, result: Result) ->
     count, system = coarsest.settings.options["cells"], LinearSystem(flowsheet)
     own = np.array([-1 / time for time in cell_times(flowsheet).values()])
     plants = [s for s in modes if s.imag >= 0 and s and np.abs(s / own - 1).min() > 0.05]
-    followed = {s: true_mode(system, s) for s in plants[:_FOLLOWED]}
+    distinct = [s for k, s in enumerate(plants) if not k or abs(s / plants[k - 1] - 1) > 1e-6]
+    followed = {s: true_mode(system, s) for s in distinct[:_FOLLOWED]}
     found = {s: true for s, true in followed.items() if true is not None}
     if plants and plants[0] not in found:
-        text = f"the leading mode could not be followed from its {count} cells to a true delay; try twice as many"
+        text = f"the leading mode could not be followed from cells = {count} to a true delay; try twice as many"
         result.warn("coarse_grid", text, coarsest.path)
     if not plants or plants[0] not in found:
         return modes
@@ -84,10 +85,10 @@ def with_true_delays(flowsheet: Flowsheet, modes: np.ndarray, result: Result) ->
     misleads, error = is_stable(leading) != is_stable(true), abs(leading.real - true.real) / (abs(true.real) + 1e-300)
     if misleads or error > _ERROR:
         looks = f"the plant looks {'stable' if is_stable(leading) else 'unstable'}: " * misleads
-        rates = f"a disturbance grows at {_rate(leading)}, but with a true delay at {_rate(true)}"
+        rates = f"the leading mode's real part is {_rate(leading)}, and with a true delay {_rate(true)}"
         enough = math.ceil(count * min(1.2 * error / _ERROR, 1e3))
         cure = f"use about {enough}" if enough <= 500 else "no number of them will give that rate closely"
-        result.warn("coarse_grid", f"its {count} cells are too few: {looks}{rates}; {cure}", coarsest.path)
+        result.warn("coarse_grid", f"cells = {count} is too few: {looks}{rates}; {cure}", coarsest.path)
     if not misleads:
         return modes
     values = np.array([s if before.imag else s.real for before, s in found.items()], dtype=complex)

@@ -140,6 +140,8 @@ def given_start(
         with located(name):
             table = checked_table(raw, ("temperature", *liquors, *(_OF_A_BED if beds else ["holdup"] * stores)))
             table |= {key: item for key, item in START.read(table, context).items() if item is not None}
+            if table.get("holdup") == 0 and not stores:
+                raise InputError("must be above 0 kg: only a bunker or a delay can start empty", "holdup")
             if beds:
                 _fill(beds, states, {key: item for key, item in table.items() if not (stores and key == "holdup")})
             for key in liquors.keys() & table.keys():

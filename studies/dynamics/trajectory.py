@@ -30,6 +30,7 @@ _CHECKS = 10  # times at which the units look at their own state
 _NEGATIVE = 1e-4  # of a stream's largest flow so far; the integrator's errors are far smaller
 _IMBALANCE = 1e-4
 _NO_MASS = 1e-9  # kg
+_EMPTY = 1e-6  # of the most that a bed has held
 _AT_REST = 1e-3  # what a state would still change, of its size, over as long again
 _OVERLOAD = 100.0  # times the plant's throughput, and the stream's own first flow
 _QUANTILES = {"d10": 0.1, "d50": 0.5, "d90": 0.9}
@@ -133,7 +134,14 @@ class Trajectory:
         return []
 
     def _clues(self) -> list[str]:
-        """What the recycles were doing when a run failed."""
+        """What the beds and the recycles were doing when a run failed."""
+        for node in (node for node, v in self.solutions[0].units.items() if v.has("deposition")):
+            held, sprayed = np.array([(s.units[node].bed_mass, s.units[node].deposition) for s in self.solutions]).T
+            for k in np.flatnonzero((held < _EMPTY * held.max()) & np.append(sprayed[1:] > TRACE, True)):
+                return [
+                    f"at {show(self.points[k].time, 's')} the bed of {node.path} is empty, so a spray has nothing to "
+                    "coat. Feed it particles before the spray opens, or leave a thousandth of them flowing"
+                ]
         first, last = self.solutions[0].streams, self.solutions[-1].streams
         for name in self.flowsheet.network.tears:
             if abs(last[name].solids_flow) < 1e-9 * first[name].solids_flow:

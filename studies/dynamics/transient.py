@@ -9,8 +9,10 @@ from typing import Any
 
 import numpy as np
 
+from solidsheet.data.cautions import Caution
 from solidsheet.data.documents import checked_table
 from solidsheet.data.errors import InputError, located
+from solidsheet.data.quantities import show
 from solidsheet.flowsheets.flowsheet import Flowsheet
 from solidsheet.flowsheets.progress import report
 from solidsheet.flowsheets.result import Result
@@ -69,6 +71,7 @@ TRANSIENT = StudyTable(
     Input("tolerance", "", "The integrator's relative error", 1e-6, at_least=1e-10, at_most=1e-2),
 )
 _DEFAULT_DISTURBANCE = 0.05
+_NEEDED = "[transient.start] with each bed's size and holdup"
 
 
 def transient(flowsheet: Flowsheet, **changes: object) -> Result:
@@ -112,6 +115,15 @@ def _plan(keys: Mapping[str, Any]) -> _Plan:
     )
 
 
+def _guessed_areas(flowsheet: Flowsheet) -> Iterator[Caution]:
+    """A fluidization number sizes a bed's grid for the steady sizes, which a batch does not have."""
+    for node in flowsheet.network.nodes:
+        if "grid_area" in node.settings.inputs and node.settings.values.get("fluidization_number") is not None:
+            area = show(flowsheet.paths[f"{node.path}.grid_area"].value, "m2")
+            text = f"with no steady state to design it for, its grid's area of {area} is a guess; give the grid_area"
+            yield Caution("assumed", text, node.path)
+
+
 class Simulation:
     """One transient. `prepare` finds its start and compiles it, and `run` integrates."""
 
@@ -121,6 +133,7 @@ class Simulation:
         with located("transient", flowsheet.case.file):
             self.plan = _plan(TRANSIENT.read(table, StudyContext(flowsheet), self._given))
         self._spent: dict[str, float] = {}
+        self._cautions: list[Caution] = []
 
     def seconds(self) -> dict[str, float]:
         """The time in each stage, the steady solve included."""
@@ -138,9 +151,10 @@ class Simulation:
             self._spent = {stage: time + passing.seconds[stage] for stage, time in steady.seconds.items()}
             steady = passing
         if not steady.ok and not plan.start:
-            raise NoSolution(steady.status, f"{steady.message}. To follow that in time, give [transient.start]")
+            raise NoSolution(steady.status, f"{steady.message}. To follow that in time, give {_NEEDED}")
         if not steady.ok:
             self._start_units()
+            self._cautions = list(_guessed_areas(flowsheet))
         report("compiling the transient")
         with located("transient", flowsheet.case.file), flowsheet.timed("compile"):
             setpoints = {loop.path: loop for loop in plan.controllers}
@@ -184,9 +198,7 @@ class Simulation:
         if z is None:
             raise NoSolution("failed", "the equations have no solution for the holdups at the start")
         if not steady:
-            dae.z_scales = np.where(np.abs(z) > 1e-12 * dae.z_scales, np.abs(z), dae.z_scales)
-            for inventory in inventories:
-                dae.s_scales[inventory.place] = np.abs(s[inventory.place]).max() or dae.s_scales[inventory.place]
+            dae.rescale(s, z)
         return Point(0.0, s, z, u)
 
     def _times(self, steady: bool) -> np.ndarray:
@@ -220,6 +232,7 @@ class Simulation:
         with self.flowsheet.timed("solve"):
             result = Trajectory(self.flowsheet, self.dae, self._inputs, self._record).follow(self.points())
         if result.ok:
+            result.warnings += self._cautions
             given = self.plan.start or storage.set_bunkers(self.flowsheet)
             result.message += " from the given start" if given else " from the steady state"
             result.message += f", disturbed by {100 * self.plan.disturbance:g} %" if self.plan.disturbance else ""

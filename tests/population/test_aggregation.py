@@ -15,6 +15,8 @@ BY_HAND = {
     "sum": lambda x, y: (x**3 + y**3) / 2,
     "product": lambda x, y: (x * y) ** 3,
     "shear": lambda x, y: (x + y) ** 3 / 8,
+    "brownian": lambda x, y: (x + y) * (1 / x + 1 / y) / 4,
+    "kinetic_energy": lambda x, y: (x + y) ** 2 * np.sqrt(1 / x**3 + 1 / y**3) / np.sqrt(32),
 }
 
 
@@ -25,6 +27,13 @@ def beds(draw):
     rng = np.random.default_rng(draw(st.integers(0, 1000)))
     masses = rng.random((draw(st.integers(1, 3)), len(grid))) * (rng.random(len(grid)) < 0.7)
     return grid, draw(st.sampled_from(list(KERNELS))), masses
+
+
+@pytest.mark.parametrize(("name", "at_1_and_2"), [("brownian", 1.125), ("kinetic_energy", 1.6875)])
+def test_the_singular_kernels(name, at_1_and_2):
+    kernel = KERNELS[name]
+    assert kernel.function(np.array([1.0, 1.0]), np.array([1.0, 2.0])) == pytest.approx([1, at_1_and_2])
+    assert kernel.function(3.0, 6.0) == pytest.approx(at_1_and_2 * 3**kernel.degree) and kernel.singular
 
 
 @given(beds())
@@ -48,14 +57,15 @@ def test_each_event_takes_away_one_particle(bed):
     assert (sum(aggregation_terms(grid, kernel, list(masses))) / x**3).sum() == pytest.approx(-events, rel=1e-8)
 
 
+@pytest.mark.parametrize("kernel", ["shear", "kinetic_energy"])
 @pytest.mark.parametrize("components", [1, 2])
-def test_expressions_give_what_numbers_give(components):
+def test_expressions_give_what_numbers_give(components, kernel):
     grid, masses = SizeGrid.linear(0, 1, 9), np.random.default_rng(1).random((components, 9))
     model = ConcreteModel()
     model.mass = Var(range(components), range(9), initialize=lambda _, c, i: masses[c, i])
     symbols = np.array(list(model.mass.values()), dtype=object).reshape(masses.shape)
-    found = [[value(term) for term in row] for row in aggregation_terms(grid, "shear", list(symbols))]
-    np.testing.assert_allclose(found, aggregation_terms(grid, "shear", list(masses)), rtol=1e-9)
+    found = [[value(term) for term in row] for row in aggregation_terms(grid, kernel, list(symbols))]
+    np.testing.assert_allclose(found, aggregation_terms(grid, kernel, list(masses)), rtol=1e-9)
 
 
 def _growth_of_second_moment(kernel, classes):

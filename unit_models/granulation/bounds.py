@@ -10,8 +10,11 @@ from solidsheet.unit_models.core.numbers import Numbers
 from solidsheet.unit_models.granulation import breakage, mechanisms
 from solidsheet.unit_models.granulation.balance import Supply
 
-__all__ = ["NO_NUCLEI", "prove_bed"]
+__all__ = ["BATCH", "NO_NUCLEI", "prove_bed"]
 
+BATCH = (
+    "nothing is discharged, so the bed keeps all that it gains. It is a batch, which the command `transient` follows"
+)
 NO_NUCLEI = "no particles enter the bed, so its granules grow without limit"
 
 
@@ -20,6 +23,9 @@ def prove_bed(v: Numbers, fed: Supply) -> None:
     source = sum(mechanisms.new_particles(v, fed).values(), np.zeros(len(fed.grid)))
     sprayed = float(sum(mechanisms.coating(v, fed).values()))
     throughput, seeded = source.sum() + sprayed, source.sum() > 1e-12 * sprayed + TRACE
+    may_blow_out = v.has("elutriation.law") and (seeded or v.has("breakage.form"))
+    if v.given("withdrawal_rate") and v.withdrawal_rate == 0 and not may_blow_out:
+        v.reject(BATCH)
     if throughput < 1e6 * TRACE:
         return
     if v.has("breakage.form"):

@@ -19,14 +19,18 @@ Each of these tables is optional, and all but `inert` combine freely:
     classifier     T is a screen's partition curve, whose coarse side is discharged; without it T = 1
     elutriation    E = E_0/(1 + (d/d_E)^a) (cut), or c 23.7 rho_f u_f exp(-5.4 u_t(d)/u_f) r A/M (geldart)
     breakage       as in the breakage_test, at the bed's temperature
-    agglomeration  granules of classes i and j join at the rate beta_0 k N_i N_j/N, where k = 1 (constant),
-                   (x^3 + y^3)/2 (sum), x^3 y^3 (product) or (x + y)^3/8 (shear)
+    agglomeration  granules of classes i and j join at the rate beta_0 k N_i N_j/N, where k is one of the
+                   agglomerator's kernels
     inert          a bed of inert grains from which the film rubs off. All product is dust and nothing grows,
                    so it needs particle_density and has no solids ports. Without dust.size, dust is in the finest class
 
-The [screen](screen.md) has the partition curves, the [breakage_test](breakage_test.md) the laws of breakage, and the
-[feed](feed.md) the size laws. Granules leave about G/K above an `ideal` cut. Where that is less than a class wide,
-their last step takes only the solute that it needs, so a cut on a class's edge keeps the exact limit on the seeds.
+The [screen](screen.md) has the partition curves, the [breakage_test](breakage_test.md) the laws of breakage, the
+[agglomerator](agglomerator.md) the kernels, and the [feed](feed.md) the size laws. Granules leave about G/K above an
+`ideal` cut. Where that is less than a class wide, their last step takes only the solute that it needs, so a cut on a
+class's edge keeps the exact limit on the seeds.
+
+**A batch** has K = 0: leave out the `solids` outlet and the `holdup`, or set the `withdrawal_rate` to zero. It has no
+steady state, so follow it with [`transient`](../dynamics.md#a-batch-granulator) from a given bed.
 
 **Water and heat.** Give `moisture` and all solids leave with it; otherwise particles keep the water they bring.
 Give `temperature` and the `heat_duty` results; otherwise the temperature does, by default that of an adiabatic
@@ -113,6 +117,9 @@ Systems (2003).
 
 from __future__ import annotations
 
+from collections.abc import Mapping
+from typing import Any
+
 import numpy as np
 from idaes.core import declare_process_block_class
 
@@ -123,12 +130,13 @@ from solidsheet.properties.stream import TRACE, Stream, added
 from solidsheet.solver.functions import Value, total
 from solidsheet.unit_models.core.base import ParticleUnit, Ports
 from solidsheet.unit_models.core.numbers import Numbers
-from solidsheet.unit_models.core.parameters import Input, OneOf, Option, Result, When, named_grid
+from solidsheet.unit_models.core.parameters import Input, OneOf, Option, Result, Settings, When, named_grid
 from solidsheet.unit_models.core.scope import LEVEL_LAG, Scope
 from solidsheet.unit_models.granulation import balance, breakage, hydrodynamics, mechanisms
 from solidsheet.unit_models.granulation.balance import WITH_GAS, Supply
 from solidsheet.unit_models.granulation.bounds import prove_bed
 from solidsheet.unit_models.granulation.start import check_top, start_bed
+from solidsheet.unit_models.laws.agglomeration import check_finest_class
 
 _INERT = When("inert.diameter")
 #: What an inert bed has no use for.
@@ -142,6 +150,18 @@ class _UsualPorts(Ports):
         return super().roles(side, given or [*self.required, *self.optional][:2])
 
 
+class _Amount(OneOf):
+    """A bed that has no outlet for its granules is a batch, so none are withdrawn."""
+
+    def read(self, raw: Mapping[str, Any], settings: Settings, prefix: str) -> None:
+        if "solids" not in settings.outlets and "inert.diameter" not in settings.inputs:
+            if any(member.name in raw for member in self.members if member.name != "withdrawal_rate"):
+                batch = "a batch has no holdup or height here, but a holdup in [transient.start]"
+                raise InputError(f"is missing, so this outlet is unconnected; {batch}", "outlets.solids")
+            raw = {"withdrawal_rate": "0 1/s", **raw}
+        super().read(raw, settings, prefix)
+
+
 @declare_process_block_class("Granulator")
 class GranulatorData(ParticleUnit):
     INLETS = _UsualPorts(optional=("solids", "spray", "gas"))
@@ -150,7 +170,7 @@ class GranulatorData(ParticleUnit):
         Option("grid", named_grid, "The bed's grid; by default that of the solids fed, or else the main one", None),
         Input("inert.diameter", "m", "Size of the grains of an inert bed", None, above=0, when=WITH_GAS),
         Input("inert.heat_capacity", "J/(kg K)", "Of those grains", 800.0, above=0, illustrative=True, when=_INERT),
-        OneOf(
+        _Amount(
             Input("holdup", "kg", "Mass of the bed", above=0),
             Input(
                 "withdrawal_rate",
@@ -194,8 +214,6 @@ class GranulatorData(ParticleUnit):
     @staticmethod
     def _granules(v: Scope, fed: Supply, gas: Stream) -> tuple[Value, dict[str, np.ndarray]]:
         """The bed's equations. Returns its heat capacity, and the dry solids that the gas carries out of it."""
-        if "solids" not in v.settings.outlets:
-            raise InputError("is missing, so this outlet is unconnected", "outlets.solids")
         grid, names = fed.grid, list(fed.totals)
         mass, accumulation = v.inventory("mass", "kg", "The bed by class and component", [len(grid), names])
         masses = dict(zip(names, mass.T, strict=True))
@@ -204,6 +222,8 @@ class GranulatorData(ParticleUnit):
         if "gas" in v.inlets:
             hydrodynamics.sizes(v, grid, bed.solids, mass.sum(axis=1), total_mass)
             hydrodynamics.equations(v, gas)
+        elif mechanisms.is_batch(v):
+            v.result("mean_size", total(mass.sum(axis=1) * grid.diameters) / total_mass)
 
         withdrawal, elutriated = mechanisms.discharged_share(v, grid) * v.withdrawal_rate, {}
         discharge = {name: withdrawal * held for name, held in masses.items()}
@@ -215,8 +235,9 @@ class GranulatorData(ParticleUnit):
             v.equation(f"population_balance_{name}", gain, changes[name])
         v.equation("level", v.bed_mass + LEVEL_LAG * fed.wet_ratio * total(accumulation), v.holdup)
 
-        product = v.outlet("solids", bed.but(solids=fed.wetted(discharge)))
-        v.result("residence_time", v.bed_mass / (product.solids_flow + TRACE))
+        if "solids" in v.settings.outlets:
+            product = v.outlet("solids", bed.but(solids=fed.wetted(discharge)))
+            v.result("residence_time", v.bed_mass / (product.solids_flow + TRACE))
         if v.has("classifier.curve"):
             v.result("classifier_load", v.withdrawal_rate * v.bed_mass)
         dust_grid = mechanisms.dust_grid(v, fed)
@@ -256,6 +277,8 @@ class GranulatorData(ParticleUnit):
             raise InputError("nothing that enters is or becomes solid", "inlets")
         if "gas" in v.inlets:
             hydrodynamics.validate(v)
+        if "solids" not in v.settings.outlets and v.has("withdrawal_rate") and v.withdrawal_rate > 0:
+            raise InputError("is missing, so this outlet is unconnected", "outlets.solids")
         balance.validate(v, fed)
         mechanisms.validate(v, fed)
 
@@ -287,8 +310,12 @@ class GranulatorData(ParticleUnit):
         if fractions.min() < -1e-6:
             v.reject("the bed has negative masses, so the solution found is not physical", "failed")
         check_top(v, fractions)
+        grid = balance.supply(v).grid
+        check_finest_class(v, grid, fractions)
+        if mechanisms.is_batch(v) and fractions[-1] > 1e-3:
+            v.warn(f"{fractions[-1]:.1%} of the bed is in the coarsest class; raise the grid's max", "grid_edge")
         if v.has("breakage.form"):
-            breakage.check(v, v.outlets["solids"].grid, fractions)
+            breakage.check(v, grid, fractions)
 
     @classmethod
     def obstacle(cls, v: Numbers, name: str, target: float) -> str | None:
@@ -298,8 +325,8 @@ class GranulatorData(ParticleUnit):
 
     @classmethod
     def profiles(cls, v: Numbers) -> dict[str, dict[str, np.ndarray]]:
-        """The bed's own sizes, where a classifier makes them differ from the discharge's."""
-        if not v.has("classifier.curve"):
+        """The bed's own sizes, where a classifier makes them differ from the discharge's, or there is none."""
+        if not (v.has("classifier.curve") or mechanisms.is_batch(v)):
             return {}
-        grid, mass = v.outlets["solids"].grid, v.mass.sum(axis=1)
+        grid, mass = balance.supply(v).grid, v.mass.sum(axis=1)
         return {"bed": {"diameter [m]": grid.diameters, "mass density [1/m]": mass / mass.sum() / grid.widths}}

@@ -31,6 +31,7 @@ __all__ = [
     "dust_grid",
     "elutriation_rates",
     "growth_shape",
+    "is_batch",
     "new_particles",
     "overspray",
     "population_balance",
@@ -62,6 +63,11 @@ PARAMETERS = (
     *breakage.PARAMETERS,
     *agglomeration_law("1/s", "beta_0: how often a granule joins another, if all have the reference size"),
 )
+
+
+def is_batch(v: Scope) -> bool:
+    """Whether the case gives the bed no discharge."""
+    return v.settings.values.get("withdrawal_rate") == 0
 
 
 def growth_shape(v: Scope, grid: SizeGrid) -> Value:

@@ -20,7 +20,7 @@ from solidsheet.properties.stream import TRACE
 from solidsheet.unit_models.core.numbers import OFF_GRID, Numbers, root_between
 from solidsheet.unit_models.granulation import hydrodynamics, mechanisms
 from solidsheet.unit_models.granulation.balance import Supply, off_gas
-from solidsheet.unit_models.granulation.bounds import NO_NUCLEI
+from solidsheet.unit_models.granulation.bounds import BATCH, NO_NUCLEI
 from solidsheet.unit_models.granulation.breakage import breakage
 from solidsheet.unit_models.laws.agglomeration import agglomeration_matrix
 
@@ -31,6 +31,8 @@ _TOLERANCE = 2e-3
 _OUTGROWN = 0.1  # of the bed, in the top class
 #: Each sweep is an implicit time step of this many residence times, which keeps its matrix regular.
 _TIME_STEP = 10.0
+#: 1/s. A batch has no steady state, so it takes the scales of its variables from a bed with this withdrawal rate.
+_BATCH_RATE = 1 / 3600
 
 
 @dataclass
@@ -142,6 +144,20 @@ def _wanted_mass(v: Numbers, fed: Supply, mass: np.ndarray, composition: dict[st
 
 def start_bed(v: Numbers, fed: Supply) -> None:
     """Set the bed's masses, its growth and withdrawal rates, and its size."""
+    if not v.given("withdrawal_rate"):
+        _start(v, fed, None)
+    elif v.withdrawal_rate > 0:
+        _start(v, fed, v.withdrawal_rate)
+    else:
+        if not v.rejection:  # all may leave with the gas
+            _start(v, fed, 1e-30)
+            if not v.mass.sum() * _BATCH_RATE < 1e4 * sum(fed.totals.values()):
+                v.reject(BATCH)
+        if v.rejection:
+            _start(v, fed, _BATCH_RATE)
+
+
+def _start(v: Numbers, fed: Supply, withdrawal_rate: float | None) -> None:
     grid, totals, bed = fed.grid, fed.totals, _first_bed(v, fed)
     shares = np.maximum(list(totals.values()), 0.0) + TRACE
     composition = dict(zip(totals, shares / shares.sum(), strict=True))
@@ -149,9 +165,9 @@ def start_bed(v: Numbers, fed: Supply) -> None:
     banded = bed.breakage_matrix is None and not v.has("agglomeration.kernel")
     # With growth and discharge alone the bed's shape depends on G/K only, so one sweep and a scaling are exact.
     exact = banded and not v.has("elutriation.law")
-    rate_given = v.given("withdrawal_rate")
+    rate_given = withdrawal_rate is not None
     hold_mass = v.has("classifier.curve") and not rate_given
-    rate = max(v.withdrawal_rate, 1e-30) if rate_given else bed.throughput / _wanted_mass(v, fed, bed.mass, composition)
+    rate = withdrawal_rate or bed.throughput / _wanted_mass(v, fed, bed.mass, composition)
     bed.mass = bed.mass * (bed.throughput / rate / bed.mass.sum())
     first_rate, damping, last_step = rate, 1.0, 0.0
     for _ in range(1 if exact else _SWEEPS):
@@ -198,7 +214,9 @@ def check_top(v: Numbers, fractions: np.ndarray) -> None:
     """Reject a bed that only the top of its grid holds together. On a longer grid there may be a steady state."""
     if fractions[-1] > _OUTGROWN:
         cause = "too few fine particles enter; crush harder or add seeds"
-        if v.has("breakage.form"):
+        if mechanisms.is_batch(v):
+            cause = "none of it is discharged; stop the batch sooner"
+        elif v.has("breakage.form"):
             cause = "breakage makes too few nuclei; hold the granules longer, break them faster or add seeds"
         elif v.has("agglomeration.kernel"):
             cause = "too few fine particles enter for so much agglomeration; add seeds or hold less"

@@ -48,3 +48,19 @@ def regrid(p):
     s = p.take(lambda s: s.solids, lambda: p.feed(feeds.powder(p)))
     grid = p.new_grid(p.ranges[s.grid][1] * p.between(0.8, 1.4))
     p.unit("regrid", s, s.but(grid=grid), grid=grid, keep_number=p.chance(0.6))
+
+
+@grower
+def bunker(p):
+    s, seconds = take_any(p), p.spread(60, 30000)
+    flow = s.mass("solids", "liquid") or s.mass()
+    keys = p.maybe(0.4, discharge=p.rate(flow * p.spread(0.8, 4)))
+    keys |= p.maybe(0.5, capacity=written(flow * seconds * p.spread(0.8, 3), "kg"))
+    levers = [("discharge", "stored_mass")] if "discharge" in keys else [("holdup", "residence_time")]
+    p.unit("bunker", s, s.but(), levers, holdup=written(flow * seconds, "kg"), **keys)
+
+
+@grower
+def delay(p):
+    s, keys = take_any(p), {"residence_time": written(p.spread(2, 3600), "s"), "cells": p.pick(1, 2, 5, 10)}
+    p.unit("delay", s, s.but(), [("residence_time", "holdup")], **keys)

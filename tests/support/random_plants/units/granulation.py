@@ -1,8 +1,24 @@
 """Growers for the units of `unit_models/granulation`."""
 
 from random_plants import feeds, laws
-from random_plants.sketch import Flow, added, celsius, scaled, written
+from random_plants.sketch import Flow, added, celsius, length, scaled, written
 from random_plants.units.common import dried_of, exhaust_of, grower, solute_of, take_air, take_particles
+
+
+@grower
+def agglomerator(p):
+    s, seconds = take_particles(p, 1e-5, 1e-2, wet=True), p.spread(30, 3600)
+    kernel = p.pick("constant", "sum", "product", "shear", "brownian", "kinetic_energy")
+    rate = p.spread(0.05, 5) * {"sum": 0.1, "shear": 0.1, "product": 0.01}.get(kernel, 1) / seconds
+    sizing = {"residence_time": written(seconds, "s"), "holdup": written(s.mass("solids") * seconds, "kg")}
+    if s.liquid:
+        particles, volume = s.mass("solids") / (1000 * s.size**3), s.mass() / 1200
+        constant, sizing["volume"] = written(rate * volume / particles, "m3/s"), written(volume * seconds, "m3")
+    else:
+        constant = written(rate, "1/s")
+    law = {"kernel": kernel, "rate_constant": constant, "reference_size": length(s.size)}
+    levers = [("agglomeration.rate_constant", "number_ratio"), ("residence_time", ":d43")]
+    p.unit("agglomerator", s, s.but(size=1.3 * s.size), levers, agglomeration=law, **p.one_of(**sizing))
 
 
 @grower
