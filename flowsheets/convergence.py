@@ -43,12 +43,11 @@ def converge(
             startup.run(passes, relaxation, accelerate)
             if first:
                 startup.validate()
-            startup.load()
-            system.rescale()
+            x = startup.start(system)
             if seconds is not None:
                 seconds["initialize"] += time.perf_counter() - began
             report("solving")
-            if trial.accepts(root := system.newton(model.read_x(), p)):
+            if trial.accepts(root := system.newton(x, p)):
                 return root
             if first and (proof := startup.proof()):
                 raise proof
@@ -70,13 +69,14 @@ def converge(
         raise trial.verdict
     report("solving with IPOPT")
     tried.append("IPOPT")
-    startup.load()
-    system.rescale()
-    last = system.ipopt(model.read_x(), p, 200 if thorough and not startup.hint() else 30)
+    hint = startup.hint()
+    last = system.ipopt(startup.start(system), p, 200 if thorough and not hint else 30)
     if trial.accepts(last):
         return last
     if trial.verdict:
         raise trial.verdict
+    if thorough and (proof := startup.proof(in_loops=True)):
+        raise NoSolution(proof.status, f"with the recycles settled, {proof.reason}", proof.place)
     where = str(trial.rejection) if trial.rejection else explain(network, system, last)
     if thorough:
         tried.append("continuation from other inputs")
@@ -84,6 +84,6 @@ def converge(
         blamed = [n for n, v in startup.scopes.items() if v.rejection] + [n for n in network.nodes if n.path == worst]
         if blamed and (root := approach(startup, blamed[0], system, trial)):
             return root
-    hint = f" Its start suggests a cause: {startup.hint()}." if startup.hint() else ""
+    cause = f" Its start suggests a cause: {hint}." if hint else ""
     cure = "Check that unit's inputs, or solve a nearby case and move to this one in steps"
-    raise NoSolution("failed", f"no convergence by {', '.join(tried[:-1])} or {tried[-1]}: {where}.{hint} {cure}")
+    raise NoSolution("failed", f"no convergence by {', '.join(tried[:-1])} or {tried[-1]}: {where}.{cause} {cure}")

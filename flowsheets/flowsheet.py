@@ -21,7 +21,6 @@ from solidsheet.flowsheets.builder import build_model
 from solidsheet.flowsheets.case import Case
 from solidsheet.flowsheets.changes import Changes
 from solidsheet.flowsheets.convergence import converge
-from solidsheet.flowsheets.neighbours import move_within_limits
 from solidsheet.flowsheets.paths import Paths, Quantity
 from solidsheet.flowsheets.progress import listening, report
 from solidsheet.flowsheets.reader import read_network
@@ -33,6 +32,7 @@ from solidsheet.flowsheets.targets import TargetSearch
 from solidsheet.flowsheets.verdicts import NoSolution
 from solidsheet.properties.stream import Stream
 from solidsheet.solver.compiled import CompiledModel
+from solidsheet.solver.ipopt import run_balanced
 from solidsheet.solver.square import Root, SquareSystem
 from solidsheet.unit_models.core.numbers import OFF_GRID
 
@@ -278,12 +278,22 @@ class Flowsheet:
             if not found:
                 return result
             breaches = breaches or found
-            if again or not move_within_limits(self._model):
+            if again or not self._move_within_limits():
                 break
             self.resume()
         raise NoSolution(
             "infeasible", f"at the steady state, {'; '.join(breaches)}; nor does IPOPT find another within the limits"
         )
+
+    def _move_within_limits(self) -> bool:
+        """Whether IPOPT, from the present values, finds a point within all inequalities and bounds. It stays there."""
+        report("looking for a steady state within the model's limits")
+        system = SquareSystem(model := CompiledModel(self._model))
+        x = model.read_x()
+        end = run_balanced(model, x, model.read_p(), system.scales(x), (system.lower, system.upper), {"max_iter": 60})
+        if end.converged:
+            model.write_x(end.x)
+        return end.converged
 
     def _solve(self, cold: bool, start: Root | None) -> Result:
         system = self.compiled()[0]

@@ -109,9 +109,7 @@ def close_loops(startup: Startup, closed: SquareSystem, trial: Trial) -> Root | 
     system = opened.system
     for passes in (2, 2, 12):
         startup.run(passes, 0.7)
-        startup.load()
-        system.rescale()
-        start = system.solve(system.model.read_x(), opened.parameters(0.0))
+        start = system.solve(startup.start(system), opened.parameters(0.0))
         if start.converged:
             break
     else:

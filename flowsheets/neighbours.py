@@ -10,8 +10,6 @@ from contextlib import closing, contextmanager
 from dataclasses import dataclass
 from itertools import chain, islice
 
-import numpy as np
-from pyomo.core.base.block import BlockData
 from pyomo.core.base.var import VarData
 
 from solidsheet.data.errors import InputError
@@ -21,32 +19,20 @@ from solidsheet.flowsheets.progress import report
 from solidsheet.flowsheets.startup import Startup
 from solidsheet.flowsheets.verdicts import Trial, describe_end, ending
 from solidsheet.solver.branch import Branch
-from solidsheet.solver.compiled import CompiledModel
-from solidsheet.solver.ipopt import Scaling, balanced_rows, run_ipopt
 from solidsheet.solver.square import Root, SquareSystem
 from solidsheet.unit_models.core.parameters import Input
 
-__all__ = ["approach", "move_within_limits", "rescaled"]
+__all__ = ["approach"]
 
 _FACTORS = (0.5, 2.0, 0.1, 10.0, 0.01, 100.0, 1e-4)
 _MOST_SOLVES, _MOST_WAYS = 24, 3
-
-
-def rescaled(declared: Input | None, number: float, factor: float) -> float:
-    """An input times a factor, but inside its bounds. A temperature moves by far less."""
-    assert declared is not None
-    lower, upper = declared.bounds
-    moved = number * (factor**0.2 if declared.units == "K" and not declared.difference else factor)
-    if lower < moved < upper:
-        return moved
-    bound = lower if moved <= lower else upper
-    return bound + (number - bound) * min(factor, 1 / factor)
 
 
 @dataclass(frozen=True)
 class _Change:
     """One input of a unit, or all the flows of a feed, times a factor."""
 
+    node: Node
     path: str
     declared: Input
     variables: list[VarData]
@@ -59,7 +45,7 @@ class _Change:
         before = [variable.value for variable in self.variables]
         try:
             for variable, number in zip(self.variables, before, strict=True):
-                variable.set_value(rescaled(self.declared, number or self.typical, self.factor))
+                variable.set_value(self.declared.rescaled(number or self.typical, self.factor))
             yield
         finally:
             for variable, number in zip(self.variables, before, strict=True):
@@ -75,13 +61,13 @@ def _inputs(node: Node, time: float) -> Iterator[tuple[str, Input, VarData]]:
 def _changes(node: Node, time: float, factor: float) -> Iterator[_Change]:
     flows = []
     for path, declared, variable in _inputs(node, time):
-        if rescaled(declared, variable.value, factor) != variable.value:
+        if declared.rescaled(variable.value, factor) != variable.value:
             if declared.units == "kg/s" and not node.inlets:
-                flows.append(_Change(path, declared, [variable], factor))
+                flows.append(_Change(node, path, declared, [variable], factor))
             else:
-                yield _Change(path, declared, [variable], factor)
+                yield _Change(node, path, declared, [variable], factor)
     if flows:
-        yield _Change(flows[0].path, flows[0].declared, [change.variables[0] for change in flows], factor)
+        yield _Change(node, flows[0].path, flows[0].declared, [change.variables[0] for change in flows], factor)
         yield from flows if len(flows) > 1 else ()
 
 
@@ -91,7 +77,7 @@ def _fillings(startup: Startup, node: Node, factor: float) -> Iterator[_Change]:
     if any(startup.streams[name].total_flow <= 1e-12 * largest for name in node.outlets.values()):
         for path, declared, variable in _inputs(node, startup.time):
             if not variable.value and (declared.units == "kg/s" or declared.bounds == (0, 1)):
-                yield _Change(path, declared, [variable], factor, largest if declared.units else 0.5)
+                yield _Change(node, path, declared, [variable], factor, largest if declared.units else 0.5)
 
 
 def _promising(startup: Startup, suspect: Node, done: Container[str]) -> Generator[tuple[_Change, Startup], None, None]:
@@ -106,7 +92,7 @@ def _promising(startup: Startup, suspect: Node, done: Container[str]) -> Generat
             continue
         with change.made():
             try:
-                there = startup.restarted()
+                there = startup.restarted([change.node])
                 there.run(6, 0.7)
                 there.validate()
             except InputError:
@@ -121,9 +107,7 @@ def _neighbours(startup: Startup, suspect: Node, system: SquareSystem, trial: Tr
     found: dict[str, tuple[_Change, Root]] = {}
     with closing(_promising(startup, suspect, found)) as candidates:  # which puts the inputs back
         for change, there in islice(candidates, _MOST_SOLVES):
-            there.load()
-            system.rescale()
-            if (root := system.newton(model.read_x(), model.read_p())).converged and not trial.fault(root):
+            if (root := system.newton(there.start(system), model.read_p())).converged and not trial.fault(root):
                 found[change.path] = change, root
             if len(found) == _MOST_WAYS:
                 break
@@ -156,18 +140,3 @@ def approach(startup: Startup, suspect: Node, system: SquareSystem, trial: Trial
     if verdict is not None:
         raise verdict
     return None
-
-
-def move_within_limits(block: BlockData) -> bool:
-    """Whether IPOPT, from the present values, finds a point within all inequalities and bounds. It is left there."""
-    report("looking for a steady state within the model's limits")
-    model = CompiledModel(block)
-    x, p, (lower, upper) = model.read_x(), model.read_p(), model.read_bounds()
-    if (lower > upper).any():
-        return False
-    scales = np.maximum(np.abs(x), 1.0 / model.read_scaling()[0])
-    scaling = Scaling(1.0 / scales, balanced_rows(model, x, p, scales))
-    end = run_ipopt(model, x, p, scaling, (lower, upper), {"max_iter": 60, "nlp_scaling_method": "none"})
-    if end.converged:
-        model.write_x(end.x)
-    return end.converged

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, field
 from functools import cached_property
@@ -91,6 +91,15 @@ class Network:
     def feeds(self) -> list[str]:
         """The streams that enter."""
         return [stream for stream, (node, _) in self.source.items() if not node.inlets]
+
+    @property
+    def torn_units(self) -> list[Node]:
+        """The units that take a torn stream."""
+        return [self.sink[name][0] for name in self.tears]
+
+    def reached_from(self, nodes: Iterable[Node]) -> set[Node]:
+        """These nodes, and all that are downstream of them."""
+        return {other for node in nodes for other in (node, *self.downstream(node))}
 
     def downstream(self, node: Node) -> set[Node]:
         """The nodes that its outlets reach: itself too, if it is in a loop."""

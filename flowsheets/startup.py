@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
+from copy import copy
 
 import numpy as np
 
@@ -11,6 +12,8 @@ from solidsheet.flowsheets.verdicts import NoSolution
 from solidsheet.population.transfer import transferred
 from solidsheet.properties.stream import Stream
 from solidsheet.solver.deadline import check_time
+from solidsheet.solver.square import SquareSystem
+from solidsheet.unit_models.core.numbers import Numbers
 
 __all__ = ["Startup"]
 
@@ -32,6 +35,18 @@ def _with_flows(stream: Stream, flows: np.ndarray) -> Stream:
     )
 
 
+def _state(streams: Iterable[Stream]) -> np.ndarray:
+    return np.array([(stream.temperature, stream.pressure) for stream in streams], dtype=float)
+
+
+def _proof(node: Node, start: Numbers) -> NoSolution | None:
+    v = copy(start)
+    v.values, v.rejection = dict(start.values), None
+    with np.errstate(all="ignore"):
+        node.model.prove(v)
+    return NoSolution(*v.rejection, node.path) if v.rejection else None
+
+
 class Startup:
     """Sequential passes, from empty recycles. `outside` gives any stream that no unit of the network makes."""
 
@@ -44,12 +59,19 @@ class Startup:
             package = node.block.outlet_states[role][time].params
             self._contents[name] = package.contents
             self.streams[name] = Stream(package.contents.grid, package.materials).padded(package.contents)
+        self._started: set[Node] = set()
         self.passes = 0
         self.settled = False
 
-    def restarted(self) -> Startup:
-        """Another, from empty recycles and with the inputs that the units have now."""
-        return Startup(self.network, self.time, {name: self.streams[name] for name in self._outside})
+    def restarted(self, changed: Iterable[Node] = ()) -> Startup:
+        """Another, from empty recycles and with the inputs that the `changed` units have now."""
+        network = self.network
+        other = Startup(network, self.time, {name: self.streams[name] for name in self._outside})
+        other._started = self._started - network.reached_from([*changed, *network.torn_units])
+        for node in other._started:
+            other.scopes[node] = self.scopes[node]
+            other.streams |= {name: self.streams[name] for name in node.outlets.values()}
+        return other
 
     def seed(self, streams: Mapping[str, Stream]) -> None:
         """Fill the recycles from another solution, which may be on another grid or have other components."""
@@ -70,6 +92,7 @@ class Startup:
         for _ in range(passes):
             check_time()
             before = [_flat(self.streams[name]) for name in tears]
+            state = _state(self.streams[name] for name in tears)
             self._pass()
             if not tears:
                 self.settled = True
@@ -78,6 +101,7 @@ class Startup:
             weights = np.concatenate([np.full(len(f), 1 / (np.abs(f).sum() + 1e-300)) for f in after])
             x, change = np.concatenate(before), np.concatenate(after) - np.concatenate(before)
             self.settled = np.abs(change * weights).sum() < _SETTLED and abs(change.sum()) <= _SETTLED * self.fed
+            self.settled &= np.allclose(state, _state(self.streams[name] for name in tears), rtol=_SETTLED / 10)
             if self.settled:
                 return
             trail = [*trail[-_MEMORY:], (x, change)]
@@ -97,7 +121,11 @@ class Startup:
     def _pass(self) -> None:
         self.passes += 1
         for node, v in self.scopes.items():
-            v.inlets = {role: self.streams[name] for role, name in node.inlets.items()}
+            inlets = {role: self.streams[name] for role, name in node.inlets.items()}
+            if node in self._started and all(v.inlets[role] is stream for role, stream in inlets.items()):
+                continue
+            self._started.add(node)
+            v.inlets = inlets
             with node.located():
                 node.model.start(v)
                 for role, name in node.outlets.items():
@@ -116,6 +144,12 @@ class Startup:
         for node, v in self.scopes.items():
             node.block.load(v, self.time)
 
+    def start(self, system: SquareSystem) -> np.ndarray:
+        """`load` the last pass into a system's model. Returns its variables."""
+        self.load()
+        system.rescale()
+        return system.model.read_x()
+
     def hint(self) -> NoSolution | None:
         """Why there may be no solution, as the first unit that objects to its start sees it."""
         for node, v in self.scopes.items():
@@ -123,20 +157,19 @@ class Startup:
                 return NoSolution(*v.rejection, node.path)
         return None
 
-    def proof(self) -> NoSolution | None:
-        """Why there is no solution, if a unit that no recycle and no freed input reaches can prove that."""
+    def proof(self, in_loops: bool = False) -> NoSolution | None:
+        """Why there is no solution, if a unit can prove that for inlets which no recycle and no freed input reaches.
+
+        With `in_loops`, recycles count as known once they have settled, with each unit as near to its duty as it gets.
+        """
         network = self.network
-        uncertain = {network.sink[name][0] for name in network.tears} | {n for n in network.nodes if self._is_freed(n)}
-        uncertain |= {other for node in uncertain for other in network.downstream(node)}
-        for node in (node for node in network.order if node not in uncertain):
-            v = self.scopes[node]
-            hint, v.rejection = v.rejection, None
-            with np.errstate(all="ignore"):
-                node.model.prove(v)
-            proof, v.rejection = v.rejection, hint
-            if proof:
-                return NoSolution(*proof, node.path)
-        return None
+        uncertain = network.reached_from(filter(self._is_freed, network.nodes))
+        if not (in_loops and self.settled):
+            uncertain |= network.reached_from(network.torn_units)
+        proofs = {node: _proof(node, v) for node, v in self.scopes.items() if node not in uncertain}
+        for node in (node for node, proof in proofs.items() if self.scopes[node].rejection and not proof):
+            uncertain |= network.downstream(node)
+        return next((proof for node, proof in proofs.items() if proof and node not in uncertain), None)
 
     def _is_freed(self, node: Node) -> bool:
         given = (name for name in node.settings.inputs if self.scopes[node].given(name))

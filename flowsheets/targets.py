@@ -10,7 +10,6 @@ from typing import NamedTuple
 import numpy as np
 
 from solidsheet.data.errors import InputError
-from solidsheet.flowsheets.neighbours import rescaled
 from solidsheet.flowsheets.network import Network
 from solidsheet.flowsheets.paths import Quantity
 from solidsheet.flowsheets.progress import report
@@ -106,12 +105,12 @@ class TargetSearch:
                 system, root = self._system, self._nearest[1]
                 step = -system.factorize(root.x, root.p).solve(system.model.residual(root.x, self._p))
                 yield system.inside(root.x, step)[self._columns], False
-        freed = self._specification.freed
+        freed = [quantity.declared for quantity in self._specification.freed if quantity.declared is not None]
         for factor in _RESTARTS:
-            yield np.array([rescaled(q.declared, x, factor) for q, x in zip(freed, self._written, strict=True)]), False
+            yield np.array([item.rescaled(x, factor) for item, x in zip(freed, self._written, strict=True)]), False
         for factor, k in itertools.product(_RESTARTS[:2], range(len(freed)) if len(freed) > 1 else ()):
             inputs = self._written.copy()
-            inputs[k] = rescaled(freed[k].declared, inputs[k], factor)
+            inputs[k] = freed[k].rescaled(inputs[k], factor)
             yield inputs, False
 
     def _solved_at(self, inputs: np.ndarray, thorough: bool) -> Root:
@@ -136,9 +135,8 @@ class TargetSearch:
         return root if self._trial.accepts(root) else None
 
     def _depends_on_freed(self, failure: NoSolution) -> bool:
-        network, moved = self._network, self._freed_units
-        affected = {*moved, *(other for node in moved for other in network.downstream(node))}
-        return failure.place not in {node.path for node in network.nodes if node not in affected}
+        affected = self._network.reached_from(self._freed_units)
+        return failure.place not in {node.path for node in self._network.nodes if node not in affected}
 
     def _from(self, start: Root) -> Root | None:
         """All targets at once; then each in turn, with the rest held; then along the branch in both directions."""

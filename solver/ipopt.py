@@ -17,6 +17,7 @@ __all__ = [
     "ScaledProgram",
     "Scaling",
     "balanced_rows",
+    "run_balanced",
     "run_ipopt",
     "settled_without_solving",
 ]
@@ -137,6 +138,14 @@ def run_ipopt(
         return end
     program = ScaledProgram(model, p, replace(scaling, f=sense * scaling.f))
     return program.solve(x, bounds, model.row_bounds(p), options or {}, watch)
+
+
+def run_balanced(
+    model: CompiledModel, x: np.ndarray, p: np.ndarray, scales: np.ndarray, bounds: Bounds, options: Options
+) -> IpoptResult:
+    """`run_ipopt` with variables of the given scales and balanced rows, in place of IPOPT's own scaling."""
+    scaling = Scaling(1.0 / scales, balanced_rows(model, x, p, scales))
+    return run_ipopt(model, x, p, scaling, bounds, {**options, "nlp_scaling_method": "none"})
 
 
 def settled_without_solving(

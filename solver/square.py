@@ -8,7 +8,7 @@ import numpy as np
 
 from solidsheet.solver.compiled import CompiledModel
 from solidsheet.solver.continuation import continuation
-from solidsheet.solver.ipopt import Scaling, balanced_rows, run_ipopt
+from solidsheet.solver.ipopt import balanced_rows, run_balanced
 from solidsheet.solver.linear import Factorization, Singular
 from solidsheet.solver.newton import damped_newton
 from solidsheet.solver.nlp import Options
@@ -117,10 +117,8 @@ class SquareSystem:
 
     def ipopt(self, x: np.ndarray, p: np.ndarray, iterations: int = 150) -> Root:
         """IPOPT, whose restoration phase gets further from a poor start, and Newton for the last digits."""
-        scales = self.scales(x)
-        scaling = Scaling(1.0 / scales, balanced_rows(self.model, x, p, scales))
-        options: Options = {"max_iter": iterations, "bound_push": 1e-6, "nlp_scaling_method": "none"}
-        end = run_ipopt(self.model, x, p, scaling, (self.lower, self.upper), options)
+        options: Options = {"max_iter": iterations, "bound_push": 1e-6}
+        end = run_balanced(self.model, x, p, self.scales(x), (self.lower, self.upper), options)
         if end.converged and (root := self.newton(end.x, p, 10)).converged:
             return root
         return Root(bool(self.errors(end.x, p).max() < 1e-8), end.x, p)

@@ -140,6 +140,15 @@ class Input(Parameter):
         upper = self.at_most if self.below is None else self.below
         return -math.inf if lower is None else lower, math.inf if upper is None else upper
 
+    def rescaled(self, number: float, factor: float) -> float:
+        """A value times a factor, but inside the bounds. A temperature moves by far less."""
+        lower, upper = self.bounds
+        moved = number * (factor**0.2 if self.units == "K" and not self.difference else factor)
+        if lower < moved < upper:
+            return moved
+        bound = lower if moved <= lower else upper
+        return bound + (number - bound) * min(factor, 1 / factor)
+
     def convert(self, raw: object, bare: bool = False) -> float:
         """A value in SI units, checked against this input's range."""
         number = measured(self.name, raw, self.units, bare, self.difference)
