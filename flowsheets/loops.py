@@ -119,8 +119,8 @@ def close_loops(startup: Startup, closed: SquareSystem, trial: Trial) -> Root | 
         system.model.write_x(root.x)
         return Root(True, closed.model.read_x(), closed.model.read_p())
 
-    branch, fed = Branch(system, start, opened.parameters(1.0), opened.columns), startup.fed
-    closure, last, furthest = 0.0, start, 0.0
+    branch = Branch(system, start, opened.parameters(1.0), opened.columns, far=np.inf)  # the feeds are the measure
+    closure, last, furthest, fed = 0.0, start, 0.0, startup.fed
     for closure, last in branch:
         furthest = max(furthest, closure)
         if closure == 1:

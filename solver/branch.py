@@ -10,7 +10,7 @@ from typing import Literal
 import numpy as np
 from scipy import sparse
 
-from solidsheet.solver.linear import Factorization, Singular
+from solidsheet.solver.linear import Factorization, Singular, blurred
 from solidsheet.solver.newton import damped_newton
 from solidsheet.solver.square import Root, SquareSystem
 
@@ -19,7 +19,6 @@ __all__ = ["Branch"]
 #: A step's length, in the scale of the coordinate that changes most.
 _FIRST_STEP, _LONGEST_STEP, _SHORTEST_STEP = 0.1, 0.6, 1e-5
 _MOST_STEPS = 160
-_FAR = 1e5  # times a coordinate's first scale
 _DIFFERENCE = 1e-7
 
 
@@ -27,7 +26,8 @@ class Branch:
     """The roots of g(x, p(t)) = 0, where p goes straight from the start's at t = 0 to `p` at t = 1, and beyond.
 
     Steps are measured in t and in the `leading` entries of x, by default all. With `along`, an entry of x and a sign,
-    it sets out that way, which it can do even where t does not change.
+    it sets out that way, which it can do even where t does not change. A leading entry has diverged at `far` times its
+    first scale.
     """
 
     def __init__(
@@ -37,12 +37,13 @@ class Branch:
         p: np.ndarray,
         leading: Sequence[int] | None = None,
         along: tuple[int, int] | None = None,
+        far: float = 1e5,
     ) -> None:
         self._system, self._p0, self._p1, count = system, start.p, p, len(start.x)
         self._leading = np.append(np.arange(count) if leading is None else leading, count).astype(int)
         self._along, self._z = along or (count, 1), np.append(start.x, 0.0)
         self._lower, self._upper = np.append(system.lower, -np.inf), np.append(system.upper, np.inf)
-        self._direction = np.zeros(count + 1)
+        self._far = far
         #: Why it ended: a variable met its bound or grew without one, it turned back for good, or steps failed.
         self.end: Literal["bound", "diverged", "fold", "stalled"] = "stalled"
         #: The entry of x that met its bound or diverged.
@@ -63,7 +64,7 @@ class Branch:
         slope = (model.residual(x, self._p(t + _DIFFERENCE)) - model.residual(x, self._p(t))) / _DIFFERENCE
         rows = sparse.hstack([model.jacobian.matrix(x, self._p(t)), sparse.csc_matrix(slope[:, None])])
         holding = sparse.csr_matrix(([1.0], ([0], [held])), shape=(1, len(z)))
-        return Factorization(sparse.vstack([rows, holding], format="csc"), self._scales(z))
+        return Factorization(blurred(sparse.vstack([rows, holding], format="csc")), self._scales(z))
 
     def _tangent(self, z: np.ndarray, held: int, sign: float) -> np.ndarray:
         return self._factorize(z, held).solve(np.append(np.zeros(len(z) - 1), sign))
@@ -84,7 +85,7 @@ class Branch:
 
     def __iter__(self) -> Iterator[tuple[float, Root]]:
         """Each point's t and root. Where the branch passes t = 1, that root comes too."""
-        z, length, far = self._z, _FIRST_STEP, _FAR * self._scales(self._z)
+        z, length, far = self._z, _FIRST_STEP, self._far * self._scales(self._z)
         try:
             with np.errstate(all="ignore"):
                 tangent = self._tangent(z, *self._along)

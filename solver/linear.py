@@ -7,11 +7,23 @@ from scipy import sparse
 from scipy.sparse.csgraph import connected_components
 from scipy.sparse.linalg import splu
 
-__all__ = ["Factorization", "Singular"]
+__all__ = ["Factorization", "Singular", "blurred"]
+
+_BLUR = 1e-11
 
 
 class Singular(RuntimeError):
     """A matrix has no inverse, or entries that are not finite."""
+
+
+def blurred(matrix: sparse.csc_matrix) -> sparse.csc_matrix:
+    """A Jacobian for Newton's steps, with each entry changed in its last digits.
+
+    An empty size class that could never leave its loop makes the true one singular, since any flow of it would balance.
+    Blurred, the loop leaks a little, and the steps leave that class empty.
+    """
+    noise = np.random.default_rng(0).uniform(-_BLUR, _BLUR, matrix.nnz)
+    return sparse.csc_matrix((matrix.data * (1 + noise), matrix.indices, matrix.indptr), shape=matrix.shape)
 
 
 class Factorization:

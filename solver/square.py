@@ -9,7 +9,7 @@ import numpy as np
 from solidsheet.solver.compiled import CompiledModel
 from solidsheet.solver.continuation import continuation
 from solidsheet.solver.ipopt import balanced_rows, run_balanced
-from solidsheet.solver.linear import Factorization, Singular
+from solidsheet.solver.linear import Factorization, Singular, blurred
 from solidsheet.solver.newton import damped_newton
 from solidsheet.solver.nlp import Options
 
@@ -51,10 +51,10 @@ class SquareSystem:
         """What each variable's error is measured against."""
         return np.maximum(np.abs(x), self._nominal)
 
-    def factorize(self, x: np.ndarray, p: np.ndarray) -> Factorization:
-        """Factorise the Jacobian here, and keep the factors for the next solve."""
-        self._factors = None
-        self._factors = Factorization(self.model.jacobian.matrix(x, p), self.scales(x))
+    def factorize(self, x: np.ndarray, p: np.ndarray, exact: bool = True) -> Factorization:
+        """Factorise the Jacobian here, exact or `blurred`, and keep the factors for the next solve."""
+        self._factors, matrix = None, self.model.jacobian.matrix(x, p)
+        self._factors = Factorization(matrix if exact else blurred(matrix), self.scales(x))
         return self._factors
 
     def errors(self, x: np.ndarray, p: np.ndarray) -> np.ndarray:
@@ -69,7 +69,7 @@ class SquareSystem:
             return Root(True, x, p)
         converged, x = damped_newton(
             lambda x: self.model.residual(x, p),
-            lambda x: self.factorize(x, p).solve,
+            lambda x: self.factorize(x, p, exact=False).solve,
             x,
             self.scales,
             iterations=iterations,

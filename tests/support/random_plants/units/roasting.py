@@ -37,7 +37,7 @@ def fluid_bed_roaster(p):
 def grate_roaster(p):
     s = take_particles(p, 5e-3, 4e-2, moisture=p.pick(0, 0.03), material=p.pick(None, "CaCO3"))
     temperature, reactions, solids = p.between(250, 1200), [], dict(s.solids)
-    if solids.pop("water", None):
+    if solids.pop("water", None) is not None:
         kinetics = {"frequency_factor": written(p.spread(1e3, 1e4), "1/s"), "activation_energy": "42 kJ/mol"}
         reactions.append({"reactant": "water", "gas": {"water": 1}, **kinetics})
     if "CaCO3" in solids:
@@ -49,6 +49,7 @@ def grate_roaster(p):
     keys |= {"conductivity": written(p.between(0.5, 2), "W/(m K)"), "grain_nodes": 2}
     keys |= {"reactions": reactions} if reactions else {}
     exhaust = Flow(gas={"air": 2 * s.mass()}, temperature=temperature / 2)
+    solids |= {"water": 0.0} if "water" in s.solids else {}  # a unit downstream has to expect what is left of it
     outlets = {"solids": s.but(solids=solids, temperature=0.7 * temperature), "gas": exhaust}
     levers = [("duration", "solids:temperature"), ("gas_temperature", "solids:temperature")]
     p.unit("grate_roaster", {"solids": s}, outlets, levers, **keys)
