@@ -1,5 +1,7 @@
 """A plant with a steady state is solved, and one without gets its verdict with the evidence."""
 
+import math
+
 import pytest
 
 import solidsheet
@@ -55,3 +57,34 @@ def test_a_size_is_not_met_by_emptying_its_stream():
     units = {"screen": screen | {"curve": "plitt", "cut_size": "1 mm", "sharpness": 5}}
     specify = {"free": ["units.screen.cut_size"], "fix": {"streams.over.d50": "0.3 mm"}}
     assert solidsheet.load(case(grid("3 mm", 30), feeds, units, specify=specify)).solve().status == "infeasible"
+
+
+@pytest.mark.parametrize(("target", "status"), [("61 degC", "solved"), ("59 degC", "infeasible")])
+def test_a_duty_in_a_loop_is_out_of_reach_beyond_what_an_endless_surface_gives(target, status):
+    """Equal flows at 100 and 20 degC, with half of the hot outlet returned, meet at 60 degC at best."""
+    materials = {"oil": {"liquid": {"heat_capacity": "2 kJ/(kg K)", "density": "900 kg/m3"}}}
+    feeds = {
+        name: {"liquid": {"oil": "1 kg/s"}, "temperature": f"{t} degC"} for name, t in (("hot", 100), ("cold", 20))
+    }
+    cooler = {"type": "heat_exchanger", "arrangement": "co_current", "hot_temperature": target}
+    units = {
+        "mix": {"type": "mixer", "inlets": ["hot", "back"], "outlet": "all"},
+        "cooler": cooler | {"inlets": {"hot": "all", "cold": "cold"}, "outlets": {"hot": "cooled", "cold": "warmed"}},
+        "split": {"type": "splitter", "inlet": "cooled", "outlets": ["back", "out"], "fraction": 0.5},
+    }
+    result = solidsheet.load(case(grid("3 mm", 2), feeds, units, materials=materials)).solve()
+    assert result.status == status and (result.ok or "units.cooler" in result.message)
+
+
+def test_an_empty_class_that_could_never_leave_its_loop_stays_empty():
+    """The screen returns T = 1 - exp(-0.693 (d/cut)^2) of the one size fed, and all of the sizes far above it."""
+    feeds = {"feed": {"solids": {"urea": "1 kg/s"}, "size": {"law": "one_size", "diameter": "1.5 mm"}}}
+    screen = {"type": "screen", "curve": "plitt", "cut_size": "1 mm", "sharpness": 2}
+    units = {
+        "mix": {"type": "mixer", "inlets": ["feed", "back"], "outlet": "all"},
+        "screen": screen | {"inlet": "all", "outlets": {"coarse": "back", "fine": "out"}},
+    }
+    specify = {"free": ["units.screen.cut_size"], "fix": {"units.screen.coarse_share": 0.25}}
+    result = solved(case(grid("40 mm", 40), feeds, units, specify=specify))
+    assert result["units.screen.cut_size"] == pytest.approx(1.5e-3 * (0.693 / -math.log(0.75)) ** 0.5)
+    assert result["streams.back.solids_flow"] == pytest.approx(1 / 3)

@@ -4,10 +4,10 @@ from contextlib import suppress
 from dataclasses import dataclass
 
 import numpy as np
+from cpu_time import cpu_limit
 
 import solidsheet
 from random_plants.growth import grow
-from solidsheet.solver.deadline import time_limit
 
 _SPECIFIED = 0.4  # of the plants
 _NUDGE = 1e-3
@@ -29,7 +29,7 @@ def random_plant(number, seconds=None):
     case = p.case() | {"title": f"Random plant {number}"}
     if p.levers and p.chance(_SPECIFIED):
         # Whatever the solve raises, it raises again when the plain case is tried.
-        with suppress(Exception), time_limit(seconds):
+        with suppress(Exception), cpu_limit(seconds):
             return _specified(p, case)
     return RandomPlant(case, p.recycles)
 

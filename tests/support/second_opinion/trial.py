@@ -5,10 +5,12 @@ import traceback
 from dataclasses import dataclass
 from pathlib import Path
 
+from cpu_time import cpu_limit
+
 import solidsheet
 from second_opinion.answers import faults
 from second_opinion.verdicts import refutation
-from solidsheet.solver.deadline import OutOfTime, time_limit
+from solidsheet.solver.deadline import OutOfTime
 
 MISSES = ("failed", "wrong answer", "wrong verdict", "refused", "traceback")
 VERDICTS = ("solved", "diagnosed", *MISSES)
@@ -29,7 +31,7 @@ def judge(case, witness=None, seconds=None):
     """Solve a case cold and check what comes of it. The solve and the second opinion may each take `seconds`."""
     began, result = time.process_time(), None
     try:
-        with time_limit(seconds):
+        with cpu_limit(seconds):
             plant = solidsheet.load(case)
             targets = {path: plant.get(path) for path in case.get("specify", {}).get("fix", {})}
             result = plant.solve()
@@ -40,7 +42,7 @@ def judge(case, witness=None, seconds=None):
             return Outcome("wrong answer" if found else "solved", "; ".join(found) or result.verdict, spent)
         if result.status == "failed":
             return Outcome("failed", result.message, spent)
-        with time_limit(seconds):
+        with cpu_limit(seconds):
             found = refutation(case, targets, witness)
         return (
             Outcome("wrong verdict", f"{found}, but it was {said}", spent)
