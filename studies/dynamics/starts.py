@@ -26,6 +26,7 @@ START = StudyTable(
     Input("temperature", "K", "Of a vessel in which heat accumulates", None, at_least=100, at_most=4000),
     others=Key("liquor", as_written("kg by component"), "The liquid in a crystallizer, agglomerator or bunker", None),
 )
+_NO_MASS = 1e-9  # kg
 _AMOUNT = Input("amount", "kg", "Mass of a component of the liquor", at_least=0)
 _SHARE = Input("composition", "", "Share of a component in the particles", at_least=0)
 
@@ -48,6 +49,10 @@ def disturbed(inventories: Sequence[Inventory], states: np.ndarray, amount: floa
         tilt = np.exp(amount * np.clip(offset / spread, -3, 3))
         mass *= (tilt / np.average(tilt, weights=weights))[:, None]
     return states
+
+
+def _is_bed(inventory: Inventory) -> bool:
+    return inventory.grid is not None and inventory.name.startswith("mass")
 
 
 def _size_fractions(bed: Inventory, raw: object) -> np.ndarray:
@@ -107,33 +112,29 @@ def _make_up(own: list[Inventory], states: np.ndarray, table: dict[str, Any]) ->
         states[item.place] *= max(wanted, 0.0) / (held or 1.0)
 
 
-def _require_contents(
-    inventories: Sequence[Inventory], tables: Mapping[str, Any], states: np.ndarray, steady: bool
-) -> None:
-    """Raise InputError for particles whose sizes or amount neither the tables nor a steady state give."""
-    for bed in (item for item in inventories if item.grid is not None and item.name.startswith("mass")):
-        keys = set(tables.get(bed.node.name, ()))
-        if "holdup" in keys and not bed.mass(states):
-            continue
-        if not steady and not {"size", "holdup"} <= keys:
-            cause = "needs a size and a holdup, since there is no steady state to take them from"
-            raise InputError(cause, bed.node.name)
-        wanted = ["size", *["composition"] * (len(bed.components) > 1)]
-        if is_storage(bed.node) and is_unfed(bed.node) and bed.mass(states) > 1e-12 and not keys.issuperset(wanted):
-            cause = f"needs a {' and a '.join(wanted)}, or a holdup of 0 kg, since no feed says what it holds"
-            raise InputError(cause, bed.node.name)
+def _require_contents(own: list[Inventory], table: Mapping[str, Any], states: np.ndarray, steady: bool) -> None:
+    """Raise InputError for contents of a unit that neither its table nor a steady state gives."""
+    held, node = [item for item in own if item.mass(states) > 0], own[0].node
+    if not steady and any(map(_is_bed, held if "holdup" in table else own)) and not {"size", "holdup"} <= set(table):
+        raise InputError("needs a size and a holdup, since there is no steady state to take them from", node.name)
+    for item in held if is_storage(node) and is_unfed(node) else ():
+        mixed = len(item.components) > 1
+        keys = ["size", *["composition"] * mixed] if _is_bed(item) else ["liquor"] * (mixed and item.name == "liquor")
+        if item.mass(states) > _NO_MASS and not set(keys) <= set(table):
+            cause = f"needs a {' and a '.join(keys)}, or a holdup of 0 kg, since no feed says what it holds"
+            raise InputError(cause, node.name)
 
 
 def given_start(
     inventories: Sequence[Inventory], states: np.ndarray, tables: Mapping[str, Any], context: StudyContext, steady: bool
 ) -> np.ndarray:
     """The states with the tables [transient.start.UNIT] put in. Without a `steady` state, no bed may be left out."""
-    states, names = states.copy(), {inventory.node.name for inventory in inventories}
+    states, names = states.copy(), dict.fromkeys(inventory.node.name for inventory in inventories)
     for name, raw in tables.items():
         if name not in names:
             raise unknown("unit with a holdup", name, names)
         own = [inventory for inventory in inventories if inventory.node.name == name]
-        beds = [inventory for inventory in own if inventory.grid is not None and inventory.name.startswith("mass")]
+        beds = [inventory for inventory in own if _is_bed(inventory)]
         liquors = {item.name: item for item in own if item.is_mass and item.grid is None}
         liquors = {key: item for key, item in liquors.items() if not key[-1].isdigit()}  # not of a delay's cells
         stores = is_storage(own[0].node)
@@ -158,5 +159,7 @@ def given_start(
                         raise InputError("this unit's temperature is set or follows its inlet, so it has no start")
                     for place in places:
                         states[place] = table["temperature"]
-    _require_contents(inventories, tables, states, steady)
+    for name in names:
+        own = [inventory for inventory in inventories if inventory.node.name == name]
+        _require_contents(own, tables.get(name, {}), states, steady)
     return states

@@ -50,8 +50,9 @@ def is_storage(node: Node) -> bool:
 
 
 def is_unfed(node: Node) -> bool:
-    """Whether no solids enter a unit with one inlet, at the model's present values."""
-    return not node.block.inlet_states["inlet"][0].numbers().solids_flow > 1e4 * TRACE
+    """Whether neither solids nor liquid enter a unit with one inlet, at the model's present values."""
+    feed = node.block.inlet_states["inlet"][0].numbers()
+    return not feed.solids_flow + feed.liquid_flow > 1e4 * TRACE
 
 
 def idle_vessels(flowsheet: Flowsheet) -> list[Node]:

@@ -15,7 +15,7 @@ import numpy as np
 from solidsheet.properties.stream import Stream
 from solidsheet.solver.functions import Value, sqrt, stack
 from solidsheet.unit_models.core.numbers import Numbers
-from solidsheet.unit_models.core.scope import LEVEL_LAG, Scope
+from solidsheet.unit_models.core.scope import LEVEL_LAG, Scope, Shape
 
 __all__ = ["Vessel", "start_vessel", "summed"]
 
@@ -41,7 +41,7 @@ class Vessel:
         self._rates: dict[str, dict[str, Value]] = {}
         for phase, name in _INVENTORIES.items():
             if (names := list(getattr(feed, phase))) and (holds_gas or phase != "gas"):
-                shape = [len(feed.grid), names] if phase == "solids" else [names]
+                shape: Shape = [len(feed.grid), names] if phase == "solids" else [names]
                 amount, rate = v.inventory(name + tag, "kg", f"The {phase} held", shape)
                 amounts[phase], self._rates[phase] = (dict(zip(names, x.T, strict=True)) for x in (amount, rate))
         temperature, self._warming = v.inventory(f"temperature{tag}", "K", "Of the contents", start=300.0)
