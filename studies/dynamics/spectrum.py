@@ -59,7 +59,8 @@ class _Layout:
 
     def __init__(self, roles: Roles) -> None:
         model, count = roles.model, len(roles.model.variables)
-        self.states, self.algebraic, self.inventories = roles.states, roles.algebraic, roles.inventories
+        self.states, self.algebraic = roles.states, roles.algebraic
+        self.places = [(item.node.path, item.place) for item in roles.inventories]
         #: Each holdup of particles: its vessel, its states with a row for each class, and the classes' sizes.
         self.beds = [
             (item.node.name, item.by_class(np.arange(len(roles.states))), item.grid.diameters)
@@ -107,8 +108,9 @@ class LinearSystem:
         self._known = np.unique([-1 / cells[node] for node in outside])
         #: For each state in a delay, the time that its cell takes; 0 for the others.
         self.cell_times = np.zeros(len(layout.states))
-        for item in layout.inventories:
-            self.cell_times[item.place] = cells.get(item.node, 0.0)
+        by_path = {node.path: time for node, time in cells.items()}
+        for path, place in layout.places:
+            self.cell_times[place] = by_path.get(path, 0.0)
         # A level that drifts has the eigenvalue 0, so A has no inverse.
         self._shift = 0.01 * min(drifting_bunkers(flowsheet).values(), default=0.0)
         self._found: dict[int, np.ndarray] = {}

@@ -15,7 +15,7 @@ from solidsheet.flowsheets.findings import Holdup, Transient
 from solidsheet.flowsheets.flowsheet import Flowsheet
 from solidsheet.flowsheets.readout import Solution
 from solidsheet.flowsheets.result import Result
-from solidsheet.flowsheets.stream_audit import stream_warnings
+from solidsheet.flowsheets.stream_audit import figures_at_edges, stream_warnings
 from solidsheet.flowsheets.verdicts import NoSolution, owner
 from solidsheet.population import statistics
 from solidsheet.properties.stream import TRACE
@@ -56,7 +56,7 @@ class Trajectory:
                     self._require_physical(point, solution)
                     self.solutions.append(solution)
                     self.points.append(point)
-            warnings, balances = self._unit_checks() + self._overloads(), self._balances()
+            warnings, balances = self._unit_checks() + self._overloads() + self._surfaces(), self._balances()
             if not balances["mass"] < _IMBALANCE:
                 cause = "a set moisture changes the water in a bed without any flow"
                 text = f"the mass balance over time is off by {balances['mass']:.1e}, as when {cause}"
@@ -121,6 +121,14 @@ class Trajectory:
                     values = np.nan_to_num([solution.units[node].values[margin.name] for solution in self.solutions])
                     if values.min() < 0:
                         yield int(values.argmin())
+
+    def _surfaces(self) -> list[Caution]:
+        used = {
+            name: ["specific_surface"]
+            for name, keys in self.flowsheet.paths.measured.items()
+            if "specific_surface" in keys
+        }
+        return figures_at_edges(self.solutions[-1].streams, used)
 
     def _overloads(self) -> list[Caution]:
         network = self.flowsheet.network
@@ -190,6 +198,8 @@ class Trajectory:
             for name, item in (solved | results).items():
                 values = np.array([float(solution.units[node].values[name]) for solution in self.solutions])
                 values[np.abs(values) > 1e-3 / TRACE] = np.nan  # a ratio to an empty stream
+                if isinstance(item, Margin):
+                    values = values.round(12)  # one that stays at zero is all rounding noise
                 if name != "energy_input":
                     found[f"{node.path}.{name}"] = "delta K" if item.difference else item.units, values
         return found

@@ -51,6 +51,11 @@ def test_a_coarse_first_class_is_warned_of_only_where_it_is_used(figure):
     assert (warning.code, warning.place) == ("grid_edge", "streams.dust")
 
 
+def test_a_transient_that_records_the_surface_is_warned_too():
+    result = solidsheet.load(dust(), {"grid": grid("1024 um", 128)}).transient(until=1, record=[SURFACE])
+    assert [warning.code for warning in result.warnings] == ["grid_edge"]
+
+
 def test_an_empty_first_class_leaves_no_doubt():
     feeds = {"dust": {"solids": {"urea": "1 kg/s"}, "size": {"law": "normal", "mean": "2 mm", "std": "0.1 mm"}}}
     result = solved(case(grid("4 mm", 80), feeds, quantities={"surface": SURFACE}))

@@ -309,6 +309,8 @@ class GranulatorData(ParticleUnit):
     def _check_bed(v: Numbers, fractions: np.ndarray) -> None:
         if fractions.min() < -1e-6:
             v.reject("the bed has negative masses, so the solution found is not physical", "failed")
+        if "solids" not in v.outlets and v.withdrawal_rate > 0:  # as a transient may set it
+            v.reject("granules are withdrawn, but it has no outlet for solids", "infeasible")
         check_top(v, fractions)
         grid = balance.supply(v).grid
         check_finest_class(v, grid, fractions)

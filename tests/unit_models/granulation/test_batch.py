@@ -78,6 +78,8 @@ def test_bad_input():
         batch({"units.bed.holdup": "100 kg"})
     with pytest.raises(InputError, match=r"outlets\.solids: is missing"):
         batch({"units.bed.withdrawal_rate": "1 1/h"})
+    drawn = batch(classes=20).transient(changes=[{"path": "units.bed.withdrawal_rate", "to": 1e-4}], until=100)
+    assert drawn.status == "failed" and "no outlet for solids" in drawn.message
     with pytest.raises(InputError, match="holdup: must be above 0 kg"):
         batch({"transient.start.bed.holdup": "0 kg"}, 20).transient()
 
