@@ -10,9 +10,19 @@ from solidsheet.population.grid import SizeGrid
 from solidsheet.solver.functions import Value, clip, exp, log, logistic, normal_cdf, where_less
 from solidsheet.unit_models.core.parameters import REQUIRED, Input, Option, When
 
-__all__ = ["molerus_hoffmann", "partition", "partition_curve", "plitt", "probability", "teipel_hennig", "whiten"]
+__all__ = [
+    "CURVES",
+    "molerus_hoffmann",
+    "partition",
+    "partition_curve",
+    "plitt",
+    "probability",
+    "teipel_hennig",
+    "whiten",
+]
 
 _WITH_SHARPNESS = ("plitt", "molerus_hoffmann", "teipel_hennig", "whiten")
+CURVES = (*_WITH_SHARPNESS, "probability", "ideal")
 
 
 def _capped_exp(x: Value) -> Value:
@@ -52,9 +62,8 @@ def partition_curve(prefix: str = "", required: bool = True) -> tuple[Option, In
     def curve(*names: str) -> When:
         return When(f"{prefix}curve", *names)
 
-    curves = (*_WITH_SHARPNESS, "probability", "ideal")
     return (
-        Option(f"{prefix}curve", curves, "The partition curve", REQUIRED if required else None),
+        Option(f"{prefix}curve", CURVES, "The partition curve", REQUIRED if required else None),
         Input(f"{prefix}cut_size", "m", "Size of which half goes either way, bypass aside", above=0, when=curve()),
         Input(f"{prefix}sharpness", "", "The curve's a", above=0, when=curve(*_WITH_SHARPNESS)),
         Input(f"{prefix}second_sharpness", "", "The curve's b", above=0, when=curve("teipel_hennig")),

@@ -18,8 +18,12 @@ Give one of the `cut_size`, the `gas_velocity` and the `area`; the other two fol
 | feed_i, coarse_i, d_i | Mass flows and diameter of size class i | of the inlets and the coarse outlet |
 | T | Any partition curve of the [screen](screen.md), with its keys | `curve` |
 
+A given `cut_size` holds for all components. Otherwise it is that for the feed's mean density, and each component is
+cut where its own terminal velocity is u; give `particle_density` if they are locked in the same particles.
+
 Solids and gas reach one temperature, at which the gas's properties are taken. All gas and liquid leave with the
-fines. The curve does not depend on the load, so keep an eye on `loading`.
+fines. The curve does not depend on the load, so keep an eye on `loading`. For fine powders, see the
+[rotor_separator](rotor_separator.md).
 
 Sources: Molerus and Hoffmann, Chem. Ing. Tech. 41 (1969) 340; Haider and Levenspiel, Powder Technol. 58
 (1989) 63; Todes et al., Dehydration of solutions in a fluidized bed (1973), chapter 7.
@@ -36,7 +40,7 @@ from idaes.core import declare_process_block_class
 from solidsheet.data.quantities import show
 from solidsheet.properties import gas
 from solidsheet.properties.stream import TRACE, Stream
-from solidsheet.solver.functions import Value
+from solidsheet.solver.functions import Value, log
 from solidsheet.unit_models.core.base import Ports
 from solidsheet.unit_models.core.numbers import Numbers, root_between
 from solidsheet.unit_models.core.parameters import Input, OneOf, Option, Result
@@ -45,14 +49,16 @@ from solidsheet.unit_models.laws.density import PARTICLE_DENSITY, particle_densi
 from solidsheet.unit_models.laws.fluidization import TERMINAL_VELOCITY
 from solidsheet.unit_models.laws.mixture import mixed
 from solidsheet.unit_models.laws.partition import partition, partition_curve
-from solidsheet.unit_models.separation.separator import Separator, check_gas
+from solidsheet.unit_models.separation.carrier_gas import check_gas
+from solidsheet.unit_models.separation.components import by_component
+from solidsheet.unit_models.separation.separator import Separator
 
 _CURVE, _CUT_SIZE, *_SHAPE = partition_curve()
 
 
-def _terminal_velocity(v: Scope, feed: Stream) -> Callable[[Value], Value]:
-    """The terminal velocity as a function of size."""
-    medium = particle_density(v, feed), gas.density(feed), gas.viscosity(feed)
+def _terminal_velocity(v: Scope, feed: Stream, density: Value) -> Callable[[Value], Value]:
+    """The terminal velocity of particles of this density, as a function of size."""
+    medium = density, gas.density(feed), gas.viscosity(feed)
     return lambda size: TERMINAL_VELOCITY[v.terminal_velocity](size, *medium)
 
 
@@ -83,15 +89,28 @@ class AirClassifierData(Separator):
 
     @classmethod
     def grade_efficiency(cls, v: Scope, feed: Stream) -> np.ndarray:
+        falls_at = _terminal_velocity(v, feed, particle_density(v, feed))
+
+        def shift(name: str, density: Value) -> Value:
+            def excess(x: Value) -> Value:
+                return log(_terminal_velocity(v, feed, density)(x * v.cut_size) / falls_at(v.cut_size))
+
+            return v.solve(f"shift_of_{name}", excess, 1e-4, 1e4, "", f"Cut size of {name} over cut_size")
+
+        def curve(cut_size: Value) -> np.ndarray:
+            return partition(v.table() | {"cut_size": cut_size}, feed.grid)
+
         v.equation("continuity", v.gas_velocity * v.area, gas.volume_flow(feed))
-        v.equation("cut", _terminal_velocity(v, feed)(v.cut_size), v.gas_velocity)
-        v.result("loading", feed.solids_flow / (feed.gas_flow + TRACE))
-        return partition(v.table(), feed.grid)
+        v.equation("cut", falls_at(v.cut_size), v.gas_velocity)
+        v.result("loading", v.solids_fed / (feed.gas_flow + TRACE))
+        if v.settings.values["cut_size"] is not None:
+            return curve(v.cut_size)
+        return by_component(v, feed, v.cut_size, curve, shift)
 
     @classmethod
     def guess(cls, v: Numbers) -> None:
         feed = cls.feed(v)
-        terminal_velocity, flow = _terminal_velocity(v, feed), gas.volume_flow(feed)
+        terminal_velocity, flow = _terminal_velocity(v, feed, particle_density(v, feed)), gas.volume_flow(feed)
         v["gas_velocity"] = terminal_velocity(v.cut_size) if v.given("cut_size") else flow / v.area
         v["area"] = flow / v.gas_velocity
         v["cut_size"] = np.exp(root_between(lambda x: np.log(terminal_velocity(np.exp(x)) / v.gas_velocity), -35, 5))

@@ -45,14 +45,14 @@ from __future__ import annotations
 import numpy as np
 from idaes.core import declare_process_block_class
 
-from solidsheet.data.errors import InputError
 from solidsheet.solver.functions import Value, exp, log, sqrt
 from solidsheet.unit_models.core.numbers import Numbers
 from solidsheet.unit_models.core.parameters import Input, Margin, OneOf, Option, Result, When
 from solidsheet.unit_models.core.scope import Scope
 from solidsheet.unit_models.laws.fluidization import GRAVITY
 from solidsheet.unit_models.laws.settling import disc_stack_sigma, tubular_sigma
-from solidsheet.unit_models.separation.separator import at_most_one
+from solidsheet.unit_models.separation.rounding import at_most_one
+from solidsheet.unit_models.separation.separator import check_below
 from solidsheet.unit_models.separation.thickening import THICKENING, THICKENING_RESULTS, Thickener
 
 _DISCS = When("bowl", "disc_stack")
@@ -114,5 +114,4 @@ class CentrifugeData(Thickener):
     @classmethod
     def validate(cls, v: Numbers) -> None:
         super().validate(v)
-        if v.inner_radius >= v.outer_radius:
-            raise InputError("must be below outer_radius", "inner_radius")
+        check_below(v, "inner_radius", v.outer_radius, "outer_radius")

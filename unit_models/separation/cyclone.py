@@ -31,11 +31,14 @@ With x = min(1, (d/d100)^2), the grade efficiency for each `swirl` is:
 | zeta, dp | Loss coefficient and loss of pressure | `loss_coefficient`, `pressure_drop` |
 | P | Power of an ideal fan | `fan_power` |
 
-The corner at d100 is rounded within 2.5 % of that size. Liquid leaves with the gas.
+A given `d100` holds for all components. With the geometry, `d100` is that for the dust's mean density, and each
+component is cut by its own; give `particle_density` if they are locked in the same particles. The corner at d100 is
+rounded within 2.5 % of that size. Liquid leaves with the gas.
 
 The model assumes spheres in Stokes flow, and neither re-entrainment nor decay of the swirl, so it is
 optimistic. Its efficiency rises with velocity without end, while that measured peaks near 12 m/s: above
-that there is a warning, and an optimisation should limit `gas_velocity`.
+that there is a warning, and an optimisation should limit `gas_velocity`. For the common kind, with a
+tangential inlet, see the [reverse_flow_cyclone](reverse_flow_cyclone.md).
 
 Source: Toptalov et al., Theor. Found. Chem. Technol. 57(4) (2023), doi:10.31857/S0040357123040139, equations
 2, 6 and 7. The swirl profiles, the hub ratio and the pressure drop are not theirs, but assumed.
@@ -57,7 +60,10 @@ from solidsheet.unit_models.core.numbers import Numbers
 from solidsheet.unit_models.core.parameters import Input, Margin, OneOf, Option, Result, When
 from solidsheet.unit_models.core.scope import Scope
 from solidsheet.unit_models.laws.density import PARTICLE_DENSITY, particle_density
-from solidsheet.unit_models.separation.separator import EFFICIENCY, Separator, at_most_one, check_gas
+from solidsheet.unit_models.separation.carrier_gas import check_gas
+from solidsheet.unit_models.separation.components import by_component, stokes_shift
+from solidsheet.unit_models.separation.rounding import at_most_one
+from solidsheet.unit_models.separation.separator import EFFICIENCY, Separator, check_finest_class
 
 _BEST_VELOCITY = 12.0  # m/s
 _GEOMETRY = When("d100", False)
@@ -135,21 +141,28 @@ class CycloneData(Separator):
 
     @classmethod
     def grade_efficiency(cls, v: Scope, feed: Stream) -> np.ndarray:
+        def curve(d100: Value) -> np.ndarray:
+            return collected_share(v.swirl, feed.grid.diameters / d100, v.hub_ratio)
+
         flow = gas.volume_flow(feed)
-        if "d100" not in v.settings.inputs:
-            cls._geometry(v, feed, flow)
+        if "d100" in v.settings.inputs:
+            efficiency = curve(v.d100)
+        else:
+            solid_density = particle_density(v, feed)
+            cls._geometry(v, feed, flow, solid_density)
+            efficiency = by_component(v, feed, v.d100, curve, stokes_shift(solid_density, gas.density(feed)))
         v.result("fan_power", v.pressure_drop * flow)
-        return collected_share(v.swirl, feed.grid.diameters / v.d100, v.hub_ratio)
+        return efficiency
 
     @staticmethod
-    def _geometry(v: Scope, feed: Stream, flow: Value) -> None:
+    def _geometry(v: Scope, feed: Stream, flow: Value, solid_density: Value) -> None:
         opening = v.count * math.pi / 4 * (1 - v.hub_ratio**2)
         v.estimate("diameter", lambda: sqrt(flow / (opening * v.gas_velocity)))
         v.estimate("gas_velocity", lambda: flow / (opening * v.diameter**2))
         v.equation("continuity", opening * v.diameter**2 * v.gas_velocity, flow)
         v.result("velocity_margin", 1.01 - v.gas_velocity / _BEST_VELOCITY)
         density = gas.density(feed)
-        drift = (particle_density(v, feed) - density) * v.length * v.gas_velocity * tan(v.vane_angle) ** 2
+        drift = (solid_density - density) * v.length * v.gas_velocity * tan(v.vane_angle) ** 2
         ratio = sqrt(18 * gas.viscosity(feed) * drift_integral(v.swirl, v.hub_ratio) / drift)
         v.define("d100", ratio * v.diameter / 2)
         v.define("pressure_drop", v.loss_coefficient * density * v.gas_velocity**2 / 2, nominal=1.0)
@@ -164,10 +177,4 @@ class CycloneData(Separator):
 
     @classmethod
     def check(cls, v: Numbers) -> None:
-        feed = v.inlet
-        if feed.grid.edges[1] > v.d100 and feed.by_class[0] > 0.01 * feed.solids_flow > 0:
-            share, size = feed.by_class[0] / feed.solids_flow, show(v.d100, "m")
-            v.warn(
-                f"{share:.0%} of the dust is in the finest class, which hides d100 ({size}); use a finer grid",
-                "grid_edge",
-            )
+        check_finest_class(v, "d100")

@@ -11,9 +11,8 @@
 | p_in, p_gas | Pressures | of the inlet and the gas outlet |
 | dp | Loss of pressure | `pressure_drop` |
 
-Liquid leaves with the gas, and a gas below its dew point gives a warning. Todes et al. (1973) report 81-82 % for a
-battery of cyclones and 99.0-99.7 % for a precipitator behind a granulator. For a slurry, see the
-[cake_separator](cake_separator.md).
+Liquid leaves with the gas. Todes et al. (1973) report 81-82 % for a battery of cyclones and 99.0-99.7 % for a
+precipitator behind a granulator. For a slurry, see the [cake_separator](cake_separator.md).
 """
 
 from __future__ import annotations

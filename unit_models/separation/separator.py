@@ -10,34 +10,37 @@ from typing import ClassVar
 import numpy as np
 
 from solidsheet.data.errors import InputError
-from solidsheet.properties import gas
-from solidsheet.properties.stream import TRACE, Stream
-from solidsheet.solver.functions import Value, clip, where_less
+from solidsheet.data.quantities import show
+from solidsheet.properties.stream import TRACE, Stream, combined
+from solidsheet.solver.functions import Value
 from solidsheet.unit_models.core.base import ParticleUnit, Ports
 from solidsheet.unit_models.core.numbers import Numbers
 from solidsheet.unit_models.core.parameters import Result
 from solidsheet.unit_models.core.scope import Scope
+from solidsheet.unit_models.separation.components import taken
 
-__all__ = ["EFFICIENCY", "Separator", "at_most_one", "check_gas"]
+__all__ = ["EFFICIENCY", "Separator", "check_below", "check_finest_class", "within"]
 
 EFFICIENCY = Result("efficiency", "", "Share of the solids that is collected")
 
-_CORNER = 0.05
+
+def within(x: Value, low: float, high: float) -> Value:
+    """A margin for a range: 0 at both ends, 1 in the middle and negative outside."""
+    return 4 * (x - low) * (high - x) / (high - low) ** 2
 
 
-def at_most_one(x: Value) -> Value:
-    """min(x, 1), with the corner rounded between x = 0.95 and 1.05 and exact elsewhere."""
-    short = 1 + _CORNER - clip(x, 1 - _CORNER, 1 + _CORNER)
-    return where_less(x, 1 - _CORNER, x, 1 - short**2 / (4 * _CORNER))
+def check_below(v: Numbers, key: str, limit: float, what: str) -> None:
+    """Raise InputError unless the length `key` is below `limit`, which is `what`."""
+    if not v[key] < limit:
+        raise InputError(f"must be below {what}, {show(limit, 'm')}, but is {show(v[key], 'm')}", key)
 
 
-def check_gas(v: Numbers, role: str) -> None:
-    """Raise InputError unless this inlet carries a gas in which the particles sink."""
-    stream = v.inlets[role]
-    if not stream.gas:
-        raise InputError("this stream carries no gas", role if role == "inlet" else f"inlets.{role}")
-    if v.has("particle_density") and v.particle_density <= gas.density(stream):
-        raise InputError(f"must be above the density of the gas, {gas.density(stream):.3g} kg/m3", "particle_density")
+def check_finest_class(v: Numbers, key: str) -> None:
+    """Warn if the size `key`, at which a unit cuts, lies in or below a finest class that holds some of the feed."""
+    feed = combined(list(v.inlets.values()))
+    if feed.grid.edges[1] > v[key] and feed.by_class[0] > 0.01 * feed.solids_flow > 0:
+        found = f"{feed.by_class[0] / feed.solids_flow:.0%} of the solids are in the finest class"
+        v.warn(f"{found}, which hides {key} ({show(v[key], 'm')}); use a finer grid", "grid_edge")
 
 
 class Separator(ParticleUnit):
@@ -53,7 +56,7 @@ class Separator(ParticleUnit):
 
     @classmethod
     def grade_efficiency(cls, v: Scope, feed: Stream) -> np.ndarray:
-        """The share of each size class that is collected."""
+        """The share of each size class that is collected, or `by_component`. It may use the variable `solids_fed`."""
         raise NotImplementedError
 
     @classmethod
@@ -69,17 +72,25 @@ class Separator(ParticleUnit):
     @classmethod
     def equations(cls, v: Scope) -> None:
         feed, (first, second) = cls.feed(v), cls.OUTLETS.required
+        fed = v.define("solids_fed", feed.solids_flow, "kg/s", "Solids in the feed")
         eta = v.define(
             "grade_efficiency", cls.grade_efficiency(v, feed), "", "Share of each class collected", nominal=1.0
         )
-        liquid = cls.liquid_share(v, feed, feed.share(solids=eta))
-        collected = v.outlet(first, feed.share(solids=eta, liquid=liquid))
-        rest = feed.share(solids=1 - eta, liquid=1 if liquid is None else 1 - liquid, gas=1)
-        v.outlet(second, rest.but(pressure=feed.pressure - cls.pressure_loss(v)))
+        solids = taken(feed, eta)
+        liquid = cls.liquid_share(v, feed, feed.share().but(solids=solids))
+        collected = v.outlet(first, feed.share(liquid=liquid).but(solids=solids))
+        fluids = feed.share(liquid=1 if liquid is None else 1 - liquid, gas=1)
+        v.outlet(second, fluids.but(solids=taken(feed, 1 - eta), pressure=feed.pressure - cls.pressure_loss(v)))
         if "efficiency" not in v.settings.inputs:
-            v.result("efficiency", collected.solids_flow / (feed.solids_flow + TRACE))
+            v.result("efficiency", collected.solids_flow / (fed + TRACE))
 
     @classmethod
     def profiles(cls, v: Numbers) -> dict[str, dict[str, np.ndarray]]:
-        sizes = v.outlets[cls.OUTLETS.required[0]].grid.diameters
-        return {"grade_efficiency": {"size [m]": sizes, "collected []": v.grade_efficiency}}
+        feed, eta = combined(list(v.inlets.values())), v.grade_efficiency
+        columns = {"collected []": eta}
+        if eta.ndim > 1:
+            names = sorted(feed.solids)
+            weights = np.array([feed.solids[name].clip(0) + TRACE for name in names])
+            columns = {"collected []": np.average(eta, axis=0, weights=weights)}
+            columns |= {f"collected of {name} []": row for name, row in zip(names, eta, strict=True)}
+        return {"grade_efficiency": {"size [m]": feed.grid.diameters, **columns}}

@@ -55,7 +55,7 @@ from solidsheet.unit_models.core.scope import Scope
 from solidsheet.unit_models.laws import settling
 from solidsheet.unit_models.laws.density import particle_density
 from solidsheet.unit_models.laws.fluidization import TERMINAL_VELOCITY, reynolds, rowe_exponent
-from solidsheet.unit_models.separation.separator import at_most_one
+from solidsheet.unit_models.separation.rounding import at_most_one
 from solidsheet.unit_models.separation.thickening import THICKENING, THICKENING_RESULTS, Thickener
 
 _CREEPING = {"dilute": settling.dilute, "cell_model": settling.cell_model, "porous_medium": settling.porous_medium}

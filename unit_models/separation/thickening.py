@@ -11,7 +11,6 @@ from typing import ClassVar
 
 import numpy as np
 
-from solidsheet.data.errors import InputError
 from solidsheet.properties.stream import TRACE, Stream
 from solidsheet.solver.functions import Value, clip
 from solidsheet.unit_models.core.base import Ports
@@ -19,7 +18,8 @@ from solidsheet.unit_models.core.numbers import Numbers, root_between
 from solidsheet.unit_models.core.parameters import Input, Margin, Result
 from solidsheet.unit_models.core.scope import Scope
 from solidsheet.unit_models.laws.density import PARTICLE_DENSITY, particle_density
-from solidsheet.unit_models.laws.slurry import liquid_density, liquid_volume, share_taken, solids_volume
+from solidsheet.unit_models.laws.slurry import share_taken
+from solidsheet.unit_models.separation.pulp import check_liquid, define_pulp
 from solidsheet.unit_models.separation.separator import EFFICIENCY, Separator
 
 __all__ = ["THICKENING", "THICKENING_RESULTS", "Thickener"]
@@ -61,11 +61,8 @@ class Thickener(Separator):
     @classmethod
     def grade_efficiency(cls, v: Scope, feed: Stream) -> np.ndarray:
         split = v.unknown("liquid_split", start=0.0, nominal=1.0)
-        liquid = liquid_volume(feed) + 1e-3 * TRACE
-        v.define("liquid_volume", liquid, "m3/s", "Volume flow of the liquid fed")
-        solids = feed.solids_flow / v.particle_density if v.has("particle_density") else solids_volume(feed)
-        v.define("solids_volume", solids, "m3/s", "Volume flow of the solids fed")
-        density = v.define("liquid_density", liquid_density(feed), "kg/m3", "Density of the liquid")
+        define_pulp(v, feed)
+        density = v.liquid_density
         solid_density = clip(particle_density(v, feed), density + 1e-3, 1e30)  # `check` refuses particles that float
         return cls.settled(v, solid_density, density) * (1 - split) + split
 
@@ -94,14 +91,10 @@ class Thickener(Separator):
 
     @classmethod
     def validate(cls, v: Numbers) -> None:
-        if not v.inlet.liquid:
-            raise InputError("its inlet carries no liquid")
+        check_liquid(v)
 
     @classmethod
     def check(cls, v: Numbers) -> None:
-        if (
-            v.overflow_margin >= 0
-            and v.inlet.solids_flow > 1e4 * TRACE
-            and particle_density(v, v.inlet) <= v.liquid_density
-        ):
+        floats = particle_density(v, v.inlet) <= v.liquid_density
+        if floats and v.overflow_margin >= 0 and v.solids_fed > 1e4 * TRACE:
             v.reject("the particles are no denser than the liquid, so they do not settle", "infeasible")
