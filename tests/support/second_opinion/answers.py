@@ -13,7 +13,10 @@ _KELVIN = 0.1
 _GROWTH = 1.03  # of a breach, below which a unit only passes it on
 _CRYSTALLIZERS = ("crystallizer", "batch_crystallizer", "oslo_crystallizer")
 _DRYERS = ("fluid_bed_dryer", "spray_dryer")
-_SEPARATORS = ("screen", "multi_deck_screen", "air_classifier", "cyclone", "filter", "settler", "centrifuge")
+_SEPARATORS = (
+    *("screen", "multi_deck_screen", "air_classifier", "rotor_separator", "cyclone", "reverse_flow_cyclone", "filter"),
+    *("hydrocyclone", "settler", "centrifuge"),
+)
 #: These change no particle's size and no component's phase.
 _SIZE_KEEPING = (*_SEPARATORS, "cake_separator", "mixer", "splitter", "heater")
 #: These have no source of heat, latent or other.
