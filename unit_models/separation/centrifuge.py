@@ -114,4 +114,4 @@ class CentrifugeData(Thickener):
     @classmethod
     def validate(cls, v: Numbers) -> None:
         super().validate(v)
-        check_below(v, "inner_radius", v.outer_radius, "outer_radius")
+        check_below(v.values, "inner_radius", v.outer_radius, "outer_radius")

@@ -212,7 +212,7 @@ class HydrocycloneData(Separator):
     def validate(cls, v: Numbers) -> None:
         check_liquid(v)
         for key in _OPENINGS if v.has("diameter") else ():
-            check_below(v, key, v.diameter, "the body's diameter")
+            check_below(v.values, key, v.diameter, "the body's diameter")
 
     @classmethod
     def check(cls, v: Numbers) -> None:

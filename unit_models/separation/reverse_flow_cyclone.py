@@ -67,8 +67,6 @@ Sources: Muschelknautz, VDI Heat Atlas, L3.4 (2019), as Dyssol has it. The shape
 
 from __future__ import annotations
 
-import math
-
 import numpy as np
 from idaes.core import declare_process_block_class
 
@@ -101,8 +99,9 @@ _VELOCITIES = 10.0, 25.0  # m/s
 _MOST_LOADING = 10.0
 
 
-def _body(v: Scope) -> Body:
-    return Body(v.diameter, **{key: v[key] for key in _LENGTHS})
+def _lengths(v: Scope) -> dict[str, Value]:
+    shares = zip(_LENGTHS, _SHAPES[v.shape], strict=True)
+    return {key: v[key] if key in v.settings.inputs else share * v.diameter for key, share in shares}
 
 
 def _off_velocity(v: Numbers) -> str:
@@ -163,14 +162,14 @@ class ReverseFlowCycloneData(Separator):
 
     @classmethod
     def grade_efficiency(cls, v: Scope, feed: Stream) -> np.ndarray:
-        for key, share in zip(_LENGTHS, _SHAPES[v.shape], strict=True):
-            if key not in v.settings.inputs:
-                v.result(key, share * v.diameter)
+        lengths = _lengths(v)
+        for key in (key for key in lengths if key not in v.settings.inputs):
+            v.result(key, lengths[key])
         gas, solid_density, slot = carrier_gas(v, feed), particle_density(v, feed), v.inlet_height * v.inlet_width
         each = off_zero(gas.volume_flow / v.count, 1e-6 * slot)
         v.define("inlet_velocity", each / slot)
         loading = v.define("loading", v.solids_fed / (v.count * each * gas.density), nominal=1e-3)
-        vortex = Vortex(_body(v), each, off_zero(loading, 1e-9), v.wall_friction)
+        vortex = Vortex(Body(v.diameter, **lengths), each, off_zero(loading, 1e-9), v.wall_friction)
         stokes = 18 * gas.viscosity / (solid_density - gas.density)
         median = v.quantile("feed_d50", feed.grid, feed.by_class, v.solids_fed, 0.5)
 
@@ -183,9 +182,12 @@ class ReverseFlowCycloneData(Separator):
         v.result("inlet_margin", (v.diameter - v.finder_diameter - 2 * v.inlet_width) / v.diameter)
 
         short, carried = v.define("short_circuit", vortex.short_circuit), v.limit_loading / vortex.loading
+        blown = (gas.volume_flow / (v.count * each)) ** 2  # 1, or 0 without gas
         doc = "Share of the dust that reaches the"
-        inner = v.define("vortex_share", (1 - short) * lesser(1.0, carried), "", f"{doc} inner vortex")
-        along_roof = v.define("roof_share", short * lesser(1.0, 6 * carried), "", f"{doc} finder along the roof")
+        inner = v.define("vortex_share", blown * (1 - short) * lesser(1.0, carried), "", f"{doc} inner vortex")
+        along_roof = v.define(
+            "roof_share", blown * short * lesser(1.0, 6 * carried), "", f"{doc} finder along the roof"
+        )
         ratio = v.define("roof_cut_ratio", vortex.roof_cut_ratio(), "", "Cut size of the short circuit over cut_size")
 
         def collected(cut_size: Value) -> np.ndarray:
@@ -201,12 +203,16 @@ class ReverseFlowCycloneData(Separator):
     @classmethod
     def validate(cls, v: Numbers) -> None:
         check_gas(v, "inlet")
-        for key in ("finder_diameter", "dust_outlet_diameter"):
-            check_below(v, key, v.diameter, "the body's diameter")
-        check_below(v, "inlet_width", v.diameter / 2, "the body's radius")
-        check_below(v, "cylinder_height", v.height, "the whole height")
-        check_below(v, "inlet_height", math.nextafter(v.cylinder_height, math.inf), "cylinder_height")
-        check_below(v, "finder_depth", _body(v).vortex_end, "the depth at which the vortex ends on the cone")
+        lengths = _lengths(v)
+        for key, limit, what in (
+            ("finder_diameter", v.diameter, "the body's diameter"),
+            ("dust_outlet_diameter", v.diameter, "the body's diameter"),
+            ("inlet_width", v.diameter / 2, "the body's radius"),
+            ("cylinder_height", lengths["height"], "the whole height"),
+            ("inlet_height", lengths["cylinder_height"] * (1 + 1e-9), "cylinder_height"),
+            ("finder_depth", Body(v.diameter, **lengths).vortex_end, "the depth at which the vortex ends on the cone"),
+        ):
+            check_below(lengths, key, limit, what)
 
     @classmethod
     def check(cls, v: Numbers) -> None:

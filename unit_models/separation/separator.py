@@ -5,6 +5,7 @@ collected_i = eta(d_i) feed_i,     passed_i = feed_i - collected_i
 
 from __future__ import annotations
 
+from collections.abc import Mapping
 from typing import ClassVar
 
 import numpy as np
@@ -29,10 +30,10 @@ def within(x: Value, low: float, high: float) -> Value:
     return 4 * (x - low) * (high - x) / (high - low) ** 2
 
 
-def check_below(v: Numbers, key: str, limit: float, what: str) -> None:
+def check_below(lengths: Mapping[str, float], key: str, limit: float, what: str) -> None:
     """Raise InputError unless the length `key` is below `limit`, which is `what`."""
-    if not v[key] < limit:
-        raise InputError(f"must be below {what}, {show(limit, 'm')}, but is {show(v[key], 'm')}", key)
+    if not lengths[key] < limit:
+        raise InputError(f"must be below {what}, {show(limit, 'm')}, but is {show(lengths[key], 'm')}", key)
 
 
 def check_finest_class(v: Numbers, key: str) -> None:

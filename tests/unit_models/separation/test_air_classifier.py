@@ -2,6 +2,7 @@
 
 import pytest
 from scipy.optimize import brentq
+from separating import half_size, minerals, octaves, rosin_rammler
 
 import solidsheet
 from harness import case, check_unit, grid, normal, solved
@@ -54,3 +55,23 @@ def test_porous_particles_in_gas_that_they_have_cooled():
     assert result["streams.coarse.temperature"] == pytest.approx(kelvin)
     assert result["units.unit.gas_velocity"] == pytest.approx(velocity, rel=1e-4)
     assert result["units.unit.area"] == pytest.approx(1.205 / density / velocity, rel=1e-4)
+
+
+def blend(**table):
+    document = classifier(**table) | {"grid": octaves(0.125e-3, 5, 12), "materials": minerals(flour=2320, iron=7800)}
+    return solved(document, {"feeds.feed.solids.iron": "1 kg/s", "feeds.feed.size": rosin_rammler("1 mm", 3)})
+
+
+def test_each_component_is_cut_at_its_own_terminal_velocity():
+    def velocity(d, density):
+        archimedes = 9.81 * d**3 * 1.2041 * (density - 1.2041) / 18.14e-6**2
+        return archimedes / (18 + 0.591 * archimedes**0.5) * 18.14e-6 / (1.2041 * d)
+
+    result = blend(gas_velocity="6.65 m/s")
+    for name, density in (("flour", 2320), ("iron", 7800)):
+        assert velocity(half_size(result, "coarse", name), density) == pytest.approx(6.65, rel=2e-3)
+
+
+def test_a_given_cut_size_holds_for_all_components():
+    result = blend(cut_size="1 mm")
+    assert [half_size(result, "coarse", name) for name in ("flour", "iron")] == pytest.approx([1e-3] * 2, rel=2e-3)

@@ -12,6 +12,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 from scipy.integrate import quad
 from scipy.optimize import brentq
+from separating import minerals, shares
 
 import solidsheet
 from harness import case, check_unit, grid, normal, solved
@@ -22,6 +23,7 @@ MATERIALS = {"flour": {"solid": {"density": "2320 kg/m3", "heat_capacity": "750 
 #: 12 m/s in the annulus of the 0.15 m rig.
 GAS = {"air": f"{1.205 * 12 * math.pi * (0.075**2 - 0.0375**2)} kg/s"}
 RIG = {"diameter": "0.15 m", "length": "0.6 m", "vane_angle": "60 deg"}
+BLEND = {"flour": "20 g/s", "iron": "10 g/s"}
 SWIRLS = {
     "uniform": (0, 3.7093, (0.0727, 0.2907, 0.6541)),
     "free_vortex": (-1, 3.9100, (0.0415, 0.1750, 0.4408)),
@@ -43,11 +45,11 @@ def by_class(result, name):
 
 @pytest.mark.parametrize("swirl", SWIRLS)
 def test_cyclone_curves(swirl, compare):
-    name, (_, d100, shares) = f"{swirl.replace('_', ' ')} swirl", SWIRLS[swirl]
+    name, (_, d100, collected) = f"{swirl.replace('_', ' ')} swirl", SWIRLS[swirl]
     result = check_unit(cyclone(swirl=swirl, **RIG))
     compare(name, "d100, µm", 1e6 * result["units.unit.d100"], d100, rel=1e-3)
     feed, dust, passed = (by_class(result, stream) for stream in ("feed", "dust", "clean"))
-    for size, share in enumerate(shares):
+    for size, share in enumerate(collected):
         compare(name, f"efficiency at {size + 1} µm", dust[size] / feed[size], share, abs=0.002)
     compare(name, "worst class balance", np.abs((dust + passed) / feed - 1).max(), 0, abs=1e-8)
     assert result["streams.clean.pressure"] == pytest.approx(101325 - 10 * 1.205 * 12**2 / 2, abs=2)
@@ -74,9 +76,9 @@ def test_curve_follows_trajectories(swirl, hub, size):
 
 @given(st.sampled_from([*SWIRLS, "mixed"]), st.floats(0.05, 0.95))
 def test_curve_rises_from_none_to_all(swirl, hub):
-    shares = collected_share(swirl, np.geomspace(1e-6, 1e6, 5001), hub)
-    assert np.diff(shares).min() >= 0
-    assert (shares[0], shares[-1]) == pytest.approx((0, 1), abs=1e-9)
+    curve = collected_share(swirl, np.geomspace(1e-6, 1e6, 5001), hub)
+    assert np.diff(curve).min() >= 0
+    assert (curve[0], curve[-1]) == pytest.approx((0, 1), abs=1e-9)
 
 
 def test_cyclone_design_and_battery():
@@ -153,3 +155,11 @@ def test_the_corner_at_d100_is_rounded_by_a_parabola():
     """It leaves the line at x = 0.95 and meets 1 at x = 1.05, both with their slopes."""
     x = np.array([0.94, 0.95, 1, 1.025, 1.05, 1.06])
     assert collected_share("uniform", x**0.5, 0.5) == pytest.approx([0.94, 0.95, 0.9875, 0.996875, 1, 1])
+
+
+def test_each_component_is_cut_by_its_own_density():
+    document = cyclone(**RIG) | {"materials": minerals(flour=2320, iron=7800)}
+    result = check_unit(document | {"feeds": {"feed": document["feeds"]["feed"] | {"solids": BLEND}}})
+    for name, density in (("flour", 2320), ("iron", 7800)):
+        expected = SWIRLS["uniform"][2][0] * (density - 1.2) / (2320 - 1.2)
+        assert shares(result, "dust", name)[0] == pytest.approx(expected, rel=2e-3)

@@ -13,27 +13,45 @@ from random_plants.units.common import (
 )
 
 
+def _deck(p, s, cut):
+    """The keys of a deck that cuts near this size, under load if its mesh is coarse enough, and its lever."""
+    wet = p.maybe(0.5 * bool(s.liquid), retained_liquor=written(p.between(0.03, 0.2)))
+    if cut < 1e-3 or p.chance(0.5):
+        return laws.partition(p, cut) | wet, "cut_size"
+    area = 3.6 * s.mass("solids") / 2 / (12 * (1e3 * cut) ** 0.32 - 10) * p.spread(0.4, 2.5)
+    keys = {"curve": "karra", "aperture": length(1.2 * cut), "wire": length(cut * p.between(0.2, 0.5))}
+    keys |= {"area": written(area, "m2"), "bulk_density": written(p.between(900, 2000), "kg/m3")}
+    keys |= p.maybe(0.7, slope=written(p.between(0, 25), "deg")) | p.maybe(0.2, bypass=written(p.between(0, 0.1)))
+    return keys | wet | p.maybe(0.7 * bool(s.liquid), wet_factor=written(p.between(1.15, 2.5))), "area"
+
+
+def _held(keys):
+    """The share of the liquid that the oversize of a deck takes."""
+    return 0.02 if keys["curve"] == "karra" or "retained_liquor" in keys else 0
+
+
 @grower
 def screen(p):
     s = take_particles(p, wet=True)
     cut = s.size * p.spread(0.6, 1.8)
+    keys, lever = _deck(p, s, cut)
     outlets = {
-        "coarse": s.share(0.5, size=max(s.size, 1.2 * cut), returnable=True),
+        "coarse": s.share(0.5, _held(keys), size=max(s.size, 1.2 * cut), returnable=True),
         "fine": s.share(0.5, 1, size=min(s.size, 0.8 * cut), returnable=True),
     }
-    levers = [("cut_size", "coarse_share"), ("cut_size", "fine:d43"), ("cut_size", "coarse:d50")]
-    p.unit("screen", s, outlets, levers, **laws.partition(p, cut))
+    levers = [(lever, "coarse_share"), (lever, "fine:d43"), (lever, "coarse:d50"), ("area", "efficiency")]
+    p.unit("screen", s, outlets, levers, **keys)
     p.likely = ("crusher",)
 
 
 @grower
 def multi_deck_screen(p):
-    s, factors = take_particles(p), p.pick((1.4, 0.75), (1.4, 0.75), (1.8, 1.1, 0.6))
-    decks = [laws.partition(p, s.size * factor * p.between(0.85, 1.15)) for factor in factors]
-    sizes = [1.2 * s.size * factor for factor in (*factors, 0.4)]
-    outlets = [s.share(1 / len(sizes), size=size, returnable=True) for size in sizes]
-    levers = [("decks.1.cut_size", "oversize_share"), ("decks.2.cut_size", "2:d43")]
-    p.unit("multi_deck_screen", s, outlets, levers, decks=decks)
+    s, factors = take_particles(p, wet=True), p.pick((1.4, 0.75), (1.4, 0.75), (1.8, 1.1, 0.6))
+    decks, keys = zip(*(_deck(p, s, s.size * factor * p.between(0.85, 1.15)) for factor in factors), strict=True)
+    parts = zip((*factors, 0.4), (*map(_held, decks), 1), strict=True)
+    outlets = [s.share(1 / (len(decks) + 1), held, size=1.2 * s.size * x, returnable=True) for x, held in parts]
+    levers = [(f"decks.1.{keys[0]}", "oversize_share"), (f"decks.2.{keys[1]}", "2:d43")]
+    p.unit("multi_deck_screen", s, outlets, levers, decks=list(decks))
     p.likely = ("crusher",)
 
 
@@ -56,6 +74,19 @@ def cyclone(p):
 
 
 @grower
+def reverse_flow_cyclone(p):
+    s = take_dusty(p)
+    count = p.pick(1, 1, 4, 2.5) * max(1, round(s.mass("gas") / 10))
+    diameter = math.sqrt(s.mass("gas") / count / (0.11 * p.between(8, 25)))
+    keys = {"diameter": length(diameter), "count": count, **p.maybe(0.7, shape=p.pick("stairmand", "lapple"))}
+    keys |= p.maybe(0.3, finder_diameter=length(diameter * p.between(0.3, 0.6)))
+    keys |= p.maybe(0.2, height=length(diameter * p.between(3, 5)))
+    levers = [("count", "pressure_drop"), ("count", "inlet_velocity"), ("count", "cut_size")]
+    p.unit("reverse_flow_cyclone", s, _dust_and_gas(s), levers, **keys)
+    p.likely = ("filter",)
+
+
+@grower
 def filter(p):
     s, keys = take_dusty(p), p.maybe(0.6, pressure_drop=written(p.between(0.5, 2.5), "kPa"))
     efficiency = p.pick(1, 0.999, 0.99, 0.9)
@@ -74,6 +105,36 @@ def air_classifier(p):
     levers = [(key, "efficiency") for key in ("cut_size", "gas_velocity", "area")]
     p.unit("air_classifier", {"solids": s, "gas": gas}, outlets, levers, **keys)
     p.likely = ("cyclone", "filter", "crusher")
+
+
+@grower
+def rotor_separator(p):
+    s = take_particles(p, 1e-5, 2e-4)
+    gas, cut = take_air(p, s.mass() * p.spread(0.5, 3), 20), s.size * p.spread(0.5, 1.5)
+    diameter = math.sqrt(gas.mass() / 1.2 / (2 * p.between(3, 5)))
+    speed = math.sqrt(2e-6 / diameter) / cut
+    keys = p.one_of(speed=written(speed, "rad/s"), cut_size=length(cut))
+    keys |= {"diameter": length(diameter), "height": length(0.65 * diameter)}
+    keys |= p.maybe(0.7, sharpness=written(p.between(1.5, 4))) | p.maybe(0.3, gas={"density": "1 kg/m3"})
+    outlets = {"coarse": s.share(0.6, returnable=True), "fine": mixed(s.share(0.4, size=0.7 * cut), gas)}
+    levers = [("speed", "efficiency"), ("speed", "fine:d43"), ("cut_size", "efficiency")]
+    p.unit("rotor_separator", {"solids": s, "gas": gas}, outlets, levers, **keys)
+    p.likely = ("reverse_flow_cyclone", "filter", "crusher")
+
+
+@grower
+def hydrocyclone(p):
+    s, body = take_suspension(p, 1e-5, 3e-4), p.spread(0.03, 0.6)
+    ratios = {"diameter": 1, "inlet_diameter": p.between(0.18, 0.3), "finder_diameter": p.between(0.28, 0.4)}
+    ratios |= {"spigot_diameter": p.between(0.1, 0.25), "height": p.between(2.5, 5)}
+    rated = {key: length(body * ratio) for key, ratio in ratios.items()}
+    rated["count"] = written(s.mass() / 1.1e3 / (0.2 * body**2) * p.spread(0.7, 1.4))
+    surveyed = {"cut_size": length(s.size * p.spread(0.4, 1.5)), "sharpness": written(p.between(1.5, 4))}
+    surveyed |= {"bypass": written(p.between(0.05, 0.4)), **p.maybe(0.3, curve="whiten")}
+    outlets = {"underflow": s.share(0.7, 0.25, returnable=True), "overflow": s.share(0.3, 0.75, size=0.6 * s.size)}
+    levers = [("count", "pressure_drop"), ("spigot_diameter", "liquid_split"), ("cut_size", "efficiency")]
+    p.unit("hydrocyclone", s, outlets, levers, **p.pick(rated, rated, surveyed))
+    p.likely = ("crusher", "cake_separator", "settler")
 
 
 @grower
