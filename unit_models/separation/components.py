@@ -41,7 +41,7 @@ def by_component(
         if name not in dry
     }
     dry_share, held_volume = 1 - total(held.values()), total(share / densities[name] for name, share in held.items())
-    rows = {}
+    rows: dict[str, Value] = {}
     for name in dry:
         cut = cut_size * shift(name, 1 / (dry_share / densities[name] + held_volume))
         rows[name] = curve(v.define(f"cut_of_{name}", cut, "m", f"Cut size of {name}"))

@@ -15,7 +15,7 @@ from solidsheet.population.statistics import mass_below
 from solidsheet.properties.stream import TRACE, Stream
 from solidsheet.solver.functions import Value, clip
 from solidsheet.unit_models.core.numbers import Numbers
-from solidsheet.unit_models.core.parameters import Input, Margin, Option, Result, When
+from solidsheet.unit_models.core.parameters import Declaration, Input, Margin, Option, Result, When
 from solidsheet.unit_models.core.scope import Scope
 from solidsheet.unit_models.laws.partition import CURVES, partition, partition_curve
 from solidsheet.unit_models.laws.slurry import share_taken
@@ -31,7 +31,7 @@ _CURVE, _CUT_SIZE, *_SHAPE = partition_curve()
 _GIVEN, _KARRA = When("curve", *CURVES), When("curve", "karra")
 _RETAINED = Input("retained_liquor", "", "Liquid in the oversize per wet oversize, by mass", None, at_least=0, below=1)
 
-DECK = (
+DECK: tuple[Declaration, ...] = (
     replace(_CURVE, kind=(*CURVES, "karra")),
     replace(_CUT_SIZE, when=_GIVEN),
     *_SHAPE,
@@ -83,12 +83,13 @@ def screened(v: Scope, feed: Stream, prefix: str = "", place: int = 1) -> tuple[
     table = prefix.removesuffix(".")
     deck = v.table(table)
     loaded, wet = deck["curve"] == "karra", "retained_liquor" in deck and bool(feed.liquid)
-    fed = v.define(f"{prefix}solids_fed", feed.solids_flow, "kg/s", "Solids in the feed") if loaded or wet else None
-    if (loaded or wet) and place > karra.DEEPEST:
-        raise InputError(f"only the top {karra.DEEPEST} decks can be under load or retain liquid", table)
+    if loaded or wet:
+        if place > karra.DEEPEST:
+            raise InputError(f"only the top {karra.DEEPEST} decks can be under load or retain liquid", table)
+        fed = v.define(f"{prefix}solids_fed", feed.solids_flow, "kg/s", "Solids in the feed")
     if loaded:
-        _cut_under_load(v, feed, fed, prefix, deck["deck"] or place)
-    retained = retained_share(v.table(table), feed.grid)
+        deck["cut_size"] = _cut_under_load(v, deck | {"deck": deck["deck"] or place}, feed, fed, prefix)
+    retained = retained_share(deck, feed.grid)
     coarse, fine = feed.share(solids=retained), feed.share(solids=1 - retained, liquid=1, gas=1)
     if loaded:
         fed_below, passed = (mass_below(s.grid, s.by_class, deck["aperture"], fed) for s in (feed, fine))
@@ -102,26 +103,24 @@ def screened(v: Scope, feed: Stream, prefix: str = "", place: int = 1) -> tuple[
     return coarse, fine
 
 
-def _cut_under_load(v: Scope, feed: Stream, fed: Value, prefix: str, place: int) -> None:
-    deck = v.table(prefix.removesuffix("."))
+def _cut_under_load(v: Scope, deck: Mapping[str, Value], feed: Stream, fed: Value, prefix: str) -> Value:
     opening = karra.throughfall(deck["aperture"], deck["wire"], deck["slope"])
 
-    def share(name: str, smallest: float, largest: float) -> Value:
-        """Of the feed, between these multiples of the opening."""
-        low, high = (x and mass_below(feed.grid, feed.by_class, x * opening, fed) for x in (smallest, largest))
-        doc = f"Share of the feed below {largest:g} times the throughfall aperture"
-        return clip(v.define(prefix + name, (high - low) / (fed + TRACE), "", doc, nominal=1.0), 0.0, 1.0)
+    def below(multiple: float) -> Value:
+        return mass_below(feed.grid, feed.by_class, multiple * opening, fed)
 
-    undersize, half_size, near_size = (
-        share("undersize", 0, 1),
-        share("half_size", 0, 0.5),
-        share("near_size", 0.75, 1.25),
-    )
-    flux = karra.rated_flux(opening, undersize, half_size, place, deck["bulk_density"])
+    def share(name: str, flow: Value, doc: str = "") -> Value:
+        return clip(v.define(prefix + name, flow / (fed + TRACE), "", doc, nominal=1.0), 0.0, 1.0)
+
+    undersize = share("undersize", below(1), "Share of the feed below the throughfall aperture")
+    half_size = share("half_size", below(0.5), "Share of the feed below half the throughfall aperture")
+    near_size = share("near_size", below(1.25) - below(0.75))
+    flux = karra.rated_flux(opening, undersize, half_size, deck["deck"], deck["bulk_density"])
     load = v.define(f"{prefix}load_ratio", fed * undersize / (deck["area"] * deck["wet_factor"] * flux), nominal=1.0)
-    v.define(f"{prefix}cut_size", karra.cut_size(deck["cut_factor"] * opening, deck["aperture"], load, near_size))
     v.result(f"{prefix}load_margin", within(load, *_LOADS))
     v.result(f"{prefix}near_size_margin", 1 - near_size / _MOST_NEAR_SIZE)
+    cut_size = karra.cut_size(deck["cut_factor"] * opening, deck["aperture"], load, near_size)
+    return v.define(f"{prefix}cut_size", cut_size)
 
 
 def check_mesh(deck: Mapping[str, Value], prefix: str = "") -> None:

@@ -66,7 +66,7 @@ class MultiDeckScreenData(ParticleUnit):
 
     @classmethod
     def check(cls, v: Numbers) -> None:
-        sizes = [deck.get("aperture", deck["cut_size"]) for deck in v.records("decks")]
+        sizes = [deck["aperture" if "aperture" in deck else "cut_size"] for deck in v.records("decks")]
         for number, (upper, lower) in enumerate(pairwise(sizes), 2):
             if lower > upper:
                 v.warn(f"deck {number} is coarser than the deck above it; list the decks from the top down", "reversed")

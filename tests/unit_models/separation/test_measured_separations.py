@@ -8,11 +8,10 @@ shipped, so only the misses are shown.
 """
 
 import re
-from pathlib import Path
 
 import numpy as np
-import pandas as pd
 import pytest
+from measurements import FOLDER, measured
 from scipy.optimize import least_squares
 from separating import minerals, octaves, shares
 
@@ -20,18 +19,9 @@ import solidsheet
 from harness import case, solved
 from solidsheet.population.statistics import mass_below
 
-MEASURED = Path(__file__).parents[4] / "shared" / "measured"
-
-
-def readings(name):
-    """A file's table and its whole text."""
-    if not (MEASURED / name).exists():
-        pytest.skip(f"the readings in {name} are not ours to ship, and are not beside this checkout")
-    return pd.read_csv(MEASURED / name, comment="#").to_numpy(), (MEASURED / name).read_text("utf-8")
-
 
 def test_a_dolomite_screen(compare):
-    table = readings("vibrating_screen.csv")[0][::-1]
+    table = measured("vibrating_screen").to_numpy()[::-1]
     edges = ["0 mm", *(f"{size} mm" for size in table[:, 0])]
     size = {"law": "sieve", "edges": edges, "shares": np.diff(table[:, 1], prepend=0).tolist()}
     deck = {"type": "screen", "inlet": "feed", "outlets": {"coarse": "over", "fine": "under"}, "curve": "karra"}
@@ -54,7 +44,7 @@ def test_a_dolomite_screen(compare):
 
 
 def test_a_quartz_hydrocyclone(compare):
-    table, text = readings("hydrocyclone_partition.csv")
+    table, text = measured("hydrocyclone_partition").to_numpy(), (FOLDER / "hydrocyclone_partition.csv").read_text()
     water, to_underflow = (float(re.search(words, text)[1]) for words in (r"feed ([\d.]+),", r"(\d+) % of the water"))
     edges = ["0 um", *(f"{size} um" for size in table[:, 1])]
     feed = {"solids": {"SiO2": "1 kg/s"}, "liquid": {"water": f"{water} kg/s"}}
