@@ -191,18 +191,15 @@ class HydrocycloneData(Separator):
         if rated:
             room = (v.volume_split - settled) / off_zero(1 - settled, 1e-6)
             v.define("bypass", smooth_max(room, 0.0, _CORNER) / smooth_max(1.0, 0.0, _CORNER), nominal=1.0)
-        carried = (1 - settled) * v.bypass  # the unclassified pulp in the underflow, per feed
-        v.result("underflow_fraction", (settled + (c - settled) * v.bypass) / (settled + carried + 1e-12))
+        underflow = settled + (1 - settled) * v.bypass + 1e-12  # per feed, by volume
+        v.result("underflow_fraction", (settled + (c - settled) * v.bypass) / underflow)
         v.result("roping_margin", 1 - v.underflow_fraction / _ROPING)
         return classified * (1 - v.bypass) + v.bypass
 
     @classmethod
     def liquid_share(cls, v: Scope, feed: Stream, collected: Stream) -> Value:
-        under, liquid = (
-            v.define("collected", collected.solids_flow, "kg/s", "Solids in the underflow"),
-            feed.liquid_flow,
-        )
-        over = v.solids_fed - under
+        under = v.define("collected", collected.solids_flow, "kg/s", "Solids in the underflow")
+        over, liquid = v.solids_fed - under, feed.liquid_flow
         v.result("liquid_split", v.bypass)
         v.result("underflow_solids", under / (under + v.bypass * liquid + TRACE))
         v.result("overflow_solids", over / (over + (1 - v.bypass) * liquid + TRACE))
