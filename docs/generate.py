@@ -132,7 +132,8 @@ def unit_page(name: str) -> str:
         rows = _parameters(model.PARAMETERS)
         rows = rows if name == "feed" else _without_size_laws(rows)
         parts.append(_table(["Key", "Meaning", "Value", "Default", "Only with"], rows))
-    results = [[f"`{r.name}`", r.doc, r.units] for r in model.RESULTS if r.name != "energy_input"]
+    by_name = {re.sub(r"\.\d+\.", ".N.", r.name): r for r in model.RESULTS if r.name != "energy_input"}
+    results = [[f"`{name}`", r.doc, r.units] for name, r in by_name.items()]
     if results:
         parts.append("## Results\n\n" + _table(["Name", "Meaning", "Units"], results))
     if (_EXAMPLES / f"{name}.toml").exists():

@@ -36,7 +36,10 @@ from solidsheet.unit_models.separation.cake_separator import CakeSeparatorData a
 from solidsheet.unit_models.separation.centrifuge import CentrifugeData as Centrifuge
 from solidsheet.unit_models.separation.cyclone import CycloneData as Cyclone
 from solidsheet.unit_models.separation.filter import FilterData as Filter
+from solidsheet.unit_models.separation.hydrocyclone import HydrocycloneData as Hydrocyclone
 from solidsheet.unit_models.separation.multi_deck_screen import MultiDeckScreenData as MultiDeckScreen
+from solidsheet.unit_models.separation.reverse_flow_cyclone import ReverseFlowCycloneData as ReverseFlowCyclone
+from solidsheet.unit_models.separation.rotor_separator import RotorSeparatorData as RotorSeparator
 from solidsheet.unit_models.separation.screen import ScreenData as Screen
 from solidsheet.unit_models.separation.settler import SettlerData as Settler
 from solidsheet.unit_models.size_reduction.crusher import CrusherData as Crusher
@@ -61,6 +64,7 @@ __all__ = [
     "GrateRoaster",
     "HeatExchanger",
     "Heater",
+    "Hydrocyclone",
     "Input",
     "Margin",
     "Mixer",
@@ -74,6 +78,8 @@ __all__ = [
     "Product",
     "Regrid",
     "Result",
+    "ReverseFlowCyclone",
+    "RotorSeparator",
     "Scope",
     "Screen",
     "Settler",

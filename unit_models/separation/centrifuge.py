@@ -35,6 +35,8 @@ With x = min(1, (d/d_c)^2), by `bowl`:
 This is sigma theory: Stokes settling in a dilute liquid that turns with the bowl and flows evenly. Real machines do
 worse, which E allows for, and a feed of over 5 % solids by volume gives a warning. The power leaves out friction and
 does not warm the streams. The corner at d_c is rounded within 2.5 % of that size. Any gas leaves with the overflow.
+`cut_size` is that for the feed's mean density, and each component is cut by its own; give `particle_density` if they are
+locked in the same particles.
 
 Sources: Kafarov and Glebov (1991), eqs. 4.91 and 4.92; the disc shape is that of Ibyatov and Akhmadiev,
 Theor. Found. Chem. Technol. 57(4) (2023).
@@ -51,6 +53,7 @@ from solidsheet.unit_models.core.parameters import Input, Margin, OneOf, Option,
 from solidsheet.unit_models.core.scope import Scope
 from solidsheet.unit_models.laws.fluidization import GRAVITY
 from solidsheet.unit_models.laws.settling import disc_stack_sigma, tubular_sigma
+from solidsheet.unit_models.separation.components import by_component, stokes_shift
 from solidsheet.unit_models.separation.rounding import at_most_one
 from solidsheet.unit_models.separation.separator import check_below
 from solidsheet.unit_models.separation.thickening import THICKENING, THICKENING_RESULTS, Thickener
@@ -108,8 +111,12 @@ class CentrifugeData(Thickener):
         v.result("sigma", bowl_factor * v.speed**2 / GRAVITY)
         v.result("power", (v.inlet.solids_flow + v.inlet.liquid_flow) * (v.speed * outer) ** 2)
         v.result("dilution_margin", 1 - cls.solids_fraction(v) / 0.05)
-        x = at_most_one((v.inlet.grid.diameters / v.cut_size) ** 2)
-        return x if v.bowl == "disc_stack" else (1 - exp(x * (2 * log(inner / outer)))) / (1 - (inner / outer) ** 2)
+
+        def curve(cut_size: Value) -> np.ndarray:
+            x, ratio = at_most_one((v.inlet.grid.diameters / cut_size) ** 2), inner / outer
+            return x if v.bowl == "disc_stack" else (1 - exp(x * (2 * log(ratio)))) / (1 - ratio**2)
+
+        return by_component(v, v.inlet, v.cut_size, curve, stokes_shift(solid_density, density))
 
     @classmethod
     def validate(cls, v: Numbers) -> None:

@@ -16,7 +16,15 @@ from solidsheet.properties.stream import TRACE, Stream
 from solidsheet.solver.functions import Value, clip, sqrt, total
 from solidsheet.unit_models.core.scope import Scope
 
-__all__ = ["by_component", "dry_components", "excess_density", "stokes_shift", "taken"]
+__all__ = [
+    "by_component",
+    "by_density",
+    "dry_components",
+    "excess_density",
+    "has_several_densities",
+    "stokes_shift",
+    "taken",
+]
 
 
 def dry_components(feed: Stream) -> list[str]:
@@ -31,9 +39,21 @@ def by_component(
 
     All are cut alike if the unit has a `particle_density`.
     """
+
+    def row(name: str, density: Value) -> np.ndarray:
+        return curve(v.define(f"cut_of_{name}", cut_size * shift(name, density), "m", f"Cut size of {name}"))
+
+    return by_density(v, feed, row) if has_several_densities(v, feed) else curve(cut_size)
+
+
+def has_several_densities(v: Scope, feed: Stream) -> bool:
+    """Whether a unit has to tell the components of its feed apart."""
+    return len(dry_components(feed)) > 1 and not v.has("particle_density")
+
+
+def by_density(v: Scope, feed: Stream, row: Callable[[str, Value], np.ndarray]) -> np.ndarray:
+    """The grade efficiency whose row for each dry component is `row(name, density)`."""
     dry = dry_components(feed)
-    if len(dry) < 2 or v.has("particle_density"):
-        return curve(cut_size)
     densities = {name: feed.materials[name].density() for name in feed.solids}
     held = {
         name: v.define(f"moisture_{name}", flow / (v.solids_fed + TRACE), "", f"Share of {name}", nominal=1.0)
@@ -41,10 +61,7 @@ def by_component(
         if name not in dry
     }
     dry_share, held_volume = 1 - total(held.values()), total(share / densities[name] for name, share in held.items())
-    rows: dict[str, Value] = {}
-    for name in dry:
-        cut = cut_size * shift(name, 1 / (dry_share / densities[name] + held_volume))
-        rows[name] = curve(v.define(f"cut_of_{name}", cut, "m", f"Cut size of {name}"))
+    rows: dict[str, Value] = {name: row(name, 1 / (dry_share / densities[name] + held_volume)) for name in dry}
     if held:
         weights = {name: feed.solids[name] + (1e-9 * v.solids_fed + TRACE) for name in dry}
         rows |= dict.fromkeys(held, sum(rows[name] * weights[name] for name in dry) / sum(weights.values()))

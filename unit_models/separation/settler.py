@@ -35,9 +35,10 @@ By the law `hindered`, h is:
 | g | Gravity | 9.81 m/s2 |
 
 The laws differ by a factor of two at phi = 0.1, and none holds above 0.56. There is a warning if the law does not
-suit the cut size's Re. The corner of min(1, x) is rounded from x = 0.95 to 1.05. All particles settle with their mean
-density, and any gas leaves with the overflow. The area is that for clarification: flocculation and the area needed
-to compress the sludge are not modelled.
+suit the cut size's Re. The corner of min(1, x) is rounded from x = 0.95 to 1.05. `cut_size` is that for the feed's mean
+density, and each component settles by its own; give `particle_density` if they are locked in the same particles. Any
+gas leaves with the overflow. The area is that for clarification: flocculation and the area needed to compress the
+sludge are not modelled.
 
 Sources: Kafarov and Glebov (1991), eqs. 4.60-4.66 and 4.81-4.86; Trushin et al., Theor. Found. Chem. Technol.
 57(4) (2023); Rowe, Chem. Eng. Sci. 42 (1987) 2795.
@@ -55,6 +56,7 @@ from solidsheet.unit_models.core.scope import Scope
 from solidsheet.unit_models.laws import settling
 from solidsheet.unit_models.laws.density import particle_density
 from solidsheet.unit_models.laws.fluidization import TERMINAL_VELOCITY, reynolds, rowe_exponent
+from solidsheet.unit_models.separation.components import by_density, excess_density, has_several_densities
 from solidsheet.unit_models.separation.rounding import at_most_one
 from solidsheet.unit_models.separation.thickening import THICKENING, THICKENING_RESULTS, Thickener
 
@@ -94,8 +96,8 @@ class SettlerData(Thickener):
         v.result("dilution_margin", 1 - fraction / _PACKED)
         phi = clip(fraction, 1e-15, _PACKED)  # some laws have an infinite slope at zero
 
-        def velocity(d: Value) -> Value:
-            alone = TERMINAL_VELOCITY[v.terminal_velocity](d, solid_density, density, v.viscosity)
+        def velocity(d: Value, own_density: Value = solid_density) -> Value:
+            alone = TERMINAL_VELOCITY[v.terminal_velocity](d, own_density, density, v.viscosity)
             if v.hindered in _LAWS:
                 return alone * _LAWS[v.hindered](phi)
             return alone * settling.power_law(phi, rowe_exponent(reynolds(d, alone, density, v.viscosity)))
@@ -109,7 +111,11 @@ class SettlerData(Thickener):
         rise = v.define("rise_velocity", velocity(v.cut_size))
         v.estimate("area", lambda: overflow / rise)
         v.equation("clarification", v.area * rise, overflow)
-        return at_most_one(velocity(v.inlet.grid.diameters) / rise)
+
+        def row(_: str, own_density: Value) -> np.ndarray:
+            return at_most_one(velocity(v.inlet.grid.diameters, density + excess_density(own_density, density)) / rise)
+
+        return by_density(v, v.inlet, row) if has_several_densities(v, v.inlet) else row("", solid_density)
 
     @classmethod
     def check(cls, v: Numbers) -> None:

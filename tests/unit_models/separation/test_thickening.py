@@ -127,3 +127,18 @@ def test_the_speed_for_a_cut_and_what_overflows():
         "overflow_solids": 0.5 * (1 - settled) / (9.5 + 0.5 * (1 - settled)),
     }
     assert {name: result[f"units.unit.{name}"] for name in expected} == pytest.approx(expected, rel=1e-5)
+
+
+@pytest.mark.parametrize(
+    ("kind", "table"), [("settler", {"hindered": "none"}), ("centrifuge", DISCS)], ids=["settler", "centrifuge"]
+)
+def test_each_component_settles_by_its_own_density(kind, table):
+    """In Stokes flow, the share that settles of a size below the cut goes as the density less the liquid's."""
+    size = {"law": "one_size", "diameter": "0.875 um"}
+    document = suspension(kind, 0.01, largest=2, size=size, cut_size="1.8 um", underflow_solids=1, **table)
+    densities = {"light": 2000, "heavy": 4000}
+    solid = {name: {"density": f"{rho} kg/m3", "heat_capacity": "800 J/(kg K)"} for name, rho in densities.items()}
+    document["materials"] = {name: {"solid": data} for name, data in solid.items()}
+    document["feeds"]["feed"]["solids"] = dict.fromkeys(densities, "0.01 kg/s")
+    settled = solved(document).states["thick"].solid_totals
+    assert settled["heavy"] / settled["light"] == pytest.approx(3, rel=2e-3)
