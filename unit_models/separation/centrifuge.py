@@ -35,8 +35,8 @@ With x = min(1, (d/d_c)^2), by `bowl`:
 This is sigma theory: Stokes settling in a dilute liquid that turns with the bowl and flows evenly. Real machines do
 worse, which E allows for, and a feed of over 5 % solids by volume gives a warning. The power leaves out friction and
 does not warm the streams. The corner at d_c is rounded within 2.5 % of that size. Any gas leaves with the overflow.
-`cut_size` is that for the feed's mean density, and each component is cut by its own; give `particle_density` if they are
-locked in the same particles.
+`cut_size` is that for the feed's mean density, and each component is cut by its own; give `particle_density` if they
+are locked in the same particles.
 
 Sources: Kafarov and Glebov (1991), eqs. 4.91 and 4.92; the disc shape is that of Ibyatov and Akhmadiev,
 Theor. Found. Chem. Technol. 57(4) (2023).
