@@ -42,7 +42,7 @@ class Inventory:
     place: slice
     #: The size classes along its first index, if it has them.
     grid: SizeGrid | None
-    #: The labels of its last index, or else the end of its name, as in `mass_urea`.
+    #: The labels of its last index, or else the end of its name, as in `mass_urea`, once for each compartment.
     components: tuple[str, ...]
     #: Mass held per mass counted. It is above 1 in a bed that counts dry solids and has a set moisture.
     wet_ratio: float
@@ -68,7 +68,8 @@ def _inventory(node: Node, name: str, first: int) -> Inventory:
     whole = node.block.symbols[0].entries.get("bed_mass") if grid is not None else None
     counted = numbers_of(entry.variables).sum() if whole else 0.0
     wet_ratio = whole.variables[0].value / counted if whole and counted > 0 else 1.0
-    return Inventory(node, name, is_mass, place, grid, labels or (name.partition("_")[2],), wet_ratio)
+    compartments = 1 if grid is None else len(indices) // len(grid)
+    return Inventory(node, name, is_mass, place, grid, labels or (name.partition("_")[2],) * compartments, wet_ratio)
 
 
 class Roles:

@@ -67,11 +67,13 @@ def _by_component(raw: object, names: Sequence[str], declared: Input, bare: bool
     return values
 
 
-def _shares(raw: object, names: list[str]) -> np.ndarray:
-    shares = _by_component(raw, names, _SHARE, False)
+def _shares(raw: object, names: list[str], present: np.ndarray) -> np.ndarray:
+    """A component that is named more than once lies in compartments, which keep their `present` proportions."""
+    components = list(dict.fromkeys(names))
+    shares, owners = _by_component(raw, components, _SHARE, False), [components.index(name) for name in names]
     if abs(shares.sum() - 1) > 1e-3:
         raise InputError(f"the shares add up to {shares.sum():g}, not 1")
-    return shares / shares.sum()
+    return (shares / shares.sum())[owners] * (present / np.bincount(owners, present)[owners])
 
 
 def _fill(beds: list[Inventory], states: np.ndarray, table: dict[str, Any]) -> None:
@@ -82,7 +84,7 @@ def _fill(beds: list[Inventory], states: np.ndarray, table: dict[str, Any]) -> N
         by_class = _size_fractions(beds[0], table["size"])
     if "composition" in table:
         with located("composition"):
-            shares = _shares(table["composition"], [name for bed in beds for name in bed.components])
+            shares = _shares(table["composition"], [name for bed in beds for name in bed.components], shares)
     if "holdup" in table:
         holdup = table["holdup"] / beds[0].wet_ratio
     mass = holdup * (np.outer(by_class, shares) if {"size", "composition"} & set(table) else mass / mass.sum())
