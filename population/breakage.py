@@ -15,16 +15,28 @@ import numpy as np
 from scipy.linalg.lapack import dtbtrs
 
 from solidsheet.population.grid import SizeGrid
-from solidsheet.solver.functions import Value, exp, log, stack, tanh
+from solidsheet.solver.functions import Value, exp, log, sqrt, stack, tanh
 
-__all__ = ["Fragments", "austin", "binary_uniform", "births", "matrix", "steady_breakage", "vogel_peukert"]
+__all__ = [
+    "Fragments",
+    "austin",
+    "binary_uniform",
+    "births",
+    "gains",
+    "matrix",
+    "sieve_class_rates",
+    "steady_breakage",
+    "steady_holdups",
+    "vogel_peukert",
+]
 
 
 @dataclass(frozen=True)
 class Fragments:
     """One term `weight` p(x)/p(y) of a breakage function, held as ratios of p, which lie in [0, 1].
 
-    `own[i]` is p(e_i)/p(d_i) and `step[i]` is p(e_i)/p(e_(i+1)), each for the classes from the second up.
+    `own[i]` is p(e_i)/p(d_i) and `step[i]` is p(e_i)/p(e_(i+1)), each for the classes from the second up. A rate may
+    be multiplied into `own`; the term then acts on the mass held, and not on the flow that breaks.
     """
 
     weight: Value
@@ -65,10 +77,34 @@ def vogel_peukert(grid: SizeGrid, exponent: Value, smallest: Value) -> list[Frag
     return [Fragments(1.0, plain.own * at_edges[:-1] / at_parents, plain.step * at_edges[:-1] / at_edges[1:])]
 
 
+def _sinh_ratio(z: Value) -> Value:
+    """sinh(z)/z, in a form that is smooth through zero and right to 2e-9."""
+    z = sqrt(z**2 + 1e-8)
+    rise = exp(z)
+    return tanh(z) * (rise + 1 / rise) / (2 * z)
+
+
+def sieve_class_rates(grid: SizeGrid, rates: Value, slope: Value, exponent: Value, ratio: Value) -> Fragments:
+    """A term (x/y)^exponent of a breakage function that was measured from the lower edge y of sieve classes.
+
+    The sieves have the `ratio`. `rates` are those at which mass leaves by this term, for a sieve class about the
+    geometric mean of each class but the first, and they rise as size^slope. On the sieves themselves this is the
+    model of Austin, Klimpel and Luckie (1984); on any other grid it is the mean of the same continuous law.
+    """
+    halves, half_sieve = np.log(grid.edges[2:] / grid.edges[1:-1]) / 2, log(ratio) / 2
+    spread = _sinh_ratio(halves * (slope - exponent)) / _sinh_ratio(half_sieve * (slope - exponent))
+    return Fragments(1.0, rates * spread * exp((-halves + half_sieve) * exponent), exp(-2 * halves * exponent))
+
+
+def gains(terms: Sequence[Fragments], passing: Sequence[Value]) -> Value:
+    """What each class receives less what it loses, from each term's running sum."""
+    crossing = stack(0.0, sum(mass * term.weight for term, mass in zip(terms, passing, strict=True)), 0.0)
+    return crossing[1:] - crossing[:-1]
+
+
 def births(terms: Sequence[Fragments], broken: Value, passing: Sequence[Value]) -> Value:
     """The fragment mass that each class receives, from each term's running sum."""
-    crossing = stack(0.0, sum(mass * term.weight for term, mass in zip(terms, passing, strict=True)), 0.0)
-    return broken + crossing[1:] - crossing[:-1]
+    return broken + gains(terms, passing)
 
 
 def matrix(terms: Sequence[Fragments]) -> np.ndarray:
@@ -88,3 +124,16 @@ def steady_breakage(terms: Sequence[Fragments], feed: np.ndarray, share: np.ndar
         mass = broken[i] = share[i] * (feed[i] + arriving) / max(1 - share[i] * staying, 1e-12)
         carried = [o[i] * mass + s[i] * c for o, s, c in zip(own, step, carried, strict=True)]
     return broken
+
+
+def steady_holdups(terms: Sequence[Fragments], fed: np.ndarray, exchange: np.ndarray) -> np.ndarray:
+    """The masses m, by class and compartment, with `exchange` m = `fed` + gains. The terms have their rates in them."""
+    weights = np.array([term.weight for term in terms], dtype=float)
+    own, step = (np.array([np.append(0.0, getattr(term, part)) for term in terms]).T for part in ("own", "step"))
+    inverses = np.linalg.inv(exchange + (own @ weights)[:, None, None] * np.eye(len(exchange)))
+    caught, own, step = weights * (1 - step), own[:, :, None], step[:, :, None]
+    mass, carried = np.zeros(fed.shape), np.zeros((len(terms), len(exchange)))
+    for i in range(len(fed) - 1, -1, -1):
+        mass[i] = inverses[i] @ (fed[i] + caught[i] @ carried)
+        carried = own[i] * mass[i] + step[i] * carried
+    return mass

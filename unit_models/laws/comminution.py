@@ -8,7 +8,7 @@ import numpy as np
 
 from solidsheet.population import breakage
 from solidsheet.population.grid import SizeGrid
-from solidsheet.solver.functions import Value, exp, log, smooth_max, smooth_min, sqrt
+from solidsheet.solver.functions import Value, exp, log, logistic, smooth_max, smooth_min, sqrt
 from solidsheet.unit_models.core.numbers import Numbers
 from solidsheet.unit_models.core.parameters import Declaration, Input, Option, When
 from solidsheet.unit_models.core.scope import Scope
@@ -19,6 +19,8 @@ __all__ = [
     "breakage_law",
     "fragment_births",
     "fragments",
+    "roll_selection",
+    "running_sums",
     "selection",
     "selection_law",
     "vogel_peukert_selection",
@@ -53,11 +55,17 @@ def vogel_peukert_selection(d: Value, resistance: Value, impacts: Value, energy:
     return 1 - exp(d * (-resistance * impacts * excess))
 
 
+def roll_selection(d: Value, size: Value) -> Value:
+    """1/(1 + (size/d)^6.6). After Austin, Van Orden and Perez (1980); the form and its exponent are assumed."""
+    return logistic(log(d / size) * 6.6)
+
+
 def selection_law(when: When) -> tuple[Declaration, ...]:
     """The parameters of the table `selection`."""
-    cone, austin, impact = (When("selection.law", law) for law in ("whiten_king", "austin", "vogel_peukert"))
+    laws = ("whiten_king", "austin", "vogel_peukert", "roll")
+    cone, austin, impact, roll = (When("selection.law", law) for law in laws)
     return (
-        Option("selection.law", ("whiten_king", "austin", "vogel_peukert"), "Which sizes break", when=when),
+        Option("selection.law", laws, "Which sizes break", when=when),
         Input("selection.setting", "m", "Closed-side setting", above=0, when=cone),
         Input("selection.lower_ratio", "", "a1 = d1/setting; usually 0.5 to 0.95", above=0, when=cone),
         Input("selection.upper_ratio", "", "a2 = d2/setting; usually 1.7 to 3.5", above=0, when=cone),
@@ -70,6 +78,10 @@ def selection_law(when: When) -> tuple[Declaration, ...]:
         Input("selection.impacts", "", "Number of impacts z", 1.0, above=0, when=impact),
         Input("selection.energy", "J/kg", "Specific energy E of an impact", above=0, when=impact),
         Input("selection.threshold", "J/kg", "E_min, below which nothing breaks", 0.0, at_least=0, when=impact),
+        Input("selection.gap", "m", "Gap between the rolls", above=0, when=roll),
+        Input(
+            "selection.gap_ratio", "", "Size of which half breaks, per gap", 1.2, above=0, illustrative=True, when=roll
+        ),
     )
 
 
@@ -82,6 +94,8 @@ def selection(law: Mapping[str, Value], d: np.ndarray) -> Value:
         case "austin":
             shape = law["exponent"], law.get("peak_size"), law.get("fall")
             return austin_selection(d, law["share"], law["reference_size"], *shape)
+        case "roll":
+            return roll_selection(d, law["gap_ratio"] * law["gap"])
         case _:
             return vogel_peukert_selection(d, law["resistance"], law["impacts"], law["energy"], law["threshold"])
 
@@ -112,6 +126,11 @@ def fragments(law: Mapping[str, Value], grid: SizeGrid) -> list[breakage.Fragmen
 
 def fragment_births(v: Scope, name: str, terms: Sequence[breakage.Fragments], broken: Value) -> Value:
     """The fragments that each class receives, in kg/s, from the flow `broken` out of each class."""
+    return breakage.births(terms, broken, running_sums(v, name, terms, broken))
+
+
+def running_sums(v: Scope, name: str, terms: Sequence[breakage.Fragments], broken: Value) -> list[Value]:
+    """For each term, variables for the fragments that pass below each inner edge, in kg/s."""
     sums = []
     for number, term in enumerate(terms, 1):
         key = f"{name}_passing_{number}"
@@ -120,4 +139,4 @@ def fragment_births(v: Scope, name: str, terms: Sequence[breakage.Fragments], br
         passing = v.unknown(key, "kg/s", "Fragments that pass below each edge", [len(broken) - 1])
         v.equation(f"{key}_sum", passing, term.passing(broken, passing))
         sums.append(passing)
-    return breakage.births(terms, broken, sums)
+    return sums

@@ -3,6 +3,7 @@
     bond          W = 10 Wi (P80^-1/2 - F80^-1/2) with sizes in micrometres, and P = W F. Give P or P80.
                   By its product_shape, the product is normal with the mean P80 - 0.83 sigma as in Dyssol,
                   log_normal with the median P80/sigma_g^0.8416, or rosin_rammler with the scale P80/(ln 5)^(1/u).
+                  If bimodal, all particles halve in volume, in whole passes and a last part pass, until P80 is met.
     fixed         The product has the size law of the table product, whatever the feed.
     one_pass      p = (I - S + b S) f
     reclassified  p = (I - S) (I - b S)^-1 f: fragments meet the selection again (Whiten)
@@ -14,6 +15,7 @@ The last four need the tables `selection` and `breakage`. By the `law` of the fi
     whiten_king     S = 0 below d1, 1 above d2, and 1 - ((d2 - d)/(d2 - d1))^n between, with d1 = a1 s and d2 = a2 s
     austin          S = S0 (d/d_ref)^alpha/(1 + (d/d_m)^Lambda); without d_m, the numerator alone
     vogel_peukert   S = 1 - exp(-f_mat d z (E - E_min)), and 0 if E is below E_min
+    roll            S = 1/(1 + (a g/d)^6.6)
 
 By the `law` of the second:
 
@@ -23,6 +25,15 @@ By the `law` of the second:
 
 b_ij is the rise of B between the edges of class i, for a parent at the middle of class j. The finest class also
 takes what is finer than the grid.
+
+Jaw, gyratory, cone and roll crushers are `reclassified`. With a `work_index`, any of the last four models has a power,
+and with a `machine` a capacity. The flow is never clipped: above the capacity there is a warning, and an optimisation
+should limit the `utilization`.
+
+    P = P_0 + A W F,     with Bond's W from the computed F80 and P80
+    jaw              Q = k_Q rho_b w (s + h) h N/tan(nip)
+    gyratory, cone   the same, with w = pi (D - s - h)
+    roll             Q = k_Q rho_p pi D N L g,     d_max = (D + g) sqrt(1 + mu^2) - D
 
 | Symbol | Meaning | Key or result |
 |---|---|---|
@@ -45,19 +56,35 @@ takes what is finer than the grid.
 | B, b | Share of the fragments of a parent y that is finer than x, and its matrix | `breakage.law` |
 | phi, gamma, beta | Weight of the fine term, and both exponents | `breakage.phi`, `breakage.gamma`, `breakage.beta` |
 | q, d' | Exponent, and size below which fragments fade out | `breakage.exponent`, `breakage.smallest` |
+| g, a | Gap of the rolls, and the size of which half breaks over it | `selection.gap`, `selection.gap_ratio` |
+| P_0, A | Power without a feed, and the factor on Bond's | `idle_power`, `power_factor` |
+| Q, k_Q | Capacity, and its factor: 1.5 to 2 for a jaw, 2 to 3 for a gyratory | `capacity`, `capacity_factor` |
+| w, D, L | Width of the jaws, diameter of the mantle or rolls, length of the rolls | `width`, `diameter`, `length` |
+| h, N, nip | Throw, strokes or turns per time, and angle of nip | `throw`, `speed`, `nip_angle` |
+| rho_b, rho_p | Density in bulk, and of the particles | `bulk_density`; `particle_density`, or the materials' |
+| d_max, mu | Largest size that the rolls grip, and their friction | `largest_gripped`, `friction` |
+
+Austin's laws mean something else here than in the [ball_mill](ball_mill.md). Here they are continuous: a fragment is
+measured against its parent's own size, and may stay in its class. Published constants are by sieve class, where every
+fragment leaves, so here they grind too little on any grid, by a fifth or more. Give those to the ball mill. With
+`sieve_ratio = 1` it reads constants as the crusher does.
 
 The [feed](feed.md) has the size laws. Every component breaks alike. Liquid and gas pass through. The power is lost to
 the surroundings, so the product is no warmer than the feed. The corners of `whiten_king` are rounded over 0.2 % of
 d2 - d1, so that the setting can be optimised.
 
-The first two models impose a shape, so they can make small particles larger. A P80 above F80 is infeasible, and a
-`fixed` product whose d43 is above the feed's gets a warning. A normal product with sigma above about a third of P80
-reaches below a size of zero: for fine grinding choose one of the other shapes. Dyssol puts millimetres into
-Bond's law: to match it, multiply its work index by sqrt(1000).
+The capacity rises with the speed without end, which holds only while the rock has time to fall between strokes.
+
+But for `bimodal`, the first two models impose a shape, so they can make small particles larger. A P80 above F80 is
+infeasible, and a `fixed` product whose d43 is above the feed's gets a warning. A normal product with sigma above about
+a third of P80 reaches below a size of zero: for fine grinding choose one of the other shapes. Dyssol puts millimetres
+into Bond's law: to match it, multiply its work index by sqrt(1000).
 
 Sources: Bond, Br. Chem. Eng. 6 (1961) 378; King, Modeling and Simulation of Mineral Processing Systems
 (2001); Austin, Klimpel and Luckie, Process Engineering of Size Reduction (1984); Vogel and Peukert, KONA 21
-(2003) 109.
+(2003) 109. The capacities are after Broman, the rolls' selection after Austin, Van Orden and Perez (1980), and the
+power after Andersen's thesis (1988), with Bond's energy in place of his pendulum's. These three were not seen, so their
+constants and ranges are assumed: fit them to the machine.
 """
 
 from __future__ import annotations
@@ -81,6 +108,13 @@ from solidsheet.unit_models.core.scope import Scope
 from solidsheet.unit_models.laws import comminution
 from solidsheet.unit_models.laws.batch_breakage import broken_for, steps_option
 from solidsheet.unit_models.laws.size_laws import check_inside, mass_fractions, size_law
+from solidsheet.unit_models.size_reduction.bond import REDUCTION_MARGIN, bimodal, most_passes, reduction
+from solidsheet.unit_models.size_reduction.machines import (
+    MACHINE_RESULTS,
+    machine_parameters,
+    rate_machine,
+    require_chamber,
+)
 
 _MILLS = ("one_pass", "reclassified", "well_mixed", "batch")
 _TIMED = ("well_mixed", "batch")
@@ -98,19 +132,9 @@ class _PowerOrSize(OneOf):
             settings.inputs["power"] = replace(settings.inputs["power"], at_least=None)
 
 
-def _coarser_d80(v: Numbers) -> str:
-    sizes = f"its P80 is {show(v.product_d80, 'm')}, and the feed's F80 only {show(v.feed_d80, 'm')}"
-    return f"the product asked for is coarser than the feed: {sizes}; lower product_d80"
-
-
 def _coarser_mean(v: Numbers) -> str:
     fed, made = (show(s.by_class @ s.grid.diameters / s.solids_flow, "m") for s in (v.inlet, v.outlets["outlet"]))
     return f"the product asked for is coarser than the feed, with a d43 of {made} against {fed}; no crusher does that"
-
-
-def _reduction(v: Scope, size_ratio: Value) -> Value:
-    """1 - product's size/feed's size. Without a feed it is 1, since any product will do."""
-    return 1 - size_ratio * v.throughput / (v.throughput + 1e6 * TRACE)
 
 
 @declare_process_block_class("Crusher")
@@ -124,7 +148,11 @@ class CrusherData(ParticleUnit):
         ),
         Input("work_index", "J/kg", "Bond's work index", above=0, when=_BOND),
         Option(
-            "product_shape", ("normal", "log_normal", "rosin_rammler"), "Size law of the product", "normal", when=_BOND
+            "product_shape",
+            ("normal", "log_normal", "rosin_rammler", "bimodal"),
+            "Size law of the product",
+            "normal",
+            when=_BOND,
         ),
         Input(
             "product_std",
@@ -147,13 +175,18 @@ class CrusherData(ParticleUnit):
         Input("rate", "1/s", "Breakage rate of a size whose selection is 1", at_least=0, when=_MIXED),
         Input("residence_time", "s", "Mean residence time", above=0, when=_MIXED),
         steps_option(When("model", "batch")),
+        *machine_parameters(When("model", *_MILLS)),
     )
     RESULTS = (
         Result("throughput", "kg/s", "Flow of solids"),
-        Result("feed_d80", "m", "F80 (bond)"),
-        Result("specific_energy", "J/kg", "Power per flow of solids (bond)"),
+        Result("feed_d80", "m", "F80 (with a work_index)"),
+        Result("product_d80", "m", "P80 (with a work_index)"),
+        Result("power", "W", "Power drawn (with a work_index)"),
+        Result("specific_energy", "J/kg", "Power per flow of solids"),
+        Result("passes", "", "Halvings of each particle's volume (bimodal)"),
         Result("holdup", "kg", "Mass in the mill (well_mixed)"),
-        Margin("reduction_margin", "", "1 - P80/F80 (bond, with product_d80)", breach=_coarser_d80),
+        *MACHINE_RESULTS,
+        REDUCTION_MARGIN,
         Margin(
             "mean_size_margin",
             "",
@@ -169,17 +202,20 @@ class CrusherData(ParticleUnit):
         feed = v.inlet
         if v.model in _MILLS:
             v.result("throughput", feed.solids_flow)
-            product = cls._mill(v)
+            rate_machine(v, v.outlet("outlet", feed.but(solids=cls._mill(v))))
+            return
+        flows = {n: v.define(f"flow_{n}", f, "kg/s", f"Flow of {n}") for n, f in feed.solid_totals.items()}
+        v.result("throughput", total(flows.values()))
+        if v.model == "bond":
+            cls._bond(v)
+        if v.has("product_shape") and v.product_shape == "bimodal":
+            product = bimodal(v)
         else:
-            flows = {n: v.define(f"flow_{n}", f, "kg/s", f"Flow of {n}") for n, f in feed.solid_totals.items()}
-            v.result("throughput", total(flows.values()))
-            if v.model == "bond":
-                cls._bond(v)
             fractions = mass_fractions(cls._product_law(v), feed.grid)
             product = {name: fractions * flow for name, flow in flows.items()}
-            if v.model == "fixed":
-                fed = total(feed.by_class * feed.grid.diameters) + TRACE * feed.grid.diameters[-1]
-                v.result("mean_size_margin", _reduction(v, total(fractions * feed.grid.diameters) * v.throughput / fed))
+        if v.model == "fixed":
+            fed = total(feed.by_class * feed.grid.diameters) + TRACE * feed.grid.diameters[-1]
+            v.result("mean_size_margin", reduction(v, total(fractions * feed.grid.diameters) * v.throughput / fed))
         v.outlet("outlet", feed.but(solids=product))
 
     @staticmethod
@@ -192,7 +228,7 @@ class CrusherData(ParticleUnit):
         v.define("product_d80", feed_d80 * (base_power / (base_power + v.power)) ** 2)
         v.result("specific_energy", v.power / flow)
         if v.settings.values["power"] is None:
-            v.result("reduction_margin", _reduction(v, v.product_d80 / feed_d80))
+            v.result("reduction_margin", reduction(v, v.product_d80 / feed_d80))
 
     @staticmethod
     def _product_law(v: Scope) -> dict[str, Value]:
@@ -259,6 +295,7 @@ class CrusherData(ParticleUnit):
             check_inside(v.table("product"), v.inlet.grid, "product")
         if v.model not in _MILLS:
             return
+        require_chamber(v)
         law = v.table("selection")
         if law["law"] == "whiten_king" and law["upper_ratio"] <= law["lower_ratio"]:
             raise InputError("must be above lower_ratio", "selection.upper_ratio")
@@ -271,6 +308,12 @@ class CrusherData(ParticleUnit):
 
     @classmethod
     def check(cls, v: Numbers) -> None:
-        if v.model not in _MILLS and v.inlet.solids_flow > 1e6 * TRACE:
+        if v.model in _MILLS or not v.inlet.solids_flow > 1e6 * TRACE:
+            return
+        if v.has("passes"):
+            if v.passes > (most := most_passes(v.inlet.grid)):
+                missed = f"{most} halvings, the most on this grid, do not reach its P80 of {show(v.product_d80, 'm')}"
+                v.reject(f"{missed}; use finer classes, or less power", "failed")
+        else:
             cure = "lower product_std, or choose the product_shape log_normal or rosin_rammler"
             check_inside(cls._product_law(v), v.inlet.grid, "product", v.warn, cure if v.model == "bond" else "")

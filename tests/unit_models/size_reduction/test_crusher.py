@@ -56,6 +56,33 @@ def test_each_shape_of_a_bond_product_has_its_p80(shape):
     assert not result.warnings
 
 
+def bimodal(classes=300, **keys):
+    return crusher(classes, model="bond", product_shape="bimodal", work_index=f"{15.51 * 1000**0.5} kWh/t", **keys)
+
+
+def test_bimodal_bond_crusher(compare):
+    result = solved(bimodal(power="50 kW"))
+    for name, size in zip(("d10", "d50", "d80", "d90", "d32"), (14.316, 17.081, 19.990, 21.322, 17.097), strict=True):
+        compare("Bond bimodal", f"{name}, mm", 1e3 * result[f"streams.out.{name}"], size, abs=0.05)
+
+
+@pytest.mark.parametrize("passes", [0, 3, 7])
+def test_whole_passes_of_a_bimodal_product_scale_every_size(passes):
+    factor = 2 ** (-passes / 3)
+    feed_d80 = solved(bimodal(power="0 kW"))["streams.feed.d80"]
+    result = solved(bimodal(product_d80=f"{feed_d80 * factor} m"))
+    assert result["units.unit.passes"] == pytest.approx(passes, abs=0.02)
+    assert result["streams.out.d10"] == pytest.approx(result["streams.feed.d10"] * factor, rel=3e-3)
+
+
+@pytest.mark.parametrize(
+    ("size", "status", "words"), [("25 mm", "infeasible", "coarser than the feed"), ("1 mm", "failed", "finer classes")]
+)
+def test_a_bimodal_product_out_of_reach(size, status, words):
+    result = solidsheet.load(bimodal(12, product_d80=size)).solve()
+    assert result.status == status and words in result.message
+
+
 def test_a_normal_product_with_negative_sizes_says_so():
     path = INPUTS / "faults" / "bond_negative_sizes.toml"
     assert ("units.mill", "negative_sizes") in [(warning.place, warning.code) for warning in solved(path).warnings]
@@ -141,19 +168,21 @@ def test_mills_match_the_full_matrices(model, selects, breaks):
     "document",
     [
         bond(classes=12),
+        bimodal(12, power="200 kW"),
         crusher(12, model="fixed", product=normal("15 mm", "2 mm")),
         crusher(12, model="reclassified", selection=CONE, breakage=AUSTIN),
         crusher(12, model="well_mixed", selection=CONE, breakage=AUSTIN, **MIXED),
         crusher(12, model="batch", selection=CONE, breakage=AUSTIN, steps=2, **MIXED),
     ],
-    ids=["bond", "fixed", "reclassified", "well_mixed", "batch"],
+    ids=["bond", "bimodal", "fixed", "reclassified", "well_mixed", "batch"],
 )
 def test_harness(document):
     check_unit(document)
 
 
-def test_an_empty_feed_gives_empty_products():
-    result = solved(bond(classes=12), {"feeds.feed.solids.urea": "0 kg/s"})
+@pytest.mark.parametrize("document", [bond(classes=12), bimodal(12, power="50 kW"), bimodal(12, product_d80="28 mm")])
+def test_an_empty_feed_gives_empty_products(document):
+    result = solved(document, {"feeds.feed.solids.urea": "0 kg/s"})
     assert all(stream["solids_flow"] == 0 and stream["d50"] is None for stream in result.stream_values.values())
 
 
