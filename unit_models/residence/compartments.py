@@ -87,7 +87,8 @@ def _stages(cells: float | None, steps: int | None) -> list[int]:
         return [_POINTS] * _STEPS
     if cells is None or cells != round(cells):
         return [_MOST_IN_STAGE] * 2  # two alike, so that W is a square and nothing leaves as a negative flow
-    return [len(part) for part in np.array_split(range(round(cells)), math.ceil(cells / _MOST_IN_STAGE))]
+    count = max(round(cells), _POINTS)  # with fewer, even one cell more than the table's would be far off
+    return [len(part) for part in np.array_split(range(count), math.ceil(count / _MOST_IN_STAGE))]
 
 
 def _in_series(stages: list[int], variance: Value) -> Compartments:

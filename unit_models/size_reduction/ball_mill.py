@@ -105,7 +105,7 @@ _RANGES = (
 
 
 def _too_hot(v: Numbers) -> str:
-    heated = f"{show(v.energy_input, 'W')} would take its {show(v.inlet.total_flow, 'kg/s')} above {_HOTTEST:g} K"
+    heated = f"{show(v['energy_input'], 'W')} would take its {show(v.inlet.total_flow, 'kg/s')} above {_HOTTEST:g} K"
     return f"{heated}; lower the power or heat_share, or raise the feed"
 
 
@@ -245,6 +245,11 @@ class BallMillData(ParticleUnit):
     @classmethod
     def validate(cls, v: Numbers) -> None:
         tumbling.require_room(v)
+
+    @classmethod
+    def prove(cls, v: Numbers) -> None:
+        if v.has("temperature") and v.temperature >= _HOTTEST:
+            v.reject(_too_hot(v), "infeasible")
 
     @classmethod
     def check(cls, v: Numbers) -> None:

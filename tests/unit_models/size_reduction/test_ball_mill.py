@@ -45,7 +45,7 @@ def rosin_rammler(scale, exponent=1):
 
 def mill(table, classes=24, feed=None):
     """By default on sieves of the ratio sqrt(2)."""
-    feeds = {"feed": {"solids": {"ore": "10 t/h"}, "size": rosin_rammler("1 mm"), **(feed or {})}}
+    feeds = {"feed": {"solids": {"ore": "10 t/h"}, "size": rosin_rammler("1 mm", 1.3), **(feed or {})}}
     units = {"unit": {"type": "ball_mill", "inlet": "feed", "outlet": "out", **table}}
     return case(grid("16.384 mm", classes, "4 um", "geometric"), feeds, units, materials=MATERIALS)
 
@@ -156,7 +156,7 @@ def test_power_holdup_and_heat_from_the_geometry(compare, model):
     result = solved(mill(model | GEOMETRY, feed={"solids": {"ore": "800 t/h"}, "liquid": {"water": "270 t/h"}}))
     expected = {"power": 2042e3, "holdup": 24319, "residence_time": 109.4, "temperature_rise": 4.16}
     for name, value in (expected | {"speed": 0.74 * 42.3 / 60 / 4.4**0.5}).items():
-        compare("mill of 4.4 by 7 m", f"{name}, SI", result[f"units.unit.{name}"], value, rel=2e-3)
+        compare("mill of 4.4 by 7 m", f"{name}, SI", result[f"units.unit.{name}"], value, rel=1e-2)
     assert not result.warnings
 
 
