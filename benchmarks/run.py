@@ -34,7 +34,8 @@ C++ compiler. Measured on {machine}.
 
 Times are wall times. A whole process includes starting Python and importing IDAES, and `run` includes its stability
 check. Dyssol reaches the steady state by simulating 3,500 s, at its default settings. A design point changes the upper
-cut by 0.2 %, solves again and reads every stream. The urea loop's whole processes are the best of three."""
+cut by 0.2 %, solves again and reads every stream. Those of the urea loop and of wet grinding are
+the best of three."""
 
 
 def design_points() -> tuple[float, list[float]]:
@@ -89,6 +90,14 @@ def urea_loop(slow: bool) -> list[Row]:
     ]
 
 
+def wet_grinding() -> list[Row]:
+    runs = {n: processes.best_of(3, "run", "wet_grinding", "--json", "--classes", n) for n in ("120", "1000")}
+    return [
+        (f"Build to solution, imports aside, {classes} classes", f"{run.work:.2f} s", target)
+        for (classes, run), target in zip(runs.items(), ("1.5 s", "10 s"), strict=True)
+    ]
+
+
 def shipped_cases() -> list[str]:
     from solidsheet import examples
 
@@ -120,7 +129,12 @@ def main() -> None:
     parser.add_argument("--slow", action="store_true", help="run Dyssol on 1000 classes too")
     slow = parser.parse_args().slow
     lines = [METHOD.format(flag=" --slow" * slow, machine=machine())]
-    parts = {"The urea loop": lambda: urea_loop(slow), "Studies": studies.measure, "Transients": transient.measure}
+    parts = {
+        "The urea loop": lambda: urea_loop(slow),
+        "Wet grinding": wet_grinding,
+        "Studies": studies.measure,
+        "Transients": transient.measure,
+    }
     for title, measure in parts.items():
         rows = [f"| {' | '.join(row)} |" for row in measure()]
         print(title, *rows, sep="\n", flush=True)

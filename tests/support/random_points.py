@@ -10,7 +10,7 @@ import solidsheet
 from solidsheet.flowsheets.verdicts import NoSolution
 from solidsheet.studies.core.keys import by_path
 
-#: The SI units of inputs that grow with the plant.
+#: The SI units of inputs that grow with the plant. So does a `count` of alike machines.
 EXTENSIVE = ("kg/s", "kg", "m3", "m2", "W", "W/K", "m3/s")
 #: The whole plant's scale at points 1, 2, 3 and so on, in turn.
 SCALES = (1.0, 1e-3, 1.0, 1e3, 1.0)
@@ -39,7 +39,8 @@ class Trials:
         self._anchors = {}
 
     def _scaled(self, inputs, scale):
-        return {path: x * scale if self.plant.paths[path].units in EXTENSIVE else x for path, x in inputs.items()}
+        grows = {path for path in inputs if self.plant.paths[path].units in EXTENSIVE or path.endswith(".count")}
+        return {path: x * scale if path in grows else x for path, x in inputs.items()}
 
     def draw(self, number):
         """Each feed's flow and each holdup, volume and area from a third to three times; decisions over their range."""

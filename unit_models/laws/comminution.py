@@ -60,12 +60,19 @@ def roll_selection(d: Value, size: Value) -> Value:
     return logistic(log(d / size) * 6.6)
 
 
-def selection_law(when: When) -> tuple[Declaration, ...]:
-    """The parameters of the table `selection`."""
-    laws = ("whiten_king", "austin", "vogel_peukert", "roll")
-    cone, austin, impact, roll = (When("selection.law", law) for law in laws)
+_ROLL = When("selection.law", "roll")
+_ROLLS = (
+    Input("selection.gap", "m", "Gap between the rolls", above=0, when=_ROLL),
+    Input("selection.gap_ratio", "", "Size of which half breaks, per gap", 1.2, above=0, illustrative=True, when=_ROLL),
+)
+
+
+def selection_law(when: When, rolls: bool = False) -> tuple[Declaration, ...]:
+    """The parameters of the table `selection`. With `rolls` it has the law of a roll crusher too."""
+    laws = ("whiten_king", "austin", "vogel_peukert")
+    cone, austin, impact = (When("selection.law", law) for law in laws)
     return (
-        Option("selection.law", laws, "Which sizes break", when=when),
+        Option("selection.law", (*laws, "roll") if rolls else laws, "Which sizes break", when=when),
         Input("selection.setting", "m", "Closed-side setting", above=0, when=cone),
         Input("selection.lower_ratio", "", "a1 = d1/setting; usually 0.5 to 0.95", above=0, when=cone),
         Input("selection.upper_ratio", "", "a2 = d2/setting; usually 1.7 to 3.5", above=0, when=cone),
@@ -78,10 +85,7 @@ def selection_law(when: When) -> tuple[Declaration, ...]:
         Input("selection.impacts", "", "Number of impacts z", 1.0, above=0, when=impact),
         Input("selection.energy", "J/kg", "Specific energy E of an impact", above=0, when=impact),
         Input("selection.threshold", "J/kg", "E_min, below which nothing breaks", 0.0, at_least=0, when=impact),
-        Input("selection.gap", "m", "Gap between the rolls", above=0, when=roll),
-        Input(
-            "selection.gap_ratio", "", "Size of which half breaks, per gap", 1.2, above=0, illustrative=True, when=roll
-        ),
+        *(_ROLLS if rolls else ()),
     )
 
 

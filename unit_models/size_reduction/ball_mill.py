@@ -52,12 +52,13 @@ larger, and has no lag. Bond's index describes a closed circuit, so use it for a
 | Y, u | Share finer than x, and the product's uniformity | `product_exponent` |
 
 Mills behave as 2 to 5 cells of `mixing`. Mixed flow, backflow and a whole number of cells are solved exactly; the
-other patterns by collocation, with a warning if that misses by 0.1 % of the solids. To vary `mixing.cells` far from the
-case's own number, give `steps = 2`. In a transient, collocation rings at a sharp front, so follow a start from empty
-with whole cells.
+other patterns by collocation, with a warning if that misses by 0.1 % of the solids. To vary or fit `mixing.cells`, give
+`steps = 2`, which serves any number of them. In a transient, collocation rings at a sharp front, so follow a start from
+empty with whole cells.
 
 A batch grind is `mixing = { model = "plug" }` with its time as the `residence_time`. To follow one in time, give the
-`holdup` and a feed of zero, and put the charge in [`[transient.start]`](../dynamics.md#transients).
+`holdup` and a feed of zero, and put the charge in [`[transient.start]`](../dynamics.md#transients). A trace of 1e-8 of
+the charge a second still leaves, so the outlet has the charge's sizes.
 
 The rates do not depend on the filling, the pulp's density or the balls' size: they hold for the conditions of their
 test. The heat capacity of the balls and shell is left out. The [crusher](crusher.md) has Austin's laws too, but
@@ -95,6 +96,7 @@ from solidsheet.unit_models.size_reduction.ranges import Range
 _KINETIC, _BOND = When("model", "kinetic"), When("model", "bond")
 _SIZED, _TURNING = When("diameter"), When("speed_share")
 _COLDEST, _HOTTEST = 100.0, 4000.0  # K, as for any stream
+_LEAST_LAG = 1e-3  # s, of the temperature of a mill that holds nothing yet
 _RANGES = (
     Range("ball_filling", 0.2, 0.45, "the laws of power and holdup"),
     Range("speed_share", 0.65, 0.8, "the law of power"),
@@ -164,7 +166,7 @@ class BallMillData(ParticleUnit):
         Input(
             "lift_angle",
             "rad",
-            "Angle of the charge",
+            "Angle of the charge; the default is illustrative",
             "33 deg",
             above=0,
             below=math.pi / 2,
@@ -233,7 +235,8 @@ class BallMillData(ParticleUnit):
             temperature, warming = v.inventory("temperature", "K", "Of the charge")
             solids = {name: v.materials[name].phase("solid") for name in held}
             capacity = total(solids[name].heat_capacity(temperature) * mass for name, mass in held.items())
-            v.equation("energy_balance", (capacity + (1 - loaded)) * warming, surplus(temperature))
+            least = _LEAST_LAG * feed.heat_capacity() + (1 - loaded)
+            v.equation("energy_balance", (capacity + least) * warming, surplus(temperature))
         else:
             temperature = v.unknown("temperature", "K", "Of the charge")
             v.equation("energy_balance", surplus(temperature))

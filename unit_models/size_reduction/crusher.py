@@ -66,8 +66,8 @@ should limit the `utilization`.
 
 Austin's laws mean something else here than in the [ball_mill](ball_mill.md). Here they are continuous: a fragment is
 measured against its parent's own size, and may stay in its class. Published constants are by sieve class, where every
-fragment leaves, so here they grind too little on any grid, by a fifth or more. Give those to the ball mill. With
-`sieve_ratio = 1` it reads constants as the crusher does.
+fragment leaves, so here they grind too little on any grid: a limestone's by a fifth. Give those to the ball mill.
+With `sieve_ratio = 1` it reads constants as the crusher does.
 
 The [feed](feed.md) has the size laws. Every component breaks alike. Liquid and gas pass through. The power is lost to
 the surroundings, so the product is no warmer than the feed. The corners of `whiten_king` are rounded over 0.2 % of
@@ -170,7 +170,7 @@ class CrusherData(ParticleUnit):
         ),
         Input("product_exponent", "", "The product's uniformity", above=0, when=When("product_shape", "rosin_rammler")),
         *size_law("product", "Size distribution of the product", when=When("model", "fixed")),
-        *comminution.selection_law(When("model", *_MILLS)),
+        *comminution.selection_law(When("model", *_MILLS), rolls=True),
         *comminution.breakage_law("breakage", When("model", *_MILLS)),
         Input("rate", "1/s", "Breakage rate of a size whose selection is 1", at_least=0, when=_MIXED),
         Input("residence_time", "s", "Mean residence time", above=0, when=_MIXED),

@@ -20,6 +20,8 @@ __all__ = ["EMPTY", "check_compartments", "grind", "has_holdup"]
 
 #: kg, or kg/s. With less than this a mill counts as empty.
 EMPTY = 1e-10
+#: 1/s. A mill without a feed lets out this trace, so that it has one steady state, and its outlet the charge's sizes.
+_LEAST_TURNOVER = 1e-8
 _MISMATCH, _NEGATIVE = 1e-3, 1e-6  # of the solids
 
 
@@ -32,7 +34,7 @@ def _turnover(v: Scope) -> Value:
     """1/tau."""
     if "residence_time" in v.settings.inputs:
         return 1 / v.residence_time
-    return (v.throughput + TRACE) / v.holdup if has_holdup(v) else 1.0
+    return sqrt((v.throughput / v.holdup) ** 2 + _LEAST_TURNOVER**2) if has_holdup(v) else 1.0
 
 
 def _constant(v: Scope, name: str) -> Value:
@@ -49,8 +51,10 @@ def _constant(v: Scope, name: str) -> Value:
 
 
 def _level(v: Scope, name: str, held: Value) -> Value:
-    """S0, in 1/s."""
-    return _constant(v, name) if v.has("rate") else _constant(v, name) * v.power / sqrt(held**2 + EMPTY**2)
+    """S0, in 1/s. It stays finite in a mill that starts empty."""
+    if v.has("rate"):
+        return _constant(v, name)
+    return _constant(v, name) * v.power / sqrt(held**2 + (1e-5 * v.throughput / _turnover(v)) ** 2 + EMPTY**2)
 
 
 def _terms(v: Scope) -> list[breakage.Fragments]:

@@ -86,7 +86,7 @@ def machine_parameters(when: When) -> tuple[Declaration, ...]:
         Input(
             "nip_angle",
             "rad",
-            "Between the faces",
+            "Angle between the faces; the default is illustrative",
             "21 deg",
             above=0,
             below=math.pi / 2,

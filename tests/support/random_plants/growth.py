@@ -8,7 +8,7 @@ from random_plants.units import GROWERS
 
 #: These fit any stream, so they would crowd out the others.
 _COMMON = ("feed", "product", "mixer", "splitter", "heater", "heat_exchanger", "regrid")
-_RESIZING = ("crusher", "breakage_test", "granulator", "crystallizer", "dissolver")
+_RESIZING = ("crusher", "ball_mill", "breakage_test", "granulator", "crystallizer", "dissolver")
 
 
 def grow(number):

@@ -10,16 +10,14 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from measurements import measured
 from scipy.linalg import expm
+from separating import minerals, rosin_rammler
 
 import solidsheet
 from harness import case, check_unit, grid, solved
 from solidsheet.data.errors import InputError
 from solidsheet.unit_models.residence.mixing import distribution
 
-MATERIALS = {
-    "ore": {"solid": {"density": "2800 kg/m3", "heat_capacity": "800 J/(kg K)"}},
-    "clinker": {"solid": {"density": "3150 kg/m3", "heat_capacity": "800 J/(kg K)"}},
-}
+MATERIALS = minerals(ore=2800, clinker=3150)
 LAWS = {
     "selection": {"law": "austin", "exponent": 0.8, "peak_size": "2.5 mm", "fall": 2.5},
     "breakage": {"law": "austin", "phi": 0.5, "gamma": 0.7, "beta": 4},
@@ -37,10 +35,6 @@ MIXINGS = [
     {"model": "dispersion", "peclet": 4},
     {"model": "backflow", "cells": 3, "backflow": 0.5, "stagnant": 0.2, "exchange": 0.3},
 ]
-
-
-def rosin_rammler(scale, exponent=1):
-    return {"law": "rosin_rammler", "scale": scale, "exponent": exponent}
 
 
 def mill(table, classes=24, feed=None):
@@ -231,12 +225,13 @@ def test_the_number_of_cells_can_be_varied():
 def test_a_batch_grind_in_time():
     """200 W on 2 kg for 6 min is 10 kWh/t."""
     table = BY_ENERGY | {"power": "200 W", "holdup": "2 kg", "heat_share": 0.5}
-    start = {"unit": {"size": rosin_rammler("1 mm"), "holdup": "2 kg"}}
+    start = {"unit": {"size": rosin_rammler("1 mm", 1.3), "holdup": "2 kg"}}
     document = mill(table, feed={"solids": {"ore": "0 t/h"}}) | {"transient": {"start": start, "until": "6 min"}}
     result = solidsheet.load(document).transient()
     assert result.status == "solved", result.message
     held = result.transient.holdups["unit"]
     np.testing.assert_allclose(held.mass[-1], expm(10 * sieve_class_matrix(held.size_edges)) @ held.mass[0], atol=2e-5)
+    assert result["streams.out.mass_fractions"] == pytest.approx(held.mass[-1] / 2, abs=1e-5)
     assert result["units.unit.temperature_rise"] == pytest.approx(0.5 * 200 * 360 / (2 * 800), rel=1e-4)
 
 
@@ -260,6 +255,18 @@ def test_a_step_in_the_feed_leads_to_the_new_steady_state(mixing):
     steady = solved(document, {"feeds.feed.solids.ore": "14 t/h"})
     for path in ("streams.out.d80", "streams.out.temperature"):
         assert result[path] == pytest.approx(steady[path], rel=1e-5)
+
+
+def test_an_empty_mill_fills():
+    plan = {"start": {"unit": {"holdup": "0 kg"}}, "until": "3 min"}
+    result = solidsheet.load(mill(BY_ENERGY | {"residence_time": "3 min"}, 8) | {"transient": plan}).transient()
+    assert result.status == "solved", result.message
+    assert result["units.unit.holdup"] == pytest.approx(500 * (1 - np.exp(-1)), rel=1e-4)
+
+
+def test_a_mill_without_a_feed_is_not_unstable():
+    result = solidsheet.load(mill(BY_ENERGY | {"holdup": "1 t"}, 8, {"solids": {"ore": "0 t/h"}})).run()
+    assert (result.status, result.warnings) == ("solved", [])
 
 
 TABLES = {

@@ -5,6 +5,7 @@ The references are the same equations solved apart, in the limit of a fine grid,
 
 import numpy as np
 import pytest
+from separating import minerals, rosin_rammler
 
 import solidsheet
 from harness import case, check_unit, grid, solved
@@ -28,12 +29,12 @@ ROLLS = {
 
 def crusher(table, classes=112, flow=None, scale=None):
     top, usual = (64, ("18 t/h", "8 mm", 2)) if table.get("machine") == "roll" else (2048, ("300 t/h", "250 mm", 1.3))
-    size = {"law": "rosin_rammler", "scale": scale or usual[1], "exponent": usual[2]}
+    size = rosin_rammler(scale or usual[1], usual[2])
     return case(
         grid(f"{top} mm", classes, f"{top / 2**14} mm", "geometric"),
         {"feed": {"solids": {"rock": flow or usual[0]}, "size": size}},
         {"unit": {"type": "crusher", "inlet": "feed", "outlet": "out", "model": "reclassified", **table}},
-        materials={"rock": {"solid": {"density": "2600 kg/m3", "heat_capacity": "800 J/(kg K)"}}},
+        materials=minerals(rock=2600),
     )
 
 
