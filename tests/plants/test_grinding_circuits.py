@@ -109,3 +109,14 @@ def test_bonds_products_start_unaided_at_a_load_of_ten(mill):
     table = {"model": "bond", "inlet": "mill_feed", "outlet": "discharge", "power": "2042 kW", "work_index": "12 kWh/t"}
     document = document | {"units": document["units"] | {"mill": table | mill}}
     assert solved(document, {"units.cyclones.spigot_diameter": "14 cm"}, 36)["quantities.circulating_load"] > 10
+
+
+def test_a_cold_start_finds_the_lower_of_two_circulating_loads():
+    """The separator's bypass rises with its load, so there is a second, unstable state with far more recycle."""
+    warm, cold = (solidsheet.load("cement_grinding", classes=32) for _ in range(2))
+    warm.solve()
+    for feed in range(130, 146):
+        for plant in (warm, cold):
+            plant.set("feeds.clinker.solids.clinker", f"{feed} t/h")
+        loads = [result["quantities.circulating_load"] for result in (warm.solve(), cold.solve(cold=True))]
+        assert loads[1] == pytest.approx(loads[0], rel=1e-6) and loads[0] < 3, feed

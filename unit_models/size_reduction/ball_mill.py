@@ -53,8 +53,8 @@ larger, and has no lag. Bond's index describes a closed circuit, so use it for a
 
 Mills behave as 2 to 5 cells of `mixing`. Mixed flow, backflow and a whole number of cells are solved exactly; the
 other patterns by collocation, with a warning if that misses by 0.1 % of the solids. To vary or fit `mixing.cells`, give
-`steps = 2`, which serves any number of them. In a transient, collocation rings at a sharp front, so follow a start from
-empty with whole cells.
+`steps = 2`, which serves any number of them. In a transient, collocation rings at a sharp front, so follow a mill that
+fills with 3 or more whole cells.
 
 A batch grind is `mixing = { model = "plug" }` with its time as the `residence_time`. To follow one in time, give the
 `holdup` and a feed of zero, and put the charge in [`[transient.start]`](../dynamics.md#transients). A trace of 1e-8 of

@@ -51,7 +51,7 @@ def _constant(v: Scope, name: str) -> Value:
 
 
 def _level(v: Scope, name: str, held: Value) -> Value:
-    """S0, in 1/s. It stays finite in a mill that starts empty."""
+    """S0, in 1/s. It stays finite in a mill that is all but empty."""
     if v.has("rate"):
         return _constant(v, name)
     return _constant(v, name) * v.power / sqrt(held**2 + (1e-5 * v.throughput / _turnover(v)) ** 2 + EMPTY**2)
@@ -94,11 +94,8 @@ def grind(v: Scope) -> tuple[dict[str, Value], dict[str, Value]]:
             masses[name], changes[name] = v.inventory(f"mass_{name}", "kg", doc, shape)
             held[name] = v.define(f"held_{name}", total(masses[name]), "kg", f"Mass of {name} in the mill")
         else:
-            masses[name], changes[name] = (
-                v.unknown(f"mass_{name}", "kg", f"{doc}, if tau is 1 s", shape),
-                np.zeros(shape),
-            )
-            held[name] = v[f"flow_{name}"]
+            masses[name] = v.unknown(f"mass_{name}", "kg", f"{doc}, if tau is 1 s", shape)
+            changes[name], held[name] = np.zeros(shape), v[f"flow_{name}"]
     turnover = v.define("turnover", _turnover(v), "1/s", "1/tau") if has_holdup(v) else 1.0
     renewal = stack(*(turnover / share for share in pattern.shares))
     product = {}
