@@ -36,6 +36,7 @@ def converge(
     p = model.read_p()
 
     def after_passes(rounds: Sequence[_Round]) -> Root | None:
+        beyond_fold = None  # more passes may lead to the root that the plant itself would reach
         for passes, relaxation, accelerate in rounds:
             first = not startup.passes
             report("starting the units" if first else f"starting the recycles, after {startup.passes} passes")
@@ -48,12 +49,14 @@ def converge(
                 seconds["initialize"] += time.perf_counter() - began
             report("solving")
             if trial.accepts(root := system.newton(x, p)):
-                return root
-            if first and (proof := startup.proof()):
+                if startup.settled or not system.changes_branch(Root(False, x, p), root):
+                    return root
+                beyond_fold = root
+            elif first and (proof := startup.proof()):
                 raise proof
             if startup.settled:
                 break
-        return None
+        return beyond_fold
 
     if root := after_passes(_FIRST_ROUNDS):
         return root

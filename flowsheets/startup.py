@@ -10,7 +10,7 @@ import numpy as np
 from solidsheet.flowsheets.network import Network, Node
 from solidsheet.flowsheets.verdicts import NoSolution
 from solidsheet.population.transfer import transferred
-from solidsheet.properties.stream import Stream
+from solidsheet.properties.stream import TRACE, Stream
 from solidsheet.solver.deadline import check_time
 from solidsheet.solver.square import SquareSystem
 from solidsheet.unit_models.core.numbers import Numbers
@@ -19,6 +19,7 @@ __all__ = ["Startup"]
 
 _SETTLED = 1e-4
 _MEMORY = 4
+_EMPTY = 1e6 * TRACE  # kg/s
 
 
 def _flat(stream: Stream) -> np.ndarray:
@@ -36,7 +37,8 @@ def _with_flows(stream: Stream, flows: np.ndarray) -> Stream:
 
 
 def _state(streams: Iterable[Stream]) -> np.ndarray:
-    return np.array([(stream.temperature, stream.pressure) for stream in streams], dtype=float)
+    """The temperatures and pressures, but for those of empty streams, which mean nothing."""
+    return np.array([(s.temperature, s.pressure) if s.total_flow > _EMPTY else (0.0, 0.0) for s in streams])
 
 
 def _proof(node: Node, start: Numbers) -> NoSolution | None:
@@ -98,9 +100,10 @@ class Startup:
                 self.settled = True
                 return
             after = [_flat(self.streams[name]) for name in tears]
-            weights = np.concatenate([np.full(len(f), 1 / (np.abs(f).sum() + 1e-300)) for f in after])
+            weights = np.concatenate([np.full(len(f), 1 / (np.abs(f).sum() + _EMPTY)) for f in after])
             x, change = np.concatenate(before), np.concatenate(after) - np.concatenate(before)
-            self.settled = np.abs(change * weights).sum() < _SETTLED and abs(change.sum()) <= _SETTLED * self.fed
+            self.settled = np.abs(change * weights).sum() < _SETTLED
+            self.settled &= abs(change.sum()) <= _SETTLED * (self.fed + _EMPTY)
             self.settled &= np.allclose(state, _state(self.streams[name] for name in tears), rtol=_SETTLED / 10)
             if self.settled:
                 return

@@ -19,6 +19,7 @@ __all__ = ["Branch"]
 #: A step's length, in the scale of the coordinate that changes most.
 _FIRST_STEP, _LONGEST_STEP, _SHORTEST_STEP = 0.1, 0.6, 1e-5
 _MOST_STEPS = 160
+_NEAR = 1e-5  # of its scale, for a variable to be at its bound
 _DIFFERENCE = 1e-7
 
 
@@ -98,14 +99,15 @@ class Branch:
             arrived = None if following is None else self._arrival(z, following)
             if following is None or (arrived is not None and not arrived.converged):
                 length /= 4
-                if length < _SHORTEST_STEP or self._at_bound(z, tangent):
+                stalled = length < _SHORTEST_STEP
+                if self._at_bound(z, tangent, 100 * _NEAR if stalled else _NEAR) or stalled:
                     break
                 continue
             if arrived is not None:
                 yield 1.0, arrived
             yield float(following[-1]), Root(True, following[:-1], self._p(following[-1]))
             z, tangent, length = following, following - z, min(2 * length, _LONGEST_STEP)
-            if self._at_bound(z, tangent):
+            if self._at_bound(z, tangent, _NEAR):
                 return
             if (np.abs(z) > far)[self._leading].any():
                 self.end = "diverged"
@@ -123,12 +125,12 @@ class Branch:
         share = (1 - before[-1]) / (after[-1] - before[-1])
         return self._system.newton((before + share * (after - before))[:-1], self._p1, 12)
 
-    def _at_bound(self, z: np.ndarray, tangent: np.ndarray) -> bool:
+    def _at_bound(self, z: np.ndarray, tangent: np.ndarray, near: float) -> bool:
         """Whether a variable that still moves has come up against a bound."""
         scales = self._scales(z)
         speed = np.abs(tangent) / scales
         room = np.where(tangent > 0, self._upper - z, z - self._lower) / scales
-        blocked = np.flatnonzero((room < 1e-5) & (speed > 0.05 * speed[self._leading].max()))
+        blocked = np.flatnonzero((room < near) & (speed > 0.05 * speed[self._leading].max()))
         if len(blocked):
             self.end, self.column = "bound", int(blocked[0])
         return bool(len(blocked))

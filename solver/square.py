@@ -93,7 +93,7 @@ class SquareSystem:
         def correct(here: Root, t: float, goal: float) -> Root | None:
             between = p if goal == 1 else start.p + goal * (p - start.p)
             found = self.newton(self.inside(here.x, tangent * (goal - t)), between, 8)
-            if not found.converged or self._changes_branch(here, found):
+            if not found.converged or self.changes_branch(here, found):
                 return None
             tangent[:] = (found.x - here.x) / (goal - t)
             return found
@@ -101,7 +101,7 @@ class SquareSystem:
         end = continuation(correct, start, shortest=1e-4, steps=steps)
         return Root(end.arrived, end.state.x, end.state.p)
 
-    def _changes_branch(self, before: Root, after: Root) -> bool:
+    def changes_branch(self, before: Root, after: Root) -> bool:
         """Whether a long step has landed on the far side of a fold."""
         if not (np.abs(after.x - before.x) > _LONG_STEP * self.scales(before.x)).any():
             return False

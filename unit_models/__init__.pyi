@@ -1,5 +1,7 @@
 # Written by `make docs`.
 # isort: skip_file
+from solidsheet.unit_models.basic.bunker import BunkerData as Bunker
+from solidsheet.unit_models.basic.delay import DelayData as Delay
 from solidsheet.unit_models.basic.feed import FeedData as Feed
 from solidsheet.unit_models.basic.mixer import MixerData as Mixer
 from solidsheet.unit_models.basic.product import ProductData as Product
@@ -23,6 +25,7 @@ from solidsheet.unit_models.crystallization.dissolver import DissolverData as Di
 from solidsheet.unit_models.crystallization.oslo_crystallizer import OsloCrystallizerData as OsloCrystallizer
 from solidsheet.unit_models.drying.fluid_bed_dryer import FluidBedDryerData as FluidBedDryer
 from solidsheet.unit_models.drying.spray_dryer import SprayDryerData as SprayDryer
+from solidsheet.unit_models.granulation.agglomerator import AgglomeratorData as Agglomerator
 from solidsheet.unit_models.granulation.breakage_test import BreakageTestData as BreakageTest
 from solidsheet.unit_models.granulation.granulator import GranulatorData as Granulator
 from solidsheet.unit_models.heat.condenser import CondenserData as Condenser
@@ -42,18 +45,23 @@ from solidsheet.unit_models.separation.reverse_flow_cyclone import ReverseFlowCy
 from solidsheet.unit_models.separation.rotor_separator import RotorSeparatorData as RotorSeparator
 from solidsheet.unit_models.separation.screen import ScreenData as Screen
 from solidsheet.unit_models.separation.settler import SettlerData as Settler
+from solidsheet.unit_models.size_reduction.ball_mill import BallMillData as BallMill
 from solidsheet.unit_models.size_reduction.crusher import CrusherData as Crusher
 
 __all__ = [
+    "Agglomerator",
     "AirClassifier",
+    "BallMill",
     "BatchCrystallizer",
     "BreakageTest",
+    "Bunker",
     "CakeSeparator",
     "Centrifuge",
     "Condenser",
     "Crusher",
     "Crystallizer",
     "Cyclone",
+    "Delay",
     "Dissolver",
     "Feed",
     "Filter",

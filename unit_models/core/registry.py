@@ -17,9 +17,9 @@ UnitBlock: TypeAlias = "type[ParticleUnit]"
 
 #: The shipped units by folder. The type `air_classifier` is the block AirClassifier in the module of its name.
 FAMILIES = {
-    "basic": ("feed", "product", "mixer", "splitter", "regrid"),
+    "basic": ("feed", "product", "mixer", "splitter", "regrid", "bunker", "delay"),
     "heat": ("heater", "heat_exchanger", "condenser", "furnace"),
-    "granulation": ("granulator", "breakage_test"),
+    "granulation": ("granulator", "agglomerator", "breakage_test"),
     "separation": (
         "screen",
         "multi_deck_screen",
@@ -33,7 +33,7 @@ FAMILIES = {
         "centrifuge",
         "cake_separator",
     ),
-    "size_reduction": ("crusher",),
+    "size_reduction": ("crusher", "ball_mill"),
     "roasting": ("fluid_bed_roaster",),
     "roasting.grate": ("grate_roaster",),
     "drying": ("fluid_bed_dryer", "spray_dryer"),

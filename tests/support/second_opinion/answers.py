@@ -159,7 +159,7 @@ def _wrong_sizes(unit, entering, leaving, negligible):
         yield "it changes the particles' sizes", ()
     if unit.kind != "regrid" and made[-1] - fed[-1] > 0.02 * made.sum():
         yield f"it puts {(made[-1] - fed[-1]) / made.sum():.0%} into the coarsest class", ("grid_edge",)
-    if unit.kind in ("crusher", "breakage_test") and entering:
+    if unit.kind in ("crusher", "ball_mill", "breakage_test") and entering:
         before, after = ([mean_size(s), passing_size(s, 0.8)] for s in (entering[0], leaving[0]))
         if (growth := min(np.divide(after, before))) > 1.02:
             yield f"its product is {growth:.3g} times as coarse as its feed", ("reversed", "no_effect", "coarse_grid")
