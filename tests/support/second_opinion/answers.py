@@ -13,7 +13,10 @@ _KELVIN = 0.1
 _GROWTH = 1.03  # of a breach, below which a unit only passes it on
 _CRYSTALLIZERS = ("crystallizer", "batch_crystallizer", "oslo_crystallizer")
 _DRYERS = ("fluid_bed_dryer", "spray_dryer")
-_SEPARATORS = ("screen", "multi_deck_screen", "air_classifier", "cyclone", "filter", "settler", "centrifuge")
+_SEPARATORS = (
+    *("screen", "multi_deck_screen", "air_classifier", "rotor_separator", "cyclone", "reverse_flow_cyclone", "filter"),
+    *("hydrocyclone", "settler", "centrifuge"),
+)
 #: These change no particle's size and no component's phase.
 _SIZE_KEEPING = (*_SEPARATORS, "cake_separator", "mixer", "splitter", "heater")
 #: These have no source of heat, latent or other.
@@ -156,7 +159,7 @@ def _wrong_sizes(unit, entering, leaving, negligible):
         yield "it changes the particles' sizes", ()
     if unit.kind != "regrid" and made[-1] - fed[-1] > 0.02 * made.sum():
         yield f"it puts {(made[-1] - fed[-1]) / made.sum():.0%} into the coarsest class", ("grid_edge",)
-    if unit.kind in ("crusher", "breakage_test") and entering:
+    if unit.kind in ("crusher", "ball_mill", "breakage_test") and entering:
         before, after = ([mean_size(s), passing_size(s, 0.8)] for s in (entering[0], leaving[0]))
         if (growth := min(np.divide(after, before))) > 1.02:
             yield f"its product is {growth:.3g} times as coarse as its feed", ("reversed", "no_effect", "coarse_grid")
