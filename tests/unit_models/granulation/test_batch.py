@@ -57,9 +57,8 @@ def test_layering(compare):
 def test_cores_of_another_material():
     cores = {"feeds.cores": {"solids": {"SiO2": "0 kg/h"}, "size": START["size"]}, "units.bed.inlets.solids": "cores"}
     result, _, _ = followed(batch(cores | {"transient.start.bed.composition": {"SiO2": 1}}, 30), until="1 h")
-    assert result.solution.units[next(n for n in result.solution.units if n.name == "bed")].mass.sum(
-        axis=0
-    ) == pytest.approx([100, 100])
+    (held,) = (v.mass for node, v in result.solution.units.items() if node.name == "bed")
+    assert held.sum(axis=0) == pytest.approx([100, 100])
 
 
 def test_the_steady_commands_name_the_right_one():
