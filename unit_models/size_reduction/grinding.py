@@ -45,7 +45,7 @@ def _constant(v: Scope, name: str) -> Value:
     if name in v[key]:
         return v[f"{key}.{name}"]
     flows = {other: v[f"flow_{other}"] + TRACE for other in v[key] if other in v.inlet.solids}
-    if name != "water" or not flows:
+    if not v.materials[name].volatile or not flows:
         raise InputError(f"has no value for '{name}'; the solids that reach it are {', '.join(v.inlet.solids)}", key)
     return total(v[f"{key}.{other}"] * flow for other, flow in flows.items()) / total(flows.values())
 

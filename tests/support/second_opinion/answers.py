@@ -18,9 +18,9 @@ _SEPARATORS = (
     *("hydrocyclone", "settler", "centrifuge"),
 )
 #: These change no particle's size and no component's phase.
-_SIZE_KEEPING = (*_SEPARATORS, "cake_separator", "mixer", "splitter", "heater")
+_SIZE_KEEPING = (*_SEPARATORS, "cake_separator", "mixer", "splitter", "heater", "bunker", "delay")
 #: These have no source of heat, latent or other.
-_PASSIVE = (*_SEPARATORS, "cake_separator", "mixer", "splitter", "regrid", "crusher", "breakage_test", "heat_exchanger")
+_PASSIVE = (*set(_SIZE_KEEPING) - {"heater"}, "regrid", "crusher", "breakage_test", "agglomerator", "heat_exchanger")
 #: The heat from outside, by a unit's results. For a type that is not here it is the unit's own `energy_input`.
 _DUTIES = {
     **dict.fromkeys(_PASSIVE, lambda v: 0.0),
