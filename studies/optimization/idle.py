@@ -38,8 +38,11 @@ def name_idle_decisions(flowsheet: Flowsheet, problem: Problem, result: Result) 
         with suppress(KeyError):  # no equation has it
             place = model.parameter_index(flowsheet.input_variable(row.path))
             p[place] += -step if row.value + step > row.max else step
-        there = figures(root.x - factors.solve(np.nan_to_num(model.residual(root.x, p))), p)
-        row.no_effect = bool(step and np.allclose(there, here, rtol=_NONE, atol=0))
+        x = root.x - factors.solve(np.nan_to_num(model.residual(root.x, p)))
+        row.no_effect = bool(step and np.allclose(figures(x, p), here, rtol=_NONE, atol=0))
+        if row.no_effect:  # to first order, as any decision is at an optimum inside its range
+            moved = system.newton(x, p)
+            row.no_effect = moved.converged and np.allclose(figures(moved.x, p), here, rtol=_NONE, atol=0)
         if row.no_effect:
             cause = "neither the objective nor an active limit depends on it"
             result.warn("no_effect", f"{row.path} has no effect here: {cause}, so its value was not chosen")
