@@ -50,7 +50,9 @@ models, and do not test rate laws |
 | Diagnosed | It ends as `no_steady_state` or `infeasible`, and a second method finds no solution either: \
 damped passes with Newton's method, and continuation from solved neighbours; for a specification, the inputs \
 that it was built from, and a scan of the freed input. This is a second opinion and no proof |
-| Failed | It ends as `failed`, or takes over {SECONDS} s of CPU time |
+| Short grid | It ends as `failed`, saying that the particles outgrow the grid and that a wider one solves it. On that \
+grid it passes the checks above |
+| Failed | It ends as `failed` for any other reason, or takes over {SECONDS} s of CPU time |
 | Wrong answer, wrong verdict | Those checks find a fault, or that second method finds a solution |
 | Refused, traceback | It raises an `InputError`, or any other exception |
 

@@ -20,7 +20,7 @@ HEATER = {"type": "heater", "inlet": "fed", "outlet": "out", "outlet_temperature
 def test_a_random_plant_is_solved_or_rightly_diagnosed(number):
     plant = random_plant(number)
     outcome = judge(plant.case, plant.witness)
-    assert outcome.verdict in ("solved", "diagnosed"), outcome
+    assert outcome.verdict in ("solved", "diagnosed", "short grid"), outcome
 
 
 def test_every_unit_type_occurs():

@@ -39,7 +39,9 @@ class Trials:
         self._anchors = {}
 
     def _scaled(self, inputs, scale):
-        grows = {path for path in inputs if self.plant.paths[path].units in EXTENSIVE or path.endswith(".count")}
+        paths = self.plant.paths
+        grows = {path for path in inputs if paths[path].units in EXTENSIVE}
+        grows |= {path for path in inputs if path.endswith(".count") and paths[path].bounds[0] < 1}  # may be fractional
         return {path: x * scale if path in grows else x for path, x in inputs.items()}
 
     def draw(self, number):

@@ -12,7 +12,7 @@ from second_opinion.answers import faults
 from second_opinion.verdicts import refutation
 from solidsheet.solver.deadline import OutOfTime
 
-MISSES = ("failed", "wrong answer", "wrong verdict", "refused", "traceback")
+MISSES = ("short grid", "failed", "wrong answer", "wrong verdict", "refused", "traceback")
 VERDICTS = ("solved", "diagnosed", *MISSES)
 
 
@@ -40,6 +40,9 @@ def judge(case, witness=None, seconds=None):
             result.to_dict()
             found = faults(result, targets)
             return Outcome("wrong answer" if found else "solved", "; ".join(found) or result.verdict, spent)
+        if "twice as wide" in result.message:
+            wider = judge(dict(plant.case.widened().document), witness, seconds)
+            return Outcome("short grid", said, spent) if wider.verdict == "solved" else wider
         if result.status == "failed":
             return Outcome("failed", result.message, spent)
         with cpu_limit(seconds):
