@@ -32,6 +32,9 @@ def _parser() -> argparse.ArgumentParser:
     commands = parser.add_subparsers(dest="command", required=True, metavar="COMMAND")
     about = "List the shipped cases, or print one to start from."
     commands.add_parser("examples", help=about, description=about).add_argument("name", nargs="?", metavar="NAME")
+    about = "Print a material's table for a case, fitted to the chemicals and thermo packages."
+    material = commands.add_parser("material", help=about, description=about)
+    material.add_argument("name", nargs="+", metavar="NAME", help="a name, formula or CAS number")
     for name in COMMANDS:
         module = import_module(f"solidsheet.commands.{name}")
         about = module.__doc__ or ""
@@ -72,15 +75,22 @@ def _changes(settings: Sequence[str]) -> dict[str, Any]:
     return changes
 
 
-def _examples(name: str | None) -> int:
+def _examples(arguments: argparse.Namespace) -> int:
     from solidsheet.flowsheets.examples import example_file, examples
 
-    if name is not None:
-        sys.stdout.write(example_file(name).read_text("utf-8"))
+    if arguments.name is not None:
+        sys.stdout.write(example_file(arguments.name).read_text("utf-8"))
         return 0
     titles = examples()
     for example, title in titles.items():
         print(f"{example:{max(map(len, titles))}}  {title}")
+    return 0
+
+
+def _material(arguments: argparse.Namespace) -> int:
+    from solidsheet.properties.databank.entries import material_text
+
+    sys.stdout.write(material_text(" ".join(arguments.name)))
     return 0
 
 
@@ -157,7 +167,7 @@ def main(argv: Sequence[str] | None = None) -> int:
     if hasattr(sys.stdout, "reconfigure"):
         sys.stdout.reconfigure(errors="replace")
     try:
-        status = _examples(arguments.name) if arguments.command == "examples" else _command(arguments)
+        status = {"examples": _examples, "material": _material}.get(arguments.command, _command)(arguments)
         sys.stdout.flush()
     except InputError as error:
         where = "" if error.file or not hasattr(arguments, "case") else f"{arguments.case}: "

@@ -6,11 +6,9 @@ A stream without gas has the properties of dry air.
 
 from __future__ import annotations
 
-from collections.abc import Mapping
-
 from solidsheet.properties.elements import ATOMIC_WEIGHTS
 from solidsheet.properties.stream import ATMOSPHERE, TRACE, Stream, added
-from solidsheet.solver.functions import Value, log, total
+from solidsheet.solver.functions import Value, exp, log, polynomial, total
 
 __all__ = [
     "GAS_CONSTANT",
@@ -36,25 +34,6 @@ GAS_CONSTANT = 8.314462618  # J/(mol K)
 #: m3/mol at 0 degC and 1 atm.
 NORMAL_VOLUME = GAS_CONSTANT * 273.15 / ATMOSPHERE
 
-# Sutherland's law: the value at T0, T0 and S. White, Viscous Fluid Flow, tables 1-2 and 1-3.
-# Against the reference equations in CoolProp: within 4 % from 400 to 600 K, where air is within 2 %. At 1200 K,
-# viscosities are up to 6 % low, and conductivities up to 14 % off (air: 5 %).
-_VISCOSITY = {
-    "air": (1.716e-5, 273.0, 111.0),
-    "Ar": (2.125e-5, 273.0, 144.0),
-    "CO2": (1.370e-5, 273.0, 222.0),
-    "N2": (1.663e-5, 273.0, 107.0),
-    "O2": (1.919e-5, 273.0, 139.0),
-    "water": (1.12e-5, 350.0, 1064.0),
-}
-_CONDUCTIVITY = {
-    "air": (0.0241, 273.0, 194.0),
-    "Ar": (0.0163, 273.0, 170.0),
-    "CO2": (0.0146, 273.0, 1800.0),
-    "N2": (0.0242, 273.0, 150.0),
-    "O2": (0.0244, 273.0, 240.0),
-    "water": (0.0181, 300.0, 2200.0),
-}
 _AIR_SPECIES = {"N": "N2", "O": "O2", "Ar": "Ar"}
 
 
@@ -89,12 +68,12 @@ def specific_heat(stream: Stream) -> Value:
     return gas.heat_capacity() / gas.gas_flow
 
 
-def _transport(stream: Stream, table: Mapping[str, tuple[float, float, float]]) -> Value:
+def _transport(stream: Stream, key: str) -> Value:
     """The mean of the pure gases' values, weighted by x sqrt(M) (Herning and Zipperer 1936)."""
 
     def pure(name: str) -> Value:
-        reference, t0, s = table.get(name, table["air"])
-        return reference * (t0 + s) * (stream.temperature / t0) ** 1.5 / (stream.temperature + s)
+        known = stream.materials[name].phase("gas").transport
+        return exp(polynomial(known[key], log(stream.temperature / 1e3))) if key in known else pure("air")
 
     flows = added([stream.gas, {"air": TRACE}])
     if len(flows) == 1:
@@ -104,13 +83,13 @@ def _transport(stream: Stream, table: Mapping[str, tuple[float, float, float]]) 
 
 
 def viscosity(stream: Stream) -> Value:
-    """Pa s. Gases other than air, its parts, CO2 and water count as air."""
-    return _transport(stream, _VISCOSITY)
+    """Pa s. A gas that gives none has air's."""
+    return _transport(stream, "viscosity")
 
 
 def conductivity(stream: Stream) -> Value:
-    """W/(m K). Gases other than air, its parts, CO2 and water count as air."""
-    return _transport(stream, _CONDUCTIVITY)
+    """W/(m K). A gas that gives none has air's."""
+    return _transport(stream, "conductivity")
 
 
 def vapour_diffusivity(stream: Stream) -> Value:

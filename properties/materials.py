@@ -6,7 +6,9 @@ differences between phases and components, and energy balances need no further t
 
 from __future__ import annotations
 
+import math
 import re
+import shlex
 import tomllib
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
@@ -14,18 +16,25 @@ from functools import cache
 from importlib import resources
 from typing import Any
 
+from solidsheet.data.assumptions import assume
 from solidsheet.data.documents import checked_table, merged
 from solidsheet.data.errors import InputError, located, unknown
 from solidsheet.data.quantities import to_si
 from solidsheet.properties.elements import molar_mass, parse_formula
 from solidsheet.solver.functions import Value, exp, polynomial
 
-__all__ = ["PHASES", "REFERENCE_TEMPERATURE", "Material", "Materials", "PhaseData"]
+__all__ = ["PHASES", "REFERENCE_TEMPERATURE", "Material", "Materials", "PhaseData", "shipped_table"]
 
 REFERENCE_TEMPERATURE = 298.15
 PHASES = ("solid", "liquid", "gas")
 #: Tables that the modules which use them check for themselves.
 _EXTRAS = ("solubility", "window")
+_TRANSPORT = {"viscosity": "Pa s", "conductivity": "W/(m K)"}
+#: The materials that format 1 began with. A case may use any other name for a material of its own, shipped or not.
+_RESERVED = frozenset(
+    """Ar CO2 CaCO3 CaCl2 CaO KCl KNO3 MgCO3 MgCl2 MgO N2 Na2CO3 Na2SO4 Na2SO4_10H2O NaCl O2 SO2 SiO2 ZnO ZnS ZnSO4
+    ZnSO4_7H2O ZnSO4_H2O air fuel_oil granulate inert_ore natural_gas urea water""".split()  # noqa: SIM905
+)
 
 
 @dataclass(frozen=True)
@@ -35,6 +44,8 @@ class PhaseData:
     density: float | None  # kg/m3
     heat_capacities: tuple[float, ...]  # J/(kg K), by powers of T/K
     formation_enthalpy: float  # J/kg at 298.15 K
+    #: For a gas, the logarithms of `viscosity` and `conductivity` in SI units, by powers of ln(T/1000 K).
+    transport: Mapping[str, tuple[float, ...]] = field(default_factory=dict)
 
     def heat_capacity(self, temperature: Value) -> Value:
         """J/(kg K)."""
@@ -106,8 +117,29 @@ def _library() -> dict[str, Any]:
     return {file.name.removesuffix(".toml"): file for file in files if file.name.endswith(".toml")}
 
 
+def shipped_table(name: str) -> dict[str, Any]:
+    """The table of a shipped material; empty for any other name."""
+    return tomllib.loads(_library()[name].read_text("utf-8")) if name in _library() else {}
+
+
+def _with_shipped(name: str, own: dict[str, Any]) -> dict[str, Any]:
+    """A case's table laid over the shipped one, unless it is a whole material that takes that one's place."""
+    shipped, amends = shipped_table(name), own.pop("amends", None)
+    if not isinstance(amends, bool | None):
+        raise InputError(f"expected true or false, not {amends!r}", "amends")
+    if amends and not shipped:
+        raise unknown("shipped material", name, _library(), "amends")
+    if amends is None and shipped:
+        phases = {phase: checked_table(own[phase], key=phase) for phase in PHASES if phase in own}
+        amends = name in _RESERVED or not phases or not all("heat_capacity" in table for table in phases.values())
+        if not amends and not own.keys() & {"formula", "molar_mass"} and shipped.keys() & PHASES - phases.keys():
+            choice = "write amends = true in it to keep the shipped data that it leaves out, or false"
+            assume(f"[materials.{name}] is taken as a whole material, in place of the shipped one; {choice}")
+    return merged(shipped, own) if amends else own
+
+
 class Materials(Mapping[str, Material]):
-    """The library, with `own` tables added to it or laid over its entries of the same name."""
+    """The library, with `own` tables that add materials, or amend or replace those of the same name."""
 
     def __init__(self, own: Mapping[str, Any] | None = None) -> None:
         self._own = checked_table(own or {}, key="materials")
@@ -123,10 +155,10 @@ class Materials(Mapping[str, Material]):
     def __getitem__(self, name: str) -> Material:
         if name not in self._read:
             if name not in self:
-                raise unknown("material", name, self)
-            shipped = tomllib.loads(_library()[name].read_text("utf-8")) if name in _library() else {}
+                hint = f"`solidsheet material {shlex.quote(str(name))}` prints a table to add to the case"
+                raise InputError(f"{unknown('material', name, self).cause} ({hint})")
             with located(f"materials.{name}"):
-                self._read[name] = _material(name, merged(shipped, checked_table(self._own.get(name, {}))))
+                self._read[name] = _material(name, _with_shipped(name, checked_table(self._own.get(name, {}))))
         return self._read[name]
 
     def __contains__(self, name: object) -> bool:
@@ -166,8 +198,14 @@ def _per_mass(raw: object, units: str, mass: float | None, key: str) -> float:
         return to_si(raw, units)
 
 
-def _phase(raw: object, mass: float | None, formation: float) -> PhaseData:
-    table = checked_table(raw, ("density", "formation_enthalpy"), required=("heat_capacity",))
+def _transport(table: Mapping[str, Any], key: str) -> tuple[float, ...]:
+    if isinstance(table[key], list):
+        return _numbers(table[key], key)
+    return (math.log(_positive(table, key, _TRANSPORT[key]) or 0.0),)
+
+
+def _phase(raw: object, mass: float | None, formation: float, is_gas: bool) -> PhaseData:
+    table = checked_table(raw, ("density", "formation_enthalpy", *(_TRANSPORT if is_gas else ())), ("heat_capacity",))
     capacity = table["heat_capacity"]
     if isinstance(capacity, list):
         capacities = _numbers(capacity, "heat_capacity")
@@ -177,12 +215,13 @@ def _phase(raw: object, mass: float | None, formation: float) -> PhaseData:
         raise InputError("must be above zero", "heat_capacity")
     if "formation_enthalpy" in table:
         formation = _per_mass(table["formation_enthalpy"], "J/kg", mass, "formation_enthalpy")
-    return PhaseData(_positive(table, "density", "kg/m3"), capacities, formation)
+    transport = {key: _transport(table, key) for key in _TRANSPORT if key in table}
+    return PhaseData(_positive(table, "density", "kg/m3"), capacities, formation, transport)
 
 
 def _material(name: str, raw: object) -> Material:
     keys = ("formula", "molar_mass", "source", "illustrative", "melting_point", "antoine", "least_humidity")
-    table = checked_table(raw, keys + PHASES + _EXTRAS)
+    table = checked_table(raw, ("amends", *keys, *PHASES, *_EXTRAS))
     if "." in name:
         raise InputError("a name cannot hold a dot")
     with located("formula"):
@@ -196,9 +235,11 @@ def _material(name: str, raw: object) -> Material:
                     raise InputError("is missing; it sets the heat of evaporation", "formation_enthalpy")
                 # A liquid without its own formation enthalpy dissolves without heat.
                 inherited = phases["solid"].formation_enthalpy if "solid" in phases else 0.0
-                phases[phase] = _phase(table[phase], mass, inherited)
+                phases[phase] = _phase(table[phase], mass, inherited, phase == "gas")
     if not phases:
         raise InputError("needs a table for at least one of solid, liquid and gas")
+    if phases.keys() == {"liquid", "gas"}:  # particles hold it as moisture
+        phases = {"solid": phases["liquid"], **phases}
     illustrative = table.get("illustrative", [])
     if not isinstance(illustrative, list) or not all(isinstance(item, str) for item in illustrative):
         raise InputError('expected a list of keys, such as ["solid.density"]', "illustrative")

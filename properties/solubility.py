@@ -95,14 +95,16 @@ def _shipped() -> dict[str, dict[str, object]]:
 
 
 def has_solubility(materials: Materials, name: str) -> bool:
-    """Whether a curve ships for this material, or the case gives one."""
-    return "solubility" in materials[name].extras or name in _shipped()
+    """Whether the case gives a curve for this material, or one ships and the material can be dissolved."""
+    if "solubility" in materials[name].extras:
+        return True
+    return name in _shipped() and "liquid" in materials[str(_shipped()[name].get("solute", name))].phases
 
 
 def solubility(materials: Materials, name: str, folder: Path = Path()) -> Solubility:
     """The curve of a material, the case's own before a shipped one. A file is found from `folder`."""
     crystal, shipped = materials[name], _shipped().get(name, {})
-    if not has_solubility(materials, name):
+    if "solubility" not in crystal.extras and not shipped:
         raise InputError(f"'{name}' has no solubility; add [materials.{name}.solubility]")
     with located(f"materials.{name}.solubility"):
         keys = ("solute", "source", "stable_above", "file", "polynomial", "range", "temperatures", *_AMOUNTS)

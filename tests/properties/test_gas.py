@@ -93,7 +93,7 @@ def test_a_mixture_s_viscosity_is_weighted_by_the_root_of_the_molar_mass():
 
 
 def test_the_specific_heat_of_humid_air():
-    assert gas.specific_heat(stream(373.15, air=3.0, water=1.0)) == pytest.approx(0.75 * 1013.6 + 0.25 * 1880)
+    assert gas.specific_heat(stream(373.15, air=3.0, water=1.0)) == pytest.approx(0.75 * 1010.6 + 0.25 * 1890, rel=3e-3)
 
 
 @pytest.mark.parametrize(("temperature", "pressure"), [(298.15, 101325), (360, 5e4)])
