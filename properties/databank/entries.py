@@ -231,7 +231,7 @@ def entry(substance: Substance) -> Entry:
 
 
 def material_text(name: str) -> str:
-    """The table [materials.NAME] of a name, formula or CAS number. A shipped hydrate or mixture is given as it ships."""
+    """The table [materials.NAME] of a name, formula or CAS number. A shipped hydrate or mixture stays as it is."""
     shipped = shipped_table(name)
     if shipped and not re.fullmatch(r"[^*.]+", shipped.get("formula", "")):
         return "# As shipped.\n" + tomli_w.dumps({"materials": {name: shipped}})

@@ -1,4 +1,4 @@
-"""A salt dissolved in water: its ions' formation enthalpy, and the apparent properties that give its solutions theirs."""
+"""A salt dissolved in water: the formation enthalpy of its ions, and the properties of its solutions."""
 
 from __future__ import annotations
 

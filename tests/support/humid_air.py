@@ -29,6 +29,6 @@ def vapour_pressure(t):
     return np.exp(a - b / (t + 273.15 + c))
 
 
-def air_property(key, t):
-    """Its `viscosity` or `conductivity`."""
-    return np.exp(Polynomial(_MATERIALS["air"].phase("gas").transport[key])(np.log((t + 273.15) / 1000)))
+def transport(name, key, t):
+    """A gas's `viscosity` or `conductivity`."""
+    return np.exp(Polynomial(_MATERIALS[name].phase("gas").transport[key])(np.log((t + 273.15) / 1000)))

@@ -3,6 +3,7 @@
 import pytest
 from scipy.optimize import brentq
 
+import humid_air
 from harness import case, check_unit, grid
 
 
@@ -15,6 +16,8 @@ def test_the_gas_sets_the_pressure_and_all_phases_the_temperature():
     result = check_unit(
         case(grid("1 mm", 2), feeds, {"unit": {"type": "mixer", "inlets": list(feeds), "outlet": "all"}})
     )
-    celsius = brentq(lambda t: 995 * (4 * t - 300) + 0.093 * (4 * t**2 - 300**2) + 2095 * (t - 10), 0, 300)
+    celsius = brentq(
+        lambda t: humid_air.warming("air", 300, t) + 3 * humid_air.warming("air", 0, t) + 2095 * (t - 10), 0, 300
+    )
     assert result["streams.all.temperature"] == pytest.approx(celsius + 273.15)
     assert result["streams.all.pressure"] == pytest.approx(1.25e5)

@@ -13,6 +13,7 @@ from scipy.integrate import quad, solve_ivp
 from scipy.optimize import brentq
 from warning_codes import codes
 
+import humid_air
 import solidsheet
 from harness import INPUTS, REFERENCE, case, check_unit, grid, solved
 from solidsheet.data.errors import InputError
@@ -225,7 +226,7 @@ def test_velocity_and_residence_times_of_a_uniform_bed():
     """Dry solids and dry air, both at 20 degC."""
     result = solved(dryer(0.0, humidity=0.0, hot="20 degC", area="5 m2"))
     unit, d, density = unit_of(result), 1e-3 / (0.2 / 0.5 + 0.5 + 0.3 / 2), 101325 * 0.028965 / (8.314463 * 293.15)
-    viscosity = 1.716e-5 * (293.15 / 273) ** 1.5 * (273 + 111) / (293.15 + 111)
+    viscosity = humid_air.transport("air", "viscosity", 20)
     archimedes = 9.81 * d**3 * density * (1500 - density) / viscosity**2
     least = archimedes / (1400 + 5.22 * archimedes**0.5) * viscosity / (density * d)
     found = [unit[name] for name in ("sauter_diameter", "gas_velocity", "fluidization_number")]
@@ -304,9 +305,9 @@ def test_a_slow_bubbling_bed_of_angular_particles(compare):
 
     def slopes(age, state, size):
         u, t, _ = state
-        vapour = -np.expm1(-((u / 0.05) ** 2)) * np.exp(23.1964 - 3816.44 / (t - 46.13))
+        vapour = -np.expm1(-((u / 0.05) ** 2)) * humid_air.vapour_pressure(t - 273.15)
         flux = h * 2.6e-5 / 0.029 * (0.62196 * vapour / (101325 - vapour) - unit["dense_humidity"])
-        heat = h * (unit["dense_temperature"] - t) - flux * (2501e3 + (1880 - 4190) * (t - 273.15))
+        heat = h * (unit["dense_temperature"] - t) - flux * (humid_air.steam(t - 273.15) - 4190 * (t - 273.15))
         surface, tau = 6 / (dry * size), unit["residence_time"]
         return -surface * flux, surface * heat / (1000 + 4190 * u), u * np.exp(-age / tau) / tau
 

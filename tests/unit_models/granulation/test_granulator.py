@@ -8,6 +8,7 @@ import numpy as np
 import pytest
 from scipy.stats import gamma
 
+import humid_air
 import solidsheet
 from beds import DENSITY, ONE_SIZE, bed, classified, closed_loop, mass
 from harness import INPUTS, check_unit, grid, normal, solved
@@ -151,6 +152,6 @@ def test_without_spray_the_seeds_pass_unchanged():
 
 def test_heat_duty_by_hand():
     document = bed(grid("6 mm", 12), 1e-4, 1e-4, normal("2 mm", "0.4 mm"), holdup="100 kg")
-    water = 0.1 * (2501e3 + 1880 * 66.85 - 4190 * 20)
+    water = 0.1 * (humid_air.steam(66.85) - 4190 * 20)
     urea = 0.132 * (2 * 1550 * 46.85 - 15.3e3 / 0.060056)
     assert check_unit(document, "bed")["units.bed.heat_duty"] == pytest.approx(water + urea, rel=1e-6)

@@ -13,6 +13,7 @@ import numpy as np
 import pytest
 from scipy.optimize import brentq
 
+import humid_air
 import solidsheet
 from harness import case, check_unit, grid, normal, solved
 from solidsheet.data.errors import InputError
@@ -256,9 +257,9 @@ def test_an_inert_bed_by_hand():
     table = {"loss_share": 0.1, "loss_conductance": "20 W/K", "heat_duty": "3 kW", "separation_heat": "400 kJ/kg"}
     result = check_unit(inert(moisture=0.25, grid_area="0.5 m2", **table), "bed")
     t = result["units.bed.temperature"] - 273.15
-    given = 0.9 * (995 * (145 - t) + 0.093 * (145**2 - t**2)) + 3000 - 20 * (t - 20)
+    given = 0.9 * humid_air.warming("air", t, 145) + 3000 - 20 * (t - 20)
     solid = (0.002 * 128.2 / 0.14204 + 0.0005 * 4190) * (t - 20) + 0.0025 * 400e3
-    assert given == pytest.approx(0.0095 * (2501e3 + 1880 * t - 4190 * 20) + solid, rel=1e-5)
+    assert given == pytest.approx(0.0095 * (humid_air.steam(t) - 4190 * 20) + solid, rel=1e-5)
     assert result["streams.exhaust.solids_flow"] == pytest.approx(0.0025)
     assert result["units.bed.holdup"] == pytest.approx(0.5 * 0.3 * 0.6 * 2680)
     hot, cold = (101325 * 0.028965 / (8.31446 * kelvin) for kelvin in (418.15, 293.15))
@@ -292,8 +293,9 @@ def test_gas_that_cannot_heat_the_bed_is_reported():
 
 def test_the_temperature_settles_with_the_bed_s_heat_capacity():
     result = solidsheet.load(inert(grid_area="0.5 m2")).stability()
-    gas = 995 + 0.186 * (result["units.bed.temperature"] - 273.15)
-    expected = -(gas + 0.01 * 1880 + 0.002 * 128.2 / 0.14204) / (0.5 * 0.3 * 0.6 * 2680 * 800)
+    t = result["units.bed.temperature"] - 273.15
+    gas = humid_air.capacity("air", t) + 0.01 * humid_air.capacity("water", t)
+    expected = -(gas + 0.002 * 128.2 / 0.14204) / (0.5 * 0.3 * 0.6 * 2680 * 800)
     assert result.to_dict()["stability"]["eigenvalues"] == [pytest.approx([expected, 0], rel=1e-4)]
 
 
@@ -421,8 +423,8 @@ def humid_air(air, water, kelvin, pressure=101325):
     """Volume flow, density and viscosity: an ideal gas, Sutherland's law, and Herning and Zipperer's mean."""
     volume = (air / 0.028965 + water / 0.018015) * 8.314463 * kelvin / pressure
     pure = (
-        1.716e-5 * 384 / (kelvin + 111) * (kelvin / 273) ** 1.5,
-        1.12e-5 * 1414 / (kelvin + 1064) * (kelvin / 350) ** 1.5,
+        humid_air.transport("air", "viscosity", kelvin - 273.15),
+        humid_air.transport("water", "viscosity", kelvin - 273.15),
     )
     return volume, (air + water) / volume, np.average(pure, weights=[air / 28.965**0.5, water / 18.015**0.5])
 
@@ -504,14 +506,14 @@ def test_geldart_s_elutriation_uses_the_freeboard(compare):
 def test_the_heat_balance_with_gas_that_leaves_colder_than_the_bed():
     table = {"temperature": "100 degC", "gas_cooling": "10 K", "ambient_temperature": "5 degC"}
     result = solved(inert(loss_share=0.1, loss_conductance="20 W/K", separation_heat="400 kJ/kg", **table))
-    given = 995 * (145 - 90) + 0.093 * (145**2 - 90**2)
+    given = humid_air.warming("air", 90, 145)
     lost = 0.1 * given + 20 * 95
-    taken = 0.01 * (2501e3 + 1880 * 90 - 4190 * 20) + 0.002 * (128.2 / 0.14204 * 70 + 400e3)
+    taken = 0.01 * (humid_air.steam(90) - 4190 * 20) + 0.002 * (128.2 / 0.14204 * 70 + 400e3)
     vapour_pressure = 101325 / (1 + 18.015 / 28.965 / 0.01)
     expected = {
         "gas_heat": given,
         "heat_loss": lost,
         "heat_duty": taken + lost - given,
-        "relative_humidity": vapour_pressure / np.exp(23.1964 - 3816.44 / (363.15 - 46.13)),
+        "relative_humidity": vapour_pressure / humid_air.vapour_pressure(90),
     }
     assert {name: result[f"units.bed.{name}"] for name in expected} == pytest.approx(expected, rel=1e-4)

@@ -7,10 +7,11 @@ import numpy as np
 import pytest
 from warning_codes import codes
 
+import humid_air
 import solidsheet
 from harness import case, check_unit, grid, solved
 
-LATENT = 2501e3 - (4190 - 1880) * 100  # J/kg at 100 degC, with the constant heat capacities of the water file
+LATENT = humid_air.steam(100) - 4190 * 100  # J/kg at 100 degC
 
 
 def water(flow, celsius, phase="liquid", **rest):
@@ -54,7 +55,7 @@ def test_a_condenser_without_vapour_only_cools(vent, feed):
 
 def test_steam_under_pressure_is_subcooled_by_a_given_duty(compare):
     steam = water(1, 160, "gas", pressure="5 bar")
-    duty = 2501e3 + 1880 * 160 - 4190 * 120
+    duty = humid_air.steam(160) - 4190 * 120
     result = solved(condenser(steam, vent=False, cooling_duty=f"{duty} W"))
     assert result["units.unit.temperature"] == pytest.approx(393.15)
     compare("Condenser", "boiling point at 5 bar, degC", 120 + result["units.unit.subcooling"], 151.83, abs=0.3)
@@ -72,7 +73,7 @@ def test_another_vapour_condenses_by_its_own_data():
     result = solved(condenser(feed, vapour="solvent", temperature="20 degC") | {"materials": {"solvent": solvent}})
     pressure = np.exp(23.8 - 3804 / (293.15 - 41.7))
     condensed = 0.3 - 46 / 28.965 * pressure / (2e5 - pressure)
-    duty = 995 * 60 + 0.093 * (80**2 - 20**2) + 0.3 * 2000 * 60 + 900e3 * condensed
+    duty = humid_air.warming("air", 20, 80) + 0.3 * 2000 * 60 + 900e3 * condensed
     assert (result["units.unit.condensation"], result["units.unit.cooling_duty"]) == pytest.approx(
         (condensed, duty), rel=1e-5
     )

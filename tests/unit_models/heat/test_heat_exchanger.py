@@ -6,10 +6,11 @@ The references are the closed effectiveness-NTU formulas, cell-by-cell balances,
 import numpy as np
 import pytest
 
+import humid_air
 import solidsheet
 from harness import case, check_unit, grid, normal, solved
 
-LATENT = 2501e3 - (4190 - 1880) * 100  # J/kg at 100 degC, with the constant heat capacities of the water file
+LATENT = humid_air.steam(100) - 4190 * 100  # J/kg at 100 degC
 
 
 def water(flow, celsius, phase="liquid", **rest):
@@ -83,7 +84,9 @@ def test_steam_heats_at_its_boiling_point(compare):
     result = check_unit(exchanger(water(1, 120, "gas"), arrangement="condensing", conductance="8380 W/K"))
     duty = 8380 * 90 * (1 - np.exp(-1))
     compare("Exchanger", "duty of condensing steam, W", result["units.unit.heat_duty"], duty, rel=1e-3)
-    assert result["streams.cooled.liquid_flow"] == pytest.approx((duty - 1880 * 20) / LATENT, rel=1e-3)
+    assert result["streams.cooled.liquid_flow"] == pytest.approx(
+        (duty - humid_air.warming("water", 100, 120)) / LATENT, rel=1e-3
+    )
 
 
 def test_too_little_steam_is_subcooled_and_a_warm_wall_stays_dry():

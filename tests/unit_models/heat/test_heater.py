@@ -3,6 +3,7 @@
 import pytest
 from warning_codes import codes
 
+import humid_air
 import solidsheet
 from harness import case, check_unit, grid, normal, solved
 
@@ -16,8 +17,7 @@ def heater(feed=DUSTY, **table):
 
 
 def test_heater():
-    air = 0.995 * (100 - 20) + 0.93e-4 * (100**2 - 20**2)
-    duty = 1e3 * (air + (0.01 * 1.88 + 0.1 * 1.55) * 80)
+    duty = humid_air.warming("air", 20, 100) + 0.01 * humid_air.warming("water", 20, 100) + 0.1 * 1550 * 80
     assert check_unit(heater(outlet_temperature="100 degC"))["units.unit.duty"] == pytest.approx(duty)
     result = check_unit(heater(duty=f"{duty} W", pressure_drop="325 Pa"))
     assert result["streams.out.temperature"] == pytest.approx(373.15)

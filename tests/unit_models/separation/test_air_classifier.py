@@ -3,6 +3,7 @@
 import pytest
 from scipy.optimize import brentq
 
+import humid_air
 import solidsheet
 from harness import case, check_unit, grid, normal, solved
 from solidsheet.data.errors import InputError
@@ -46,9 +47,9 @@ def test_bad_input(document, text):
 def test_porous_particles_in_gas_that_they_have_cooled():
     document = classifier(cut_size="1 mm", terminal_velocity="todes", particle_density="900 kg/m3")
     result = solved(document, {"feeds.air.temperature": "200 degC"})
-    celsius = brentq(lambda t: 1.205 * (995 * (200 - t) + 0.093 * (200**2 - t**2)) - 750 * (t - 20), 20, 200)
+    celsius = brentq(lambda t: 1.205 * humid_air.warming("air", t, 200) - 750 * (t - 20), 20, 200)
     kelvin = celsius + 273.15
-    density, viscosity = 352.98 / kelvin, 1.716e-5 * 384 / (kelvin + 111) * (kelvin / 273) ** 1.5
+    density, viscosity = 352.98 / kelvin, humid_air.transport("air", "viscosity", celsius)
     archimedes = 9.81e-9 * density * (900 - density) / viscosity**2
     velocity = archimedes / (18 + 0.61 * archimedes**0.5) * viscosity / (1e-3 * density)
     assert result["streams.coarse.temperature"] == pytest.approx(kelvin)

@@ -16,6 +16,7 @@ from scipy.optimize import brentq
 from scipy.special import i0
 from warning_codes import codes
 
+import humid_air
 import solidsheet
 from harness import INPUTS, REFERENCE, case, check_unit, grid, solved
 from solidsheet.data.errors import InputError
@@ -122,7 +123,7 @@ def test_a_thin_bed_warms_at_the_correlations_coefficient(compare):
     """The gas keeps its temperature and the grains are even, so they near it as exp(-h (6/d) t/c)."""
     inputs = {"bed_height": "0.001 mm", "conductivity": "1e5 W/(m K)", "duration": "100 s", "cells": 1, "steps": 10}
     result = solved(simple(voidage=0.3, air_temperature="350 K", **inputs))
-    flux, viscosity = 0.5 * 1.29228, 1.716e-5 * (1300 / 273) ** 1.5 * (273 + 111) / (1300 + 111)
+    flux, viscosity = 0.5 * 1.29228, humid_air.transport("air", "viscosity", 1300 - 273.15)
     h = (2 + 1.1 * (flux * 0.025 / viscosity) ** 0.6 * 0.7 ** (1 / 3)) * viscosity * 1000 / 0.7 / 0.025
     left = (1300 - result["units.grate.mean_grain_temperature"]) / 1000
     compare("Thin bed", "heat transfer after Wakao and Kaguei, SI", -np.log(left) * 3e6 / (240 * 100), h, rel=1e-4)
@@ -276,7 +277,7 @@ def test_water_condenses_in_the_shipped_pellets():
 
 
 def saturated(temperature):
-    pressure = np.exp(23.1964 - 3816.44 / (temperature - 46.13))
+    pressure = humid_air.vapour_pressure(temperature - 273.15)
     return 0.622 * pressure / (101325 - pressure)
 
 
