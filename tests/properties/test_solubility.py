@@ -14,7 +14,7 @@ from solidsheet.data.errors import InputError
 from solidsheet.properties.materials import Materials
 from solidsheet.properties.solubility import solubility
 
-SHIPPED = ("KNO3", "KCl", "Na2SO4", "Na2SO4_10H2O", "ZnSO4", "ZnSO4_7H2O", "ZnSO4_H2O")
+SHIPPED = ("NaCl", "K2SO4", "KNO3", "KCl", "Na2SO4", "Na2SO4_10H2O", "ZnSO4", "ZnSO4_7H2O", "ZnSO4_H2O")
 TWO_POINTS = {"temperatures": ["0 degC", "40 degC"], "per_water": ["25 %", "100 %"]}
 
 
@@ -27,6 +27,10 @@ def own(table, name="KNO3", **keywords):
     [
         ("KNO3", 20, 0.316),
         ("KNO3", 60, 1.10),
+        ("NaCl", 20, 0.359),
+        ("NaCl", 100, 0.392),
+        ("K2SO4", 25, 0.120),
+        ("K2SO4", 100, 0.241),
         ("KCl", 30, 0.370),
         ("KCl", 90, 0.540),
         ("Na2SO4_10H2O", 20, 0.194),
@@ -105,3 +109,12 @@ def test_warnings():
 def test_bad_tables(table, cause):
     with pytest.raises(InputError, match=cause):
         own(table)
+
+
+@pytest.mark.parametrize("kelvin", [293.15, 303.15, 313.15])
+def test_potassium_sulphate_follows_the_line_of_moraes_et_al(kelvin, compare):
+    ours, line = (
+        solubility(Materials(), "K2SO4").saturation(kelvin),
+        -686.2686 + 3.579165 * kelvin - 0.00292874 * kelvin**2,
+    )
+    compare("K2SO4", f"g per kg of water at {kelvin} K", 1e3 * ours / (1 - ours), line, rel=0.01, origin="printed")

@@ -419,8 +419,8 @@ TERMINAL = {
 }
 
 
-def humid_air(air, water, kelvin, pressure=101325):
-    """Volume flow, density and viscosity: an ideal gas, Sutherland's law, and Herning and Zipperer's mean."""
+def moist_gas(air, water, kelvin, pressure=101325):
+    """Volume flow, density and viscosity: an ideal gas, with Herning and Zipperer's mean."""
     volume = (air / 0.028965 + water / 0.018015) * 8.314463 * kelvin / pressure
     pure = (
         humid_air.transport("air", "viscosity", kelvin - 273.15),
@@ -439,8 +439,8 @@ def test_the_gas_side_by_hand(compare, minimum, terminal):
     table |= {"voidage": 0.45, "open_area": 0.05, "fan_efficiency": 0.6, "ambient_temperature": "310 K"}
     table |= {"temperature": "370 K", "gas_cooling": "8 K", "pressure": "0.9 bar"}
     result = solved(inert(water="0.05 kg/s", **table), {"feeds.air.pressure": "1.1 bar"})
-    (heating, *in_bed), (leaving, *above) = humid_air(1, 0, 370, 0.9e5), humid_air(1, 0.05, 362, 0.9e5)
-    entering, inlet_density, _ = humid_air(1, 0, 418.15, 1.1e5)
+    (heating, *in_bed), (leaving, *above) = moist_gas(1, 0, 370, 0.9e5), moist_gas(1, 0.05, 362, 0.9e5)
+    entering, inlet_density, _ = moist_gas(1, 0, 418.15, 1.1e5)
     rising, least = leaving / (2.5 * 0.5), velocity(MINIMUM[minimum], 1e-3, 2680, *in_bed)
     weight, distributor = 0.55 * 2680 * 9.81 * 0.3, inlet_density / 2 * (entering / (0.8 * 0.05 * 0.5)) ** 2
     expected = {
@@ -475,7 +475,7 @@ GRANULE_DENSITY = 4 / (3 / 1320 + 1 / 1988)
 
 
 def test_the_margins_are_those_of_the_finest_and_coarsest_granules():
-    result, (volume, *air) = solved(chamber(freeboard_ratio=1.5)), humid_air(1, 0, 300)
+    result, (volume, *air) = solved(chamber(freeboard_ratio=1.5)), moist_gas(1, 0, 300)
     finest, coarsest = 1e-3 - 1.64485 * 0.2e-3, 1e-3 + 1.64485 * 0.2e-3
     expected = {
         "particle_density": GRANULE_DENSITY,
@@ -493,7 +493,7 @@ def test_the_margins_are_those_of_the_finest_and_coarsest_granules():
 
 def test_geldart_s_elutriation_uses_the_freeboard(compare):
     result = solved(chamber(freeboard_ratio=1.5, elutriation={"law": "geldart", "factor": 3}))
-    (volume, density, viscosity), fed = humid_air(1, 0, 300), result.states["granules"]
+    (volume, density, viscosity), fed = moist_gas(1, 0, 300), result.states["granules"]
     rising = volume / (1.5 * 0.4)
     terminal = velocity(TERMINAL["todes"], fed.grid.diameters, GRANULE_DENSITY, density, viscosity)
     rates = 3 * 23.7 * density * rising * np.exp(-5.4 * terminal / rising) * 1.5 * 0.4 / 80
