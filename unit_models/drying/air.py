@@ -11,7 +11,7 @@ from solidsheet.properties.stream import TRACE, Stream, added
 from solidsheet.solver.functions import Value, total
 from solidsheet.unit_models.core.numbers import Numbers, root_between
 from solidsheet.unit_models.core.scope import Scope
-from solidsheet.unit_models.laws.isotherms import activity
+from solidsheet.unit_models.laws.isotherms import activity, moisture_at
 
 __all__ = [
     "adiabatic_saturation",
@@ -88,7 +88,7 @@ def steady_air(
         state = in_equilibrium(log_moisture)
         return fed - evaporation(state.temperature) - water_left(state, np.exp(log_moisture))
 
-    found = root_between(excess, np.log(1e-7 * isotherm["moisture"]), np.log(1e3), digits=7)
+    found = root_between(excess, np.log(1e-7 * moisture_at(isotherm, 0.5)), np.log(1e3), digits=7)
     return in_equilibrium(found), np.exp(found)
 
 

@@ -5,16 +5,15 @@ Rates are multiplied by the mean residence time, so ages and rates here have no 
 
 from __future__ import annotations
 
-import math
 from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
 
-from solidsheet.solver.functions import Value, clip, exp, log, sqrt, stack, tanh, where_less
+from solidsheet.solver.functions import Value, clip, exp, log, stack, where_less
 from solidsheet.unit_models.residence.mixing import Mixed, Mixing, PlugFlow
 
-__all__ = ["Periods", "hydrate_limit", "mean_sphere", "sphere"]
+__all__ = ["Periods", "hydrate_limit"]
 
 #: An age that nothing reaches.
 _NEVER = 1e4
@@ -26,21 +25,6 @@ def _larger(a: Value, b: Value) -> Value:
 
 def _smaller(a: Value, b: Value) -> Value:
     return where_less(a, b, a, b)
-
-
-def sphere(fourier: Value) -> Value:
-    """The share of its removable water left in a sphere, at Fo = D t/R^2 (eq. 6.498; Crank 1975, eq. 6.22)."""
-    late = sum(exp(-((n * math.pi) ** 2) * fourier) * (6 / (n * math.pi) ** 2) for n in range(1, 5))
-    return where_less(fourier, 0.06, 1 - 6 * sqrt(fourier / math.pi) + 3 * fourier, late)
-
-
-def mean_sphere(mixing: Mixing, fourier: np.ndarray) -> np.ndarray:
-    """The mean of `sphere` over all ages, for each D tau/R^2. In closed form for ideal mixing (eq. 6.506)."""
-    if isinstance(mixing, Mixed):
-        closed = 1 - 3 * (sqrt(fourier) / tanh(1 / sqrt(fourier)) - fourier)
-        return where_less(fourier, 400.0, closed, (1 / 15 - (2 / 315 - 1 / (1575 * fourier)) / fourier) / fourier)
-    ages, weights = mixing.quadrature()
-    return np.asarray(sphere(fourier[:, None] * ages) * weights).sum(axis=1)
 
 
 def hydrate_limit(equilibrium: Value, hydrate: Value) -> Value:

@@ -20,7 +20,8 @@ from solidsheet.population.grid import SizeGrid
 from solidsheet.properties import gas
 from solidsheet.properties.materials import Materials
 from solidsheet.properties.stream import Stream
-from solidsheet.unit_models.drying.curves import Periods, hydrate_limit, mean_sphere, sphere
+from solidsheet.unit_models.drying.curves import Periods, hydrate_limit
+from solidsheet.unit_models.drying.diffusion import mean_sphere, sphere
 from solidsheet.unit_models.laws import fluidization
 from solidsheet.unit_models.residence.mixing import Cells, Dispersion, Mixed, PlugFlow
 
