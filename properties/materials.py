@@ -27,6 +27,7 @@ __all__ = ["PHASES", "REFERENCE_TEMPERATURE", "Material", "Materials", "PhaseDat
 
 REFERENCE_TEMPERATURE = 298.15
 PHASES = ("solid", "liquid", "gas")
+_HYDRATE_KEYS = ("least_humidity", "humidity_slope", "lower_hydrate")
 #: Tables that the modules which use them check for themselves.
 _EXTRAS = ("solubility", "window")
 _TRANSPORT = {"viscosity": "Pa s", "conductivity": "W/(m K)"}
@@ -76,8 +77,10 @@ class Material:
     antoine: tuple[float, ...] = ()
     extras: Mapping[str, Any] = field(default_factory=dict)
     is_hydrate: bool = False
-    #: The relative humidity below which a hydrate loses its water.
+    #: The relative humidity below which a hydrate loses water at 25 degC, that limit's B in K, and what it becomes.
     least_humidity: float | None = None
+    humidity_slope: float | None = None
+    lower_hydrate: str | None = None
 
     def phase(self, phase: str) -> PhaseData:
         """Its data in a phase, or an InputError."""
@@ -220,7 +223,7 @@ def _phase(raw: object, mass: float | None, formation: float, is_gas: bool) -> P
 
 
 def _material(name: str, raw: object) -> Material:
-    keys = ("formula", "molar_mass", "source", "illustrative", "melting_point", "antoine", "least_humidity")
+    keys = ("formula", "molar_mass", "source", "illustrative", "melting_point", "antoine", *_HYDRATE_KEYS)
     table = checked_table(raw, ("amends", *keys, *PHASES, *_EXTRAS))
     if "." in name:
         raise InputError("a name cannot hold a dot")
@@ -258,4 +261,6 @@ def _material(name: str, raw: object) -> Material:
         extras={key: table[key] for key in _EXTRAS if key in table},
         is_hydrate=bool(re.search(r"[*·]\s*[\d.]*\s*H2O", table.get("formula", ""))),
         least_humidity=_positive(table, "least_humidity", ""),
+        humidity_slope=_positive(table, "humidity_slope", "K"),
+        lower_hydrate=str(table["lower_hydrate"]) if "lower_hydrate" in table else None,
     )

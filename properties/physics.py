@@ -11,6 +11,7 @@ from pathlib import Path
 from solidsheet.data.cautions import Code
 from solidsheet.data.quantities import show
 from solidsheet.properties import gas
+from solidsheet.properties.hydrates import least_humidity
 from solidsheet.properties.materials import Material, Materials
 from solidsheet.properties.solubility import Solubility, curves_of
 from solidsheet.properties.stream import Stream
@@ -150,12 +151,12 @@ class StreamPhysics:
             and not stream.liquid_flow > 0
         ):
             humidity = float(gas.relative_humidity(surrounding.but(temperature=temperature)))
-            if humidity < material.least_humidity:
+            if humidity < (least := least_humidity(self._materials, name, temperature)):
                 state = (
-                    f"is in gas of {humidity:.0%} humidity, but needs {material.least_humidity:.0%} to keep its water"
+                    f"{at} is in gas of {100 * humidity:.3g}% humidity, but needs {100 * least:.3g}% to keep its water"
                 )
-                text = f"the hydrate {name} {state}; it would weather, which is not modelled"
-                yield Breach("hydrate_unstable", f"{name} in dry gas", material.least_humidity - humidity, lambda: text)
+                text = f"the hydrate {name} {state}; it would weather, which only a dryer's `dehydration` models"
+                yield Breach("hydrate_unstable", f"{name} in dry gas", least - humidity, lambda: text)
 
 
 def _freezing_text(what: str, temperature: float, freezes: float) -> str:
