@@ -1,4 +1,4 @@
-"""The state that air reaches by taking up water: adiabatic saturation, and a dryer's balances for its start."""
+"""The state that a gas reaches by taking up a solvent: adiabatic saturation, and a dryer's balances for its start."""
 
 from __future__ import annotations
 
@@ -7,88 +7,67 @@ from collections.abc import Callable, Mapping
 import numpy as np
 
 from solidsheet.properties import gas
-from solidsheet.properties.stream import TRACE, Stream, added
-from solidsheet.solver.functions import Value, total
+from solidsheet.properties.stream import TRACE, Stream
+from solidsheet.solver.functions import Value
 from solidsheet.unit_models.core.numbers import Numbers, root_between
 from solidsheet.unit_models.core.scope import Scope
+from solidsheet.unit_models.drying.solvent import Solvent
 from solidsheet.unit_models.laws.isotherms import activity, moisture_at
 
-__all__ = [
-    "adiabatic_saturation",
-    "dry_flow",
-    "drying_air",
-    "moistened",
-    "reject_without_gas",
-    "steady_air",
-]
+__all__ = ["adiabatic_saturation", "reject_without_gas", "steady_air"]
 
 
-def drying_air(stream: Stream) -> Stream:
-    """The stream, with water among its gases and a trace of air to divide by."""
-    return stream.but(gas=added([stream.gas, {"water": np.float64(0.0), "air": TRACE}]))
-
-
-def dry_flow(air: Stream) -> Value:
-    """kg/s of all gases but water."""
-    return total(flow for name, flow in air.gas.items() if name != "water")
-
-
-def moistened(air: Stream, vapour: Value, temperature: Value) -> Stream:
-    """The stream with `vapour` kg/s more water in its gas, at another temperature."""
-    return air.but(gas=added([air.gas, {"water": vapour}]), temperature=temperature)
-
-
-def adiabatic_saturation(v: Scope, air: Stream) -> tuple[Value, Value]:
-    """The temperature at which evaporating water saturates a gas, and the rise of its humidity on the way."""
-    water = v.materials["water"]
+def adiabatic_saturation(v: Scope, solvent: Solvent, air: Stream) -> tuple[Value, Value]:
+    """The temperature at which the evaporating solvent saturates a gas, and the rise of its humidity on the way."""
 
     def taken_up(temperature: Value) -> Value:
-        latent = water.phase("gas").enthalpy(temperature) - water.phase("liquid").enthalpy(temperature)
-        return (air.sensible_heat() - air.sensible_heat(temperature)) / latent
+        return (air.sensible_heat() - air.sensible_heat(temperature)) / solvent.latent_heat(temperature)
 
     def saturation(temperature: Value) -> Value:
-        share = water.moles(taken_up(temperature)) / gas.molar_flow(air)
-        return gas.mole_fraction(air, "water") + share - (1 + share) * water.vapour_pressure(temperature) / air.pressure
+        share = taken_up(temperature) * solvent.moles() / gas.molar_flow(air)
+        present = solvent.partial_pressure(air.but(temperature=temperature))
+        return share + (present - (1 + share) * solvent.vapour_pressure(temperature)) / air.pressure
 
     temperature = v.solve("wet_bulb_temperature", saturation, 150, 650)
-    return temperature, taken_up(temperature) / dry_flow(air)
+    return temperature, taken_up(temperature) / solvent.dry(air).gas_flow
 
 
 def steady_air(
     isotherm: Mapping[str, Value],
+    solvent: Solvent,
     solids: Stream,
     air: Stream,
     heat: float,
-    water_left: Callable[[Stream, float], float],
+    moisture_left: Callable[[Stream, float], float],
     contact: tuple[float, float] = (1.0, 1.0),
     approach: Callable[[float], float] = lambda _: 0.0,
 ) -> tuple[Stream, float]:
     """On numbers: the air around the solids, at their temperature, and the moisture in equilibrium with it.
 
-    `water_left` gives the kg/s that the solids keep in that air with that moisture. `heat` is what enters besides
-    the two streams' enthalpies, and `contact` the shares of the air that exchange heat and water with the solids.
+    `moisture_left` gives the kg/s that the solids keep in that air with that moisture. `heat` is what enters besides
+    the two streams' enthalpies, and `contact` the shares of the air that exchange heat and vapour with the solids.
     `approach` is how much warmer the air leaves than solids of a given temperature.
     """
-    water, fed = air.materials["water"], solids.solid_totals.get("water", 0.0)
+    fed = sum(solids.solid_totals.get(name, 0.0) for name in solvent.shares)
     heat += contact[0] * air.sensible_heat() + solids.sensible_heat()
 
     def evaporation(temperature: float) -> float:
-        latent = water.phase("gas").enthalpy(temperature) - water.phase("solid").enthalpy(temperature)
-        leaving = air.sensible_heat(temperature + approach(temperature))
-        return (heat - contact[0] * leaving - solids.sensible_heat(temperature)) / latent
+        leaving = contact[0] * air.sensible_heat(temperature + approach(temperature))
+        return (heat - leaving - solids.sensible_heat(temperature)) / solvent.latent_heat(temperature)
 
     def around(temperature: float) -> Stream:
-        return moistened(air, max(evaporation(temperature) / contact[1], -air.gas["water"]), temperature)
+        taken_up = max(evaporation(temperature) / contact[1], -solvent.vapour_flow(air))
+        return solvent.moistened(air, taken_up, temperature)
 
     def in_equilibrium(log_moisture: float) -> Stream:
         a = activity(isotherm, np.exp(log_moisture))
-        return around(root_between(lambda t: np.log(gas.relative_humidity(around(t)) / a + 1e-30), 150, 1300))
+        return around(root_between(lambda t: np.log(max(solvent.relative_humidity(around(t)) / a, 1e-30)), 150, 1300))
 
     def excess(log_moisture: float) -> float:
         state = in_equilibrium(log_moisture)
-        return fed - evaporation(state.temperature) - water_left(state, np.exp(log_moisture))
+        return fed - evaporation(state.temperature) - moisture_left(state, np.exp(log_moisture))
 
-    found = root_between(excess, np.log(1e-7 * moisture_at(isotherm, 0.5)), np.log(1e3), digits=7)
+    found = root_between(excess, np.log(1e-7 * moisture_at(isotherm, 0.5)), np.log(1e5), digits=7)
     return in_equilibrium(found), np.exp(found)
 
 

@@ -13,19 +13,22 @@ Both rates go as 1/d, so all sizes share one history, and differ only in how fas
 from __future__ import annotations
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 
+from solidsheet.data.errors import InputError
 from solidsheet.properties import gas
 from solidsheet.properties.stream import Stream
 from solidsheet.solver.functions import Value, exp, log, logistic, smooth_max, sqrt, stack, total
 from solidsheet.unit_models.core.numbers import Numbers
 from solidsheet.unit_models.core.parameters import Declaration, Input, Result, When
 from solidsheet.unit_models.core.scope import Scope
-from solidsheet.unit_models.drying.air import adiabatic_saturation, dry_flow, steady_air
+from solidsheet.unit_models.drying.air import adiabatic_saturation
+from solidsheet.unit_models.drying.bed_feed import BedFeed
+from solidsheet.unit_models.drying.bed_start import BedStart
 from solidsheet.unit_models.drying.curves import Periods
-from solidsheet.unit_models.drying.wet_feed import WetSolid
+from solidsheet.unit_models.drying.vapour_diffusion import vapour_diffusivity
 from solidsheet.unit_models.laws.fluidization import GRAVITY, archimedes, wen_yu
 from solidsheet.unit_models.laws.isotherms import activity
 from solidsheet.unit_models.numerics.marching import Steps
@@ -63,19 +66,19 @@ def bubbling_parameters(when: When) -> tuple[Declaration, ...]:
     )
 
 
-@dataclass
 class BubblingBed:
-    """The model for one feed. `particles` and `air` are as they enter; `heat` is all else that the bed gains."""
+    """The model for one feed."""
 
-    v: Scope
-    solid: WetSolid
-    particles: Stream
-    air: Stream
-    heat: Value
+    def __init__(self, v: Scope, feed: BedFeed) -> None:
+        if not v.has("area"):
+            raise InputError("is missing: a bubbling bed needs its cross-section", "area")
+        self.v, self.feed = v, feed
+        self.solid, self.solvent, self.particles, self.air = feed.solid, feed.solvent, feed.particles, feed.air
+        self._dry_gas, self._entering = self.solvent.dry(self.air), self.solvent.humidity(self.air)
 
     def _gas(self, humidity: Value, temperature: Value, share: Value = 1.0) -> Stream:
-        flows = {**self.air.gas, "water": humidity * dry_flow(self.air)}
-        return self.air.but(gas=flows, temperature=temperature).share(gas=share)
+        taken_up = (humidity - self._entering) * self._dry_gas.gas_flow
+        return self.solvent.moistened(self.air, taken_up, temperature).share(gas=share)
 
     def _structure(self) -> Value:
         """Defines the velocities and transfer coefficients, and returns the dry solid per volume of bed."""
@@ -87,9 +90,10 @@ class BubblingBed:
 
         rho, mu = of_gas("density", gas.density, "kg/m3"), of_gas("viscosity", gas.viscosity, "Pa s")
         lam = of_gas("conductivity", gas.conductivity, "W/(m K)")
-        diffusivity = of_gas("diffusivity", gas.vapour_diffusivity, "m2/s")
-        c = v.define("dry_gas_heat", gas.specific_heat(self._gas(0.0, v.dense_temperature)), "J/(kg K)", "Per kg")
-        flux = dry_flow(self.air) / v.area
+        diffusivity = of_gas("diffusivity", partial(vapour_diffusivity, self.solvent), "m2/s")
+        dry_gas = self._dry_gas.but(temperature=v.dense_temperature)
+        c = v.define("dry_gas_heat", gas.specific_heat(dry_gas), "J/(kg K)", "Per kg")
+        flux = self._dry_gas.gas_flow / v.area
         u = v.define("gas_velocity", flux / rho * (1 if "density" in given else 1 + v.dense_humidity))
         dry_density, rho_dry = 1 / self.solid.volume(v.pore_moisture), flux / u
         wet_density = dry_density * (1 + v.pore_moisture)
@@ -117,30 +121,34 @@ class BubblingBed:
 
     def _bubbles(self) -> tuple[Value, Value, Value]:
         """The bubbles' share of the gas, and what is left at the top of their differences from the dense phase."""
-        v, entering = self.v, self.air.gas["water"] / dry_flow(self.air)
+        v, entering = self.v, self._entering
         stay, share = v.bubble_fraction * v.bed_height / v.bubble_flux, v.bubble_flux / v.gas_velocity
         transfer_units = v.bubble_mass_transfer * stay
-        vapour_heat = v.materials["water"].phase("gas").heat_capacity(v.dense_temperature)
+        vapour_heat = self.solvent.heat_capacity("gas", v.dense_temperature)
         top = v.dense_humidity + (entering - v.dense_humidity) * exp(-transfer_units)
         c_in, c_top, c_dense = (v.dry_gas_heat + vapour_heat * x for x in (entering, top, v.dense_humidity))
-        cooling = v.bubble_heat_transfer * stay * v.gas_velocity * v.area / (dry_flow(self.air) * c_dense)
+        cooling = v.bubble_heat_transfer * stay * v.gas_velocity * v.area / (self._dry_gas.gas_flow * c_dense)
         return share, exp(-transfer_units), c_in / c_top * exp(-cooling * (1 + log(c_top / c_in) / transfer_units))
 
     def _ageing(self, span: Value, u: Value, t: Value, u_before: Value, t_before: Value) -> tuple[Value, Value]:
-        """The residuals of a particle's water and heat balances, over steps of age."""
-        v, water, pressure = self.v, self.v.materials["water"], self.air.pressure
-        vapour = activity(v.table("isotherm"), u) * water.vapour_pressure(t) / pressure
-        molar_ratio = 1 / (water.moles(1.0) * gas.molar_mass(self._gas(0.0, t)))
+        """The residuals of a particle's moisture and heat balances, over steps of age."""
+        v, solvent, pressure = self.v, self.solvent, self.air.pressure
+        vapour = activity(v.table("isotherm"), u) * solvent.vapour_pressure(t) / pressure
+        molar_ratio = 1 / (solvent.moles() * gas.molar_mass(self._dry_gas))
         surface = vapour * molar_ratio / smooth_max(1 - vapour, 0.0, 0.01)
+        around = v.dense_humidity
+        if len(solvent.shares) > 1:
+            present = solvent.partial_pressure(self.dense_gas())
+            around = molar_ratio * present / (pressure - present)
         gained = (v.dense_temperature - t) * (span * (v.exposure * v.heat_transfer))
         return (
-            u - u_before + (surface - v.dense_humidity) * (span * (v.exposure * v.mass_transfer)),
+            u - u_before + (surface - around) * (span * (v.exposure * v.mass_transfer)),
             self.solid.heat_capacity(u, t) * (t - t_before) - self.solid.latent_heat(t) * (u - u_before) - gained,
         )
 
-    def equations(self, dry: np.ndarray) -> tuple[np.ndarray, Value]:
-        """The moisture of each class, whose `dry` flows are given, and the enthalpy flow of the exhaust."""
-        v, solid, air = self.v, self.solid, self.air
+    def equations(self) -> tuple[np.ndarray, Value]:
+        """The moisture of each class, and the enthalpy flow of the exhaust."""
+        v, solid, air, dry = self.v, self.solid, self.air, self.feed.dry
         humidity = v.unknown("dense_humidity", start=0.01, nominal=0.01)
         temperature = v.unknown("dense_temperature", start=320.0, lower=200, upper=1500)
         v.equation("bed_volume", v.holdup, self._structure() * v.area * v.bed_height)
@@ -166,25 +174,31 @@ class BubblingBed:
         solids_heat = solid.flow * total(survival * np.diff(enthalpies))
 
         share, humidity_left, heat_left = self._bubbles()
-        top = humidity + (air.gas["water"] / dry_flow(air) - humidity) * humidity_left
+        top = humidity + (self._entering - humidity) * humidity_left
         top = v.define("bubble_humidity", top, doc="Bubbles at the top of the bed", nominal=0.01)
         bubbles = self._gas(
             top, v.define("bubble_temperature", temperature + (air.temperature - temperature) * heat_left)
         )
         leaving = bubbles.share(gas=share), self._gas(humidity, temperature, 1 - share)
-        v.equation("dense_water", total(part.gas["water"] for part in leaving), air.gas["water"] + v.evaporation)
+        vapour = total(map(self.solvent.vapour_flow, leaving))
+        v.equation("dense_water", vapour, self.solvent.vapour_flow(air) + v.evaporation)
         exhaust = total(part.enthalpy() for part in leaving)
-        v.equation("dense_heat", exhaust + solids_heat, air.enthalpy() + self.heat)
+        v.equation(
+            "dense_heat",
+            exhaust + solids_heat,
+            air.enthalpy() + self.feed.other_heat(v, self.feed.dehydration.losses()),
+        )
         return moisture, exhaust
 
-    def guess(self, v: Numbers, dry: np.ndarray) -> None:
+    def guess(self, v: Numbers, start: BedStart) -> None:
         """Take particles to dry at the wet-bulb rate to equilibrium, and follow one through the gas that gives."""
-        solid, air = self.solid, self.air
-        v["dense_humidity"], v["dense_temperature"] = air.gas["water"] / dry_flow(air), air.temperature
+        solid, solvent, air, dry = self.solid, self.solvent, self.air, self.feed.dry
+        v["dense_humidity"], v["dense_temperature"] = self._entering, air.temperature
         relative_rate = v.sauter_diameter / self.particles.grid.diameters
 
-        def water_left(around: Stream, equilibrium: float) -> float:
-            rate = relative_rate * v.exposure * v.mass_transfer * max(adiabatic_saturation(v, around)[1], 1e-12)
+        def moisture_left(around: Stream, equilibrium: float) -> float:
+            deficit = max(adiabatic_saturation(v, solvent, around)[1], 1e-12)
+            rate = relative_rate * v.exposure * v.mass_transfer * deficit
             return dry @ Periods(np.full(len(dry), solid.moisture), 0.0, equilibrium, rate, 1e6 * relative_rate).mean(
                 Mixed()
             )
@@ -192,25 +206,25 @@ class BubblingBed:
         for _ in range(3):
             per_height = self._structure() * v.area
             v["holdup"] = per_height * v.bed_height
-            v["residence_time"] = v.holdup / solid.flow
-            v["holdup"] = v.residence_time * solid.flow
+            start.set_size()
             v["bed_height"] = v.holdup / per_height
             self._structure()
             share, humidity_left, heat_left = self._bubbles()
             contact = 1 - share * heat_left, 1 - share * humidity_left
-            dense, equilibrium = steady_air(v.table("isotherm"), self.particles, air, self.heat, water_left, contact)
-            v["dense_humidity"], v["dense_temperature"] = dense.gas["water"] / dry_flow(air), dense.temperature
+            dense, equilibrium = start.air(moisture_left, contact)
+            v["dense_humidity"], v["dense_temperature"] = solvent.humidity(dense), dense.temperature
         self._structure()
 
         def residual(_: float, span: float, before: np.ndarray, __: np.ndarray, states: np.ndarray) -> np.ndarray:
             return np.transpose(self._ageing(span, *states.T, *before))
 
-        start = np.array([solid.moisture, self.particles.temperature])
-        v["moisture_by_age"], v["temperature_by_age"] = AGES.march(residual, start, np.array([True, False])).T
+        fed = np.array([solid.moisture, self.particles.temperature])
+        v["moisture_by_age"], v["temperature_by_age"] = AGES.march(residual, fed, np.array([True, False])).T
         v["bed_temperature"], v["equilibrium_moisture"] = dense.temperature, equilibrium
-        v["evaporation"] = contact[1] * (dense.gas["water"] - air.gas["water"])
+        v["evaporation"] = contact[1] * (solvent.vapour_flow(dense) - solvent.vapour_flow(air))
         v["exhaust_temperature"] = air.temperature + contact[0] * (dense.temperature - air.temperature)
-        v["mean_moisture"] = self.equations(dry)[0]
+        v["mean_moisture"] = self.equations()[0]
+        start.fill(dry * v.mean_moisture)
 
     def dense_gas(self) -> Stream:
         """The gas around the particles."""

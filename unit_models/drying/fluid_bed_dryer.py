@@ -160,19 +160,18 @@ from solidsheet.unit_models.core.base import ParticleUnit, Ports
 from solidsheet.unit_models.core.numbers import Numbers
 from solidsheet.unit_models.core.parameters import Input, Margin, OneOf, Option, Result, When
 from solidsheet.unit_models.core.scope import LEVEL_LAG, Scope
-from solidsheet.unit_models.drying.air import drying_air, moistened, reject_without_gas, steady_air
+from solidsheet.unit_models.drying.air import reject_without_gas
+from solidsheet.unit_models.drying.bed_feed import BedFeed
+from solidsheet.unit_models.drying.bed_start import LONGEST_STAY, BedStart
 from solidsheet.unit_models.drying.bubbling_bed import AGES, BUBBLING_RESULTS, BubblingBed, bubbling_parameters
-from solidsheet.unit_models.drying.kinetics import final_moisture, kinetics_parameters, share_left
-from solidsheet.unit_models.drying.limits import DRYER_MARGINS, report_margins
-from solidsheet.unit_models.drying.wet_feed import WetSolid, split_liquid
+from solidsheet.unit_models.drying.dehydration import DEHYDRATION, DEHYDRATION_RESULTS
+from solidsheet.unit_models.drying.kinetics import LEAST_SHARE, final_moisture, kinetics_parameters, share_left
+from solidsheet.unit_models.drying.limits import DRYER_MARGINS, check_solvent, check_transport, report_margins, undried
 from solidsheet.unit_models.laws.fluidization import todes_minimum, todes_terminal
-from solidsheet.unit_models.laws.isotherms import ISOTHERM, activity, below_equilibrium
-from solidsheet.unit_models.laws.solvents import other_solvents
-from solidsheet.unit_models.residence.mixing import mixing_of, mixing_parameters
+from solidsheet.unit_models.laws.isotherms import ISOTHERM, activity, below_equilibrium, check_range
+from solidsheet.unit_models.residence.mixing import Mixed, Mixing, mixing_of, mixing_parameters
 
 _UNIFORM, _BUBBLING = When("model", "uniform"), When("model", "bubbling")
-#: The least share of its removable water that a class keeps, which bounds the rate of drying in a transient.
-_LEAST_SHARE = 1e-7
 
 
 def _approach(v: Scope, bed_temperature: Value) -> Value:
@@ -184,37 +183,6 @@ def _approach(v: Scope, bed_temperature: Value) -> Value:
 def _lies_still(v: Numbers) -> str:
     speed = f"{show(v.gas_velocity, 'm/s')}, {v.fluidization_number:.0%} of the minimum"
     return f"the bed does not fluidize: the gas has {speed}"
-
-
-class _Feed:
-    """Both inlets, sorted into particles, air and other liquids."""
-
-    def __init__(self, v: Scope) -> None:
-        inlets = v.inlets["gas"], v.inlets["solids"]
-        whole = combined(inlets)
-        held, self.liquid = split_liquid(whole)
-        self.air = drying_air(whole.but(solids={}, liquid={}))
-        self.solid = WetSolid(v, added([whole.solid_totals, held]))
-        self.grid, nothing = whole.grid, np.zeros(len(whole.grid))
-        cores = sum((flows for name, flows in whole.solids.items() if name != "water"), nothing + TRACE / len(nothing))
-        shares = cores / v.define("core_feed", total(cores), "kg/s", "Dry particles fed")
-        solids = added([whole.solids, {name: shares * flow for name, flow in held.items()}, {"water": nothing}])
-        self.particles = whole.but(solids=solids, liquid={}, gas={}, temperature=inlets[1].temperature)
-        self.dry, self.water = shares * self.solid.flow, solids["water"]
-        self.enthalpy = total(stream.enthalpy() for stream in inlets)
-        surface = total(self.dry / self.grid.diameters)
-        v.define("sauter_diameter", self.solid.flow / surface)
-
-    def moisture(self) -> np.ndarray:
-        """Of each class. One that holds under a millionth of the solids is given the mean."""
-        mean, dry = self.solid.moisture, self.dry
-        return (self.water - dry * mean) * dry / (dry**2 + (1e-6 * self.solid.flow) ** 2) + mean
-
-    def other_heat(self, v: Scope) -> Value:
-        """What the bed gains besides the enthalpies of `particles` and `air`, less that of the other liquids."""
-        liquid = self.air.but(gas={}, liquid=self.liquid, temperature=v.bed_temperature)
-        sorted_out = self.particles.enthalpy() + self.air.enthalpy() + liquid.enthalpy()
-        return self.enthalpy - sorted_out + v.heat_input - v.heat_loss
 
 
 @declare_process_block_class("FluidBedDryer")
@@ -245,12 +213,13 @@ class FluidBedDryerData(ParticleUnit):
         *kinetics_parameters(_UNIFORM),
         *mixing_parameters(when=_UNIFORM),
         *bubbling_parameters(_BUBBLING),
+        DEHYDRATION,
     )
     RESULTS = (
-        Result("feed_moisture", "", "Water fed with the solids, liquor included, per dry solid"),
-        Result("moisture", "", "Water left in the product, per dry solid"),
+        Result("feed_moisture", "", "Solvent fed with the solids, liquor included, per dry solid"),
+        Result("moisture", "", "Solvent left in the product, per dry solid"),
         Result("equilibrium_moisture", "", "Moisture in equilibrium with the air around the particles"),
-        Result("evaporation", "kg/s", "Water evaporated"),
+        Result("evaporation", "kg/s", "Solvent evaporated, with any water of crystallization"),
         Result("bed_temperature", "K", "Temperature of the solids"),
         Result("exhaust_temperature", "K", "Temperature of the exhaust"),
         Result("relative_humidity", "", "Relative humidity of the exhaust"),
@@ -259,6 +228,7 @@ class FluidBedDryerData(ParticleUnit):
         Result("sauter_diameter", "m", "Sauter diameter of the dry solids"),
         Result("gas_velocity", "m/s", "With an area: superficial velocity in the bed"),
         Result("fluidization_number", "", "With an area: that velocity per the minimum for the Sauter diameter"),
+        *DEHYDRATION_RESULTS,
         *BUBBLING_RESULTS,
         *DRYER_MARGINS,
         Margin(
@@ -273,27 +243,29 @@ class FluidBedDryerData(ParticleUnit):
 
     @classmethod
     def equations(cls, v: Scope) -> None:
-        feed = _Feed(v)
-        names, classes = list(feed.particles.solids), len(feed.grid)
+        feed, mixing = BedFeed(v), mixing_of(v)
+        solvent, hydrates = feed.solvent, feed.dehydration
+        names, solvents, classes = list(feed.particles.solids), list(solvent.shares), len(feed.grid)
         mass, accumulation = v.inventory("mass", "kg", "The bed by class and component", [classes, names])
         temperature, warming = v.inventory("bed_temperature", start=320.0)
         bed = feed.particles.but(solids=dict(zip(names, mass.T, strict=True)), temperature=temperature)
         gain = bed.but(solids=dict(zip(names, accumulation.T, strict=True)))
-        dry = sum((bed.solids[name] for name in names if name != "water"), np.zeros(classes))
+        dry = feed.dry_part(bed.solids)
 
-        evaporation = v.unknown("evaporation", start=0.0)
-        by_class = v.unknown("class_evaporation", "kg/s", "Water evaporated from each class", [classes], start=0.0)
-        v.equation("total_evaporation", evaporation, total(by_class))
-        discharge = bed.share(solids=1 / v.residence_time)
-        for name in names:
-            change = feed.particles.solids[name] - discharge.solids[name] - (by_class if name == "water" else 0.0)
-            v.equation(f"balance_{name}", gain.solids[name], change)
-        filling = total(flow for name, flow in gain.solid_totals.items() if name != "water")
-        v.equation("level", total(dry) + TRACE * v.residence_time + LEVEL_LAG * filling, v.holdup)
+        by_class = v.unknown("class_evaporation", "kg/s", "By class and solvent", [classes, solvents], start=0.0)
+        evaporated, losses = dict(zip(solvents, by_class.T, strict=True)), hydrates.declare(classes)
+        vapours = added([{name: total(x) for name, x in evaporated.items()}, hydrates.freed(losses, bed).liquid])
+        v.define("evaporation", total(vapours.values()))
+        discharge, reacted = bed.share(solids=1 / v.residence_time), hydrates.changes(losses)
+        for name, fed in added([feed.particles.solids, reacted]).items():
+            v.equation(f"balance_{name}", gain.solids[name], fed - discharge.solids[name] - evaporated.get(name, 0.0))
+        held = total(dry) + TRACE * v.residence_time
+        level = held + LEVEL_LAG * total(feed.dry_part(gain.solids))
+        v.equation("level", level, v.holdup * (1 - (v.residence_time / LONGEST_STAY) ** 2))
 
         leaving = v.unknown("exhaust_temperature", start=320.0, lower=150, upper=1500)
         vented = combined([v.inlets["gas"], v.inlets["solids"]]).share(gas=1.0)
-        exhaust = v.outlet("gas", moistened(vented, evaporation, leaving))
+        exhaust = v.outlet("gas", vented.but(gas=added([vented.gas, vapours]), temperature=leaving))
         product = v.outlet("solids", discharge.but(liquid=feed.liquid))
         stored = gain.enthalpy() + (bed.heat_capacity() + LEVEL_LAG * exhaust.heat_capacity()) * warming
         v.energy_input(v.heat_input - v.heat_loss)
@@ -301,22 +273,27 @@ class FluidBedDryerData(ParticleUnit):
 
         equilibrium = v.unknown("equilibrium_moisture", start=0.01, lower=-1e-6, nominal=1e-3)
         if v.model == "uniform":
-            around = drying_air(exhaust).but(temperature=temperature)
+            around = solvent.carrier(exhaust).but(temperature=temperature)
             v.equation("approach", leaving, temperature + _approach(v, temperature))
-            left = cls._share_left(v, feed, drying_air(exhaust))
-            removable = (bed.solids["water"] - dry * final_moisture(v)) / v.residence_time
-            v.equation("drying", left * by_class, (1 - left) * removable)
+            left = cls._share_left(v, feed, solvent.carrier(exhaust), mixing)
+            for name, share in solvent.in_equilibrium(v, around).items():
+                removable = (bed.solids[name] - dry * (final_moisture(v) * share)) / v.residence_time
+                v.equation(f"drying_{name}", left * evaporated[name], (1 - left) * removable)
             cls._velocity(v, feed, exhaust)
         else:
-            model = cls._bubbling(v, feed)
-            moisture, enthalpy = model.equations(feed.dry)
-            v.equation("drying", by_class, feed.water - feed.dry * moisture)
+            model = BubblingBed(v, feed)
+            moisture, enthalpy = model.equations()
+            for name, share in solvent.shares.items():
+                v.equation(
+                    f"drying_{name}", evaporated[name], feed.particles.solids[name] - feed.dry * moisture * share
+                )
             v.equation("exhaust_mixing", exhaust.enthalpy(), enthalpy)
             around = model.dense_gas()
             v.result("fluidization_number", v.gas_velocity / v.minimum_velocity)
-        v.equation("sorption", activity(v.table("isotherm"), equilibrium), gas.relative_humidity(around))
-        v.result("moisture", bed.solid_totals["water"] / v.holdup)
-        v.result("relative_humidity", gas.relative_humidity(exhaust))
+        v.equation("sorption", activity(v.table("isotherm"), equilibrium), solvent.relative_humidity(around))
+        hydrates.equations(feed.particles, discharge, around.but(temperature=temperature), mixing)
+        v.result("moisture", total(bed.solid_totals[name] for name in solvents) / held)
+        v.result("relative_humidity", solvent.relative_humidity(exhaust))
         report_margins(v, feed.solid, v.values.get("pore_moisture", 0.0))
         if v.has("area"):
             has_bed = v.dry_feed / (v.dry_feed + 1e-9 * exhaust.gas_flow)
@@ -324,77 +301,77 @@ class FluidBedDryerData(ParticleUnit):
             v.result(name, (v.fluidization_number - 1) * has_bed)
 
     @staticmethod
-    def _share_left(v: Scope, feed: _Feed, exhaust: Stream) -> np.ndarray:
+    def _share_left(v: Scope, feed: BedFeed, exhaust: Stream, mixing: Mixing) -> np.ndarray:
         initial = v.define("class_feed_moisture", feed.moisture(), doc="Moisture of each class fed", nominal=1e-3)
-        share = _LEAST_SHARE + (1 - _LEAST_SHARE) * share_left(v, feed.grid.diameters, initial, exhaust)
-        return v.define("share_left", share, doc="Share of its removable water that each class keeps", nominal=1.0)
+        share = share_left(v, feed.solvent, feed.grid.diameters, initial, exhaust, mixing)
+        doc = "Share of its removable moisture that each class keeps"
+        return v.define("share_left", LEAST_SHARE + (1 - LEAST_SHARE) * share, doc=doc, nominal=1.0)
 
     @staticmethod
-    def _velocity(v: Scope, feed: _Feed, exhaust: Stream) -> None:
+    def _velocity(v: Scope, feed: BedFeed, exhaust: Stream) -> None:
         if v.has("area"):
             fluid = gas.density(exhaust), gas.viscosity(exhaust)
             v.result("gas_velocity", gas.volume_flow(exhaust) / v.area)
             least = todes_minimum(v.sauter_diameter, 1 / feed.solid.volume(), *fluid)
             v.result("fluidization_number", v.gas_velocity / least)
 
-    @staticmethod
-    def _bubbling(v: Scope, feed: _Feed) -> BubblingBed:
-        if not v.has("area"):
-            raise InputError("is missing: a bubbling bed needs its cross-section", "area")
-        return BubblingBed(v, feed.solid, feed.particles, feed.air, feed.other_heat(v))
-
     @classmethod
     def guess(cls, v: Numbers) -> None:
-        feed = _Feed(v)
+        feed = BedFeed(v)
         reject_without_gas(v, feed.air)
-        v["bed_temperature"] = feed.particles.temperature
+        start = BedStart(v, feed)
         if v.model == "uniform":
-            water = cls._guess_uniform(v, feed)
+            cls._guess_uniform(v, feed, start)
         else:
-            cls._bubbling(v, feed).guess(v, feed.dry)
-            water = feed.dry * v.mean_moisture
-        v["class_evaporation"] = feed.water - water
-        v["mass"] = v.residence_time * np.transpose(list((dict(feed.particles.solids) | {"water": water}).values()))
+            BubblingBed(v, feed).guess(v, start)
 
     @classmethod
-    def _guess_uniform(cls, v: Numbers, feed: _Feed) -> np.ndarray:
-        v["residence_time"] = v.holdup / feed.solid.flow
-        v["holdup"] = v.residence_time * feed.solid.flow
-
-        def water_left(around: Stream, equilibrium: float) -> np.ndarray:
+    def _guess_uniform(cls, v: Numbers, feed: BedFeed, start: BedStart) -> None:
+        def moisture_left(around: Stream, equilibrium: float) -> np.ndarray:
             v["bed_temperature"], v["equilibrium_moisture"] = around.temperature, equilibrium
             v["exhaust_temperature"] = around.temperature + _approach(v, around.temperature)
-            left = cls._share_left(v, feed, around.but(temperature=v.exhaust_temperature))
-            return left * feed.water + (1 - left) * feed.dry * final_moisture(v)
+            left = cls._share_left(v, feed, around.but(temperature=v.exhaust_temperature), mixing_of(v))
+            return left * feed.wet + (1 - left) * feed.dry * final_moisture(v)
 
-        entering = v.table("isotherm"), feed.particles, feed.air, feed.other_heat(v)
-        state = steady_air(*entering, lambda *at: water_left(*at).sum(), approach=lambda t: _approach(v, t))
-        v["evaporation"] = state[0].gas["water"] - feed.air.gas["water"]
-        return water_left(*state)
+        for _ in range(3 if feed.dehydration.steps else 1):
+            start.set_size()
+            state = start.air(lambda *at: moisture_left(*at).sum(), approach=lambda t: _approach(v, t))
+        start.set_size()
+        start.fill(moisture_left(*state))
 
     @classmethod
     def validate(cls, v: Numbers) -> None:
-        if not set(v.inlets["gas"].gas) - {"water"}:
-            raise InputError("carries no air or other dry gas; drying in pure steam is not modelled", "inlets.gas")
+        feed = BedFeed(v)
+        if not feed.solvent.dry(v.inlets["gas"]).gas:
+            cause = "carries no air or other dry gas; drying in pure steam or other vapour is not modelled"
+            raise InputError(cause, "inlets.gas")
         if v.has("kinetics.hydrate") and v["kinetics.hydrate"] > v["kinetics.critical_moisture"]:
             raise InputError("cannot exceed the critical moisture, which includes it", "kinetics.hydrate")
+        feed.dehydration.validate(isinstance(mixing_of(v), Mixed))
+        if feed.dehydration.steps and v.model == "bubbling" and len(feed.solvent.shares) > 1:
+            raise InputError('beside a second solvent it needs model = "uniform"', "dehydration")
 
     @classmethod
     def accounts_for(cls, v: Numbers, role: str, breach: Breach) -> bool:
-        """The isotherm binds moisture above the boiling point of free water."""
-        return breach.component == "moisture"
+        """The isotherm binds moisture above the boiling point of free liquid."""
+        return breach.component == "moisture" or BedFeed(v).dehydration.accounts_for(breach)
 
     @classmethod
     def check(cls, v: Numbers) -> None:
-        exhaust, product = v.outlets["gas"], v.outlets["solids"]
-        if solvents := other_solvents(product, v.dry_feed):
-            v.warn(f"the product still holds {solvents}: only water is dried, and counts as `moisture`", "not_dry")
+        feed, exhaust, product = BedFeed(v), v.outlets["gas"], v.outlets["solids"]
+        if liquids := undried(product, v.dry_feed):
+            v.warn(f"the product still holds {liquids}", "not_dry")
+        check_range(v.table("isotherm"), activity(v.table("isotherm"), v.equilibrium_moisture), v.warn)
+        check_solvent(v, feed.solvent, selective=v.model == "uniform")
+        if v.has("area") and not {"viscosity", "conductivity", "diffusivity"} <= set(v.table("gas")):
+            check_transport(v, exhaust)
+        feed.dehydration.check(v, product)
         if v.has("area") and v.fluidization_number >= 1 and v.dry_feed > 1e-9 * exhaust.gas_flow:
             cls._check_sizes(v, exhaust, product)
 
     @staticmethod
     def _check_sizes(v: Numbers, exhaust: Stream, product: Stream) -> None:
-        density = 1 / _Feed(v).solid.volume()
+        density = 1 / BedFeed(v).solid.volume()
         properties = product.grid.diameters, density, gas.density(exhaust), gas.viscosity(exhaust)
         shares = product.by_class / (product.solids_flow + TRACE)
         speed = show(v.gas_velocity, "m/s")
@@ -408,19 +385,20 @@ class FluidBedDryerData(ParticleUnit):
     def obstacle(cls, v: Numbers, name: str, target: float) -> str | None:
         if name not in ("moisture", "solids.moisture") or target >= v.moisture:
             return None
-        around = v.outlets["gas"] if v.model == "uniform" else cls._bubbling(v, _Feed(v)).dense_gas()
-        final = final_moisture(v)
+        feed, final = BedFeed(v), final_moisture(v)
+        around = v.outlets["gas"] if v.model == "uniform" else BubblingBed(v, feed).dense_gas()
         slow = f"the solids could dry to {final:.4g} in this air, but {show(v.residence_time, 's')} is too short"
-        return below_equilibrium(target, final, around) or slow
+        return below_equilibrium(target, final, around, feed.solvent.shares) or slow
 
     @classmethod
     def profiles(cls, v: Numbers) -> dict[str, dict[str, np.ndarray]]:
-        feed, product = _Feed(v), v.outlets["solids"]
-        present = feed.dry > 1e-6 * feed.solid.flow
+        feed, product = BedFeed(v), v.outlets["solids"]
+        present = (feed.dry > 1e-6 * feed.solid.flow) & (feed.dry_part(product.solids) > 0)
+        kept = sum(product.solids[name] for name in feed.solvent.shares)
         by_size = {
             "diameter [m]": feed.grid.diameters[present],
-            "feed moisture []": feed.water[present] / feed.dry[present],
-            "product moisture []": product.solids["water"][present] / feed.dry[present],
+            "feed moisture []": feed.wet[present] / feed.dry[present],
+            "product moisture []": kept[present] / feed.dry_part(product.solids)[present],
             "equilibrium moisture []": np.full(present.sum(), v.equilibrium_moisture),
         }
         tables = {"moisture": by_size}

@@ -18,9 +18,12 @@ from solidsheet.unit_models.core.scope import Scope
 from solidsheet.unit_models.drying.air import adiabatic_saturation
 from solidsheet.unit_models.drying.curves import Periods, hydrate_limit
 from solidsheet.unit_models.drying.diffusion import mean_sphere, slowest_decay, sphere
-from solidsheet.unit_models.residence.mixing import Mixing, mixing_of
+from solidsheet.unit_models.drying.solvent import Solvent
+from solidsheet.unit_models.residence.mixing import Mixing
 
 __all__ = [
+    "LEAST_SHARE",
+    "arrhenius",
     "diffusion_left",
     "diffusion_parameters",
     "diffusivity_at",
@@ -33,6 +36,8 @@ __all__ = [
 
 #: A difference of moisture, or of humidity, that counts as none.
 _NOTHING = 1e-8
+#: The least share of what it could lose that a class keeps, which bounds the rate of drying in a transient.
+LEAST_SHARE = 1e-7
 
 
 def diffusion_parameters(when: When | None = None) -> tuple[Declaration, ...]:
@@ -60,13 +65,14 @@ def kinetics_parameters(when: When) -> tuple[Declaration, ...]:
     )
 
 
-def _arrhenius(table: Mapping[str, Value], energy: str, temperature: Value) -> Value:
+def arrhenius(table: Mapping[str, Value], energy: str, temperature: Value) -> Value:
+    """The factor on a rate constant that is given at the table's `temperature`."""
     return exp(table[energy] / GAS_CONSTANT * (1 / table["temperature"] - 1 / temperature))
 
 
 def diffusivity_at(table: Mapping[str, Value], temperature: Value) -> Value:
     """D in m2/s, for the table ``v.table("kinetics")``."""
-    return _arrhenius(table, "activation_energy", temperature) * table["diffusivity"]
+    return arrhenius(table, "activation_energy", temperature) * table["diffusivity"]
 
 
 def _biot(table: Mapping[str, Value], diameter: Value, diffusivity: Value) -> Value:
@@ -108,7 +114,7 @@ def periods(
     falling = 4 / diameters**2 * slowest_decay(_biot(table, diameters, diffusivity)) * (diffusivity * time)
     hydrate: tuple[Value, ...] = ()
     if "hydrate" in table:
-        hydrate = table["hydrate"], table["hydrate_rate"] * _arrhenius(table, "hydrate_energy", temperature) * time
+        hydrate = table["hydrate"], table["hydrate_rate"] * arrhenius(table, "hydrate_energy", temperature) * time
     return Periods(initial, table["critical_moisture"], equilibrium, by_size * constant, falling, *hydrate)
 
 
@@ -118,14 +124,16 @@ def final_moisture(v: Scope) -> Value:
     return hydrate_limit(equilibrium, v["kinetics.hydrate"]) if v.has("kinetics.hydrate") else equilibrium
 
 
-def share_left(v: Scope, diameters: np.ndarray, initial: np.ndarray, air: Stream) -> np.ndarray:
+def share_left(
+    v: Scope, solvent: Solvent, diameters: np.ndarray, initial: np.ndarray, air: Stream, mixing: Mixing
+) -> np.ndarray:
     """(u_out - u_final)/(u_in - u_final) of each class, at the unit's bed temperature and residence time."""
     table, tau, temperature = v.table("kinetics"), v.residence_time, v.bed_temperature
     if table["model"] == "diffusion":
         diffusivity = v.define("bed_diffusivity", diffusivity_at(table, temperature), "m2/s", "D in the bed")
-        return diffusion_left(table, tau, diameters, diffusivity, mixing_of(v))
-    deficit = v.define("humidity_deficit", adiabatic_saturation(v, air)[1], nominal=1e-4)
+        return diffusion_left(table, tau, diameters, diffusivity, mixing)
+    deficit = v.define("humidity_deficit", adiabatic_saturation(v, solvent, air)[1], nominal=1e-4)
     curve = periods(table, tau, diameters, initial, v.equilibrium_moisture, temperature, deficit)
-    mean = v.define("mean_moisture", curve.mean(mixing_of(v)), doc="Each class's steady moisture", nominal=1e-3)
+    mean = v.define("mean_moisture", curve.mean(mixing), doc="Each class's steady moisture", nominal=1e-3)
     final = final_moisture(v)
     return ((mean - final) * (initial - final) + _NOTHING**2 / 2) / ((initial - final) ** 2 + _NOTHING**2)

@@ -8,20 +8,22 @@ from collections.abc import Callable, Sequence
 import numpy as np
 
 from solidsheet.properties import gas
-from solidsheet.properties.stream import TRACE, added, combined
+from solidsheet.properties.stream import TRACE, Stream, added, combined
 from solidsheet.solver.functions import Value, stack, total
 from solidsheet.unit_models.core.numbers import Numbers
 from solidsheet.unit_models.core.scope import Scope
-from solidsheet.unit_models.drying.air import drying_air, moistened
 from solidsheet.unit_models.drying.droplets import Surroundings, shrinkage
+from solidsheet.unit_models.drying.vapour_diffusion import vapour_diffusivity
 from solidsheet.unit_models.drying.wet_feed import WetSolid, split_liquid
 from solidsheet.unit_models.laws.fluidization import GRAVITY
 from solidsheet.unit_models.laws.isotherms import activity
 from solidsheet.unit_models.laws.size_laws import mass_fractions
 from solidsheet.unit_models.numerics.marching import Steps
 
-__all__ = ["Chamber", "Spray"]
+__all__ = ["LEAST_SOLIDS", "Chamber", "Spray"]
 
+#: Dry solid per solvent. Droplets with less are followed as if they had this much, so their moisture stays finite.
+LEAST_SOLIDS = 1e-4
 #: Each droplet class is mapped onto the powder's grid in this many parts.
 _PARTS = 4
 #: The last step down the chamber is exp(this) times as long as the first.
@@ -34,8 +36,11 @@ class Spray:
     def __init__(self, v: Scope) -> None:
         spray, air = v.inlets["spray"], v.inlets["gas"]
         held, others = split_liquid(spray)
-        self.flows = added([spray.solid_totals, held, {"water": np.float64(0.0)}])
-        self.solid = solid = WetSolid(v, self.flows)
+        self.flows = added([spray.solid_totals, held])
+        self.solid = solid = WetSolid(v, self.flows, air, LEAST_SOLIDS)
+        self.solvent = solid.solvent
+        #: kg/s of the components that dry to a solid.
+        self.solids = {name: flow for name, flow in self.flows.items() if name not in self.solvent.shares}
         self.temperature = spray.temperature
         #: The gases of both inlets, any dust or mist in the gas, and liquids that cannot dry to a solid.
         self.carrier = combined([air, spray.but(solids={}, liquid=others)])
@@ -50,18 +55,23 @@ class Spray:
         self.fine_shares = v.define("droplet_shares", shares, doc="Share of the feed, by class and part", nominal=1.0)
         self.dry = v.define("class_feed", self.fine_shares.sum(axis=1) * solid.flow, "kg/s", "Dry solid of each class")
         self._least = v.crust_ratio**3 if v.has("crust_ratio") else self.concentration * solid.volume()
-        self._water_density = v.materials["water"].density()
 
     def shrinkage(self, moisture: Value) -> Value:
         """d/d_0 at a moisture."""
-        return shrinkage((self.solid.moisture - moisture) * (self.concentration / self._water_density), self._least)
+        return shrinkage((self.solid.moisture - moisture) * (self.concentration * self.solvent.volume()), self._least)
 
     def dissolved_heat(self) -> Value:
         """W, by which the inlets exceed the carrier and droplets whose solutes have crystallized."""
-        return self.enthalpy - self.carrier.enthalpy() - self.droplets_enthalpy()
+        return self.enthalpy - self.carrier.enthalpy() - self.droplets().enthalpy()
 
-    def droplets_enthalpy(self) -> Value:
-        return self.solid.flow * self.solid.enthalpy(self.solid.moisture, self.temperature)
+    def enthalpy_at_nozzle(self) -> Value:
+        """W, of the carrier and the droplets as they are followed."""
+        return self.carrier.enthalpy() + self.solid.flow * self.solid.enthalpy(self.solid.moisture, self.temperature)
+
+    def droplets(self) -> Stream:
+        """As particles of one class."""
+        solids = {name: stack(flow) for name, flow in self.flows.items()}
+        return self.carrier.but(solids=solids, liquid={}, gas={}, temperature=self.temperature)
 
 
 class Chamber:
@@ -75,25 +85,26 @@ class Chamber:
         self._released = v.define(
             "released_heat", self.radiation + spray.dissolved_heat(), "W", "Spread over the height"
         )
-        self._top = spray.carrier.enthalpy() + spray.droplets_enthalpy()
+        self._top = spray.enthalpy_at_nozzle()
 
     def _surroundings(
         self, define: Callable[..., Value], evaporated: np.ndarray, temperature: np.ndarray
     ) -> tuple[Surroundings, Value]:
         """The gas at each step, in columns, and its velocity."""
-        air = drying_air(self.spray.carrier.share(gas=1.0))
+        solvent = self.spray.solvent
+        air = solvent.carrier(self.spray.carrier.share(gas=1.0))
         air = air.but(gas={name: stack(*[flow] * len(temperature)) for name, flow in air.gas.items()})
-        air = moistened(air, evaporated, temperature)
+        air = solvent.moistened(air, evaporated, temperature)
         volume = define("gas_volume_flow", gas.volume_flow(air), "m3/s", "Of the gas")
         viscosity = define("viscosity", gas.viscosity(air), "Pa s", "Of the gas")
         conductivity = define("conductivity", gas.conductivity(air), "W/(m K)", "Of the gas")
         columns = (
             temperature,
-            air.gas["water"] / volume,
+            solvent.partial_pressure(air) / (temperature * (solvent.moles() * gas.GAS_CONSTANT)),
             define("density", air.gas_flow / volume, "kg/m3", "Of the gas"),
             viscosity,
             conductivity,
-            define("diffusivity", gas.vapour_diffusivity(air), "m2/s", "Of vapour in the gas"),
+            define("diffusivity", vapour_diffusivity(solvent, air), "m2/s", "Of vapour in the gas"),
             define("prandtl", viscosity * gas.specific_heat(air) / conductivity, "", "Of the gas"),
         )
         return Surroundings(*(column[:, None] for column in columns)), volume[:, None] / self.area
@@ -112,21 +123,23 @@ class Chamber:
         A droplet's size and weight follow its `expected` moisture, a forecast. With its actual moisture a step could
         have two solutions: one still fast and wet, and one that has stopped and dried.
         """
-        v, spray, solid, water = self.v, self.spray, self.spray.solid, self.v.materials["water"]
+        v, spray, solid, solvent = self.v, self.spray, self.spray.solid, self.spray.solvent
         (u, t, speed, t_gas, cooling), (u_before, t_before, speed_before, _, cooling_before) = state, before
         evaporated = np.asarray((solid.moisture - u) * spray.dry).sum(axis=1)
-        evaporated = define("evaporated", evaporated, "kg/s", "Water evaporated so far")
+        evaporated = define("evaporated", evaporated, "kg/s", "Solvent evaporated so far")
         air, gas_speed = self._surroundings(define, evaporated, t_gas)
         d = define("droplet_diameter", spray.shrinkage(expected) * v.droplet_grid.diameters, "m", "By step and class")
         slip = gas_speed - speed
         root_re = define("root_reynolds", air.root_reynolds(d, slip), "", "By step and class")
-        surface = activity(v.table("isotherm"), u) * water.vapour_pressure(t) / (water.moles(gas.GAS_CONSTANT) * t)
+        surface = (
+            activity(v.table("isotherm"), u) * solvent.vapour_pressure(t) / (t * (solvent.moles() * gas.GAS_CONSTANT))
+        )
         time = spans[:, None] * v.height / speed
         per_mass = time / (v.droplet_grid.volumes * spray.concentration)
         heating = air.heating(d, root_re, t, self.radiation / self.area)
         drying = solid.latent_heat(t) * (u - u_before)
         droplets = np.asarray(solid.enthalpy(u, t) * spray.dry).sum(axis=1)
-        enthalpy = moistened(spray.carrier, evaporated, t_gas).enthalpy() + droplets
+        enthalpy = solvent.moistened(spray.carrier, evaporated, t_gas).enthalpy() + droplets
         return {
             "droplet_water": u - u_before + air.evaporation(d, root_re, surface) * per_mass,
             "droplet_heat": solid.heat_capacity(u, t) * (t - t_before) - drying - heating * per_mass,

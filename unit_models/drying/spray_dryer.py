@@ -60,21 +60,26 @@ import numpy as np
 from idaes.core import declare_process_block_class
 
 from solidsheet.data.errors import InputError
-from solidsheet.population.grid import SizeGrid
-from solidsheet.properties import gas
 from solidsheet.properties.physics import Breach
-from solidsheet.properties.stream import TRACE, Stream
-from solidsheet.solver.functions import Value, log, logistic, stack, total
+from solidsheet.properties.stream import TRACE
+from solidsheet.solver.functions import Value, stack, total
 from solidsheet.unit_models.core.base import ParticleUnit, Ports
 from solidsheet.unit_models.core.numbers import Numbers, root_between
 from solidsheet.unit_models.core.parameters import Input, Option, Result, When, named_grid
 from solidsheet.unit_models.core.scope import Scope
-from solidsheet.unit_models.drying.air import drying_air, moistened, reject_without_gas, steady_air
-from solidsheet.unit_models.drying.limits import DRYER_MARGINS, WET, report_margins
-from solidsheet.unit_models.drying.spray_chamber import Chamber, Spray
-from solidsheet.unit_models.laws.isotherms import ISOTHERM, activity, below_equilibrium
+from solidsheet.unit_models.drying.air import reject_without_gas, steady_air
+from solidsheet.unit_models.drying.limits import (
+    DRYER_MARGINS,
+    WET,
+    check_solvent,
+    check_transport,
+    report_margins,
+    undried,
+)
+from solidsheet.unit_models.drying.powder import FINES, discharge
+from solidsheet.unit_models.drying.spray_chamber import LEAST_SOLIDS, Chamber, Spray
+from solidsheet.unit_models.laws.isotherms import ISOTHERM, activity, below_equilibrium, check_range
 from solidsheet.unit_models.laws.size_laws import check_inside, size_law
-from solidsheet.unit_models.laws.solvents import other_solvents
 
 _PLUG = When("model", "plug")
 
@@ -98,73 +103,57 @@ class SprayDryerData(ParticleUnit):
         Input("infrared_efficiency", "", "Share of it that reaches gas and spray", 1.0, at_least=0, at_most=1),
         Input("wall_conductance", "W/K", "Heat lost per kelvin that the gas is above the ambient, UA", 0.0, at_least=0),
         Input("ambient_temperature", "K", "Temperature outside the chamber", 293.15, at_least=100),
+        *FINES,
     )
     RESULTS = (
-        Result("feed_moisture", "", "Water in the spray, per dry solid"),
-        Result("moisture", "", "Water left in the powder, per dry solid"),
-        Result("evaporation", "kg/s", "Water evaporated"),
+        Result("feed_moisture", "", "Solvent in the spray, per dry solid"),
+        Result("moisture", "", "Solvent left in the powder, per dry solid"),
+        Result("evaporation", "kg/s", "Solvent evaporated"),
         Result("exhaust_temperature", "K", "Temperature of the exhaust"),
         Result("powder_temperature", "K", "Mean temperature of the powder"),
         Result("relative_humidity", "", "Relative humidity of the exhaust"),
         Result("heat_loss", "W", "Heat lost through the walls"),
         Result("residence_time", "s", "Plug: mean flight time of the solids"),
+        Result("carryover", "", "With fines: share of the powder and dust that leaves with the gas"),
         *DRYER_MARGINS,
     )
 
     @classmethod
     def equations(cls, v: Scope) -> None:
         spray = Spray(v)
-        moisture, above_ambient = cls._plug(v, spray) if v.model == "plug" else cls._balance(v, spray)
-        v.outlet("gas", moistened(spray.carrier, v.evaporation, v.exhaust_temperature))
-
-        shares = v.define(
-            "powder_shares", cls._mapped(v.grid, spray, moisture), doc="By class of droplets", nominal=0.1
-        )
-        dry = shares.sum(axis=0)
-        solids = {name: dry * flow for name, flow in spray.flows.items() if name != "water"}
-        solids["water"] = np.asarray(shares * moisture[:, None]).sum(axis=0) * spray.solid.flow
-        v.outlet("solids", Stream(v.grid, v.materials, solids, {}, {}, v.powder_temperature, spray.carrier.pressure))
-        v.result("relative_humidity", gas.relative_humidity(v.outlets["gas"]))
-        report_margins(v, spray.solid)
+        moisture, temperature, above_ambient = (cls._plug if v.model == "plug" else cls._balance)(v, spray)
         v.result("heat_loss", v.wall_conductance * above_ambient)
         v.energy_input(v.infrared_power * v.infrared_efficiency - v.heat_loss)
+        discharge(v, spray, moisture, temperature)
+        v.result("relative_humidity", spray.solvent.relative_humidity(v.outlets["gas"]))
+        report_margins(v, spray.solid)
 
     @staticmethod
-    def _plug(v: Scope, spray: Spray) -> tuple[np.ndarray, Value]:
-        """The moisture of each class at the bottom, and the mean of T - T_ambient."""
+    def _plug(v: Scope, spray: Spray) -> tuple[np.ndarray, np.ndarray, Value]:
+        """The moisture and temperature of each class at the bottom, and the mean of T - T_ambient."""
         chamber, solid = Chamber(v, spray), spray.solid
         chamber.equations()
         moisture, shares = v.droplet_moisture[-1], spray.dry / solid.flow
         mean = v.define("moisture", total(shares * moisture), nominal=1e-3)
         enthalpy = total(shares * solid.enthalpy(moisture, v.droplet_temperature[-1]))
         v.solve("powder_temperature", lambda t: solid.enthalpy(mean, t) - enthalpy, 150, 1500)
-        v.result("evaporation", v.evaporated[-1])
         v.result("exhaust_temperature", v.gas_temperature[-1])
         v.result("residence_time", total(shares * chamber.flight_times()))
-        return moisture, v.cooling[-1]
+        return moisture, v.droplet_temperature[-1], v.cooling[-1]
 
     @staticmethod
-    def _balance(v: Scope, spray: Spray) -> tuple[np.ndarray, Value]:
+    def _balance(v: Scope, spray: Spray) -> tuple[np.ndarray, np.ndarray, Value]:
         solid, moisture = spray.solid, v.unknown("moisture", start=0.01, lower=-1e-6, nominal=1e-3)
         temperature = v.unknown("exhaust_temperature", start=340.0, lower=150, upper=2500)
-        evaporation = v.define("evaporation", solid.flow * (solid.moisture - moisture))
-        exhaust, above_ambient = moistened(spray.carrier, evaporation, temperature), temperature - v.ambient_temperature
+        evaporated = v.define("evaporated", solid.flow * (solid.moisture - moisture), "kg/s", "Solvent evaporated")
+        exhaust = spray.solvent.moistened(spray.carrier, evaporated, temperature)
+        above_ambient = temperature - v.ambient_temperature
         heat = v.infrared_power * v.infrared_efficiency - v.wall_conductance * above_ambient
         leaving = exhaust.enthalpy() + solid.flow * solid.enthalpy(moisture, temperature)
-        v.equation("enthalpy_balance", leaving, spray.enthalpy + heat)
-        v.equation("sorption", activity(v.table("isotherm"), moisture), gas.relative_humidity(exhaust))
+        v.equation("enthalpy_balance", leaving, spray.enthalpy_at_nozzle() + spray.dissolved_heat() + heat)
+        v.equation("sorption", activity(v.table("isotherm"), moisture), spray.solvent.relative_humidity(exhaust))
         v.result("powder_temperature", temperature)
-        return stack(*[moisture] * len(spray.dry)), above_ambient
-
-    @staticmethod
-    def _mapped(grid: SizeGrid, spray: Spray, moisture: np.ndarray) -> np.ndarray:
-        """The share of the dry solid by class of droplets and of powder. Each part keeps about its own width."""
-        parts = spray.fine_grid
-        sizes, widths = (x.reshape(len(moisture), -1, 1) for x in (parts.diameters, parts.widths / parts.diameters))
-        distance = np.log(grid.edges[1:-1] / sizes) - log(spray.shrinkage(moisture))[:, None, None]
-        below = np.asarray(logistic(distance / (0.25 * widths)) * spray.fine_shares[:, :, None]).sum(axis=1)
-        whole = spray.fine_shares.sum(axis=1)
-        return np.diff(np.column_stack([np.zeros(len(whole)), below, whole]), axis=1)
+        return stack(*[moisture] * len(spray.dry)), stack(*[temperature] * len(spray.dry)), above_ambient
 
     @classmethod
     def guess(cls, v: Numbers) -> None:
@@ -172,21 +161,28 @@ class SprayDryerData(ParticleUnit):
         reject_without_gas(v, spray.carrier)
         if v.model == "plug":
             return Chamber(v, spray).guess(v)
-        flows = {name: np.array([flow]) for name, flow in spray.flows.items()}
-        droplets = Stream(v.grid, v.materials, flows, temperature=spray.temperature)
-        air, heat = drying_air(spray.carrier), v.infrared_power * v.infrared_efficiency + spray.dissolved_heat()
+        air, heat = (
+            spray.solvent.carrier(spray.carrier),
+            v.infrared_power * v.infrared_efficiency + spray.dissolved_heat(),
+        )
         # The walls act as so much more air would, once their loss at the inlet's temperature is taken off.
         walls = v.wall_conductance / (air.heat_capacity() + TRACE)
         heat -= v.wall_conductance * (air.temperature - v.ambient_temperature)
         exhaust, v["moisture"] = steady_air(
-            v.table("isotherm"), droplets, air, heat, lambda _, u: spray.solid.flow * u, (1 + walls, 1.0)
+            v.table("isotherm"),
+            spray.solvent,
+            spray.droplets(),
+            air,
+            heat,
+            lambda _, u: spray.solid.flow * u,
+            (1 + walls, 1.0),
         )
         v["exhaust_temperature"] = exhaust.temperature
         return None
 
     @classmethod
     def validate(cls, v: Numbers) -> None:
-        if not set(Spray(v).flows) - {"water"}:
+        if not Spray(v).solids:
             raise InputError("carries nothing that dries to a solid", "inlets.spray")
         if not v.inlets["gas"].gas:
             raise InputError("carries no gas", "inlets.gas")
@@ -194,15 +190,20 @@ class SprayDryerData(ParticleUnit):
 
     @classmethod
     def accounts_for(cls, v: Numbers, role: str, breach: Breach) -> bool:
-        """The isotherm binds moisture above the boiling point of free water."""
+        """The isotherm binds moisture above the boiling point of free liquid."""
         return breach.component == "moisture"
 
     @classmethod
     def check(cls, v: Numbers) -> None:
         check_inside(v.table("droplets"), v.droplet_grid, "droplets", v.warn)
         spray = Spray(v)
-        if solvents := other_solvents(v.inlets["spray"], spray.solid.flow):
-            v.warn(f"only water is dried, so {solvents} in the spray leaves unevaporated", "not_modelled")
+        if liquids := undried(v.inlets["spray"], spray.solid.flow):
+            v.warn(f"the exhaust carries off {liquids}", "not_modelled")
+        if sum(spray.solids.values()) < 0.99 * spray.solid.flow and spray.solid.flow > 1e6 * TRACE:
+            found = f"its moistures and sizes are those for {LEAST_SOLIDS:.2%} of solids"
+            v.warn(f"the spray is all but clear liquid: {found}", "model_limit")
+        check_range(v.table("isotherm"), v.relative_humidity, v.warn)
+        check_solvent(v, spray.solvent, selective=False)
         moisture = v.droplet_moisture[-1] if v.model == "plug" else np.full(len(spray.dry), v.moisture)
         sizes = spray.fine_grid.diameters.reshape(len(moisture), -1) * spray.shrinkage(moisture)[:, None]
         outside = spray.fine_shares[(sizes < v.grid.edges[0]) | (sizes > v.grid.edges[-1])].sum()
@@ -213,6 +214,7 @@ class SprayDryerData(ParticleUnit):
         if v.has("crust_ratio") and v.crust_ratio**3 < dense and spray.solid.flow > 1e6 * TRACE:
             v.warn("the crust_ratio makes particles denser than their solid; raise it or leave it out", "model_limit")
         if v.model == "plug":
+            check_transport(v, v.outlets["gas"])
             cls._check_droplets(v, spray)
 
     @staticmethod
@@ -223,7 +225,7 @@ class SprayDryerData(ParticleUnit):
         if wet > 0.01 and (wet < 0.99 or v.dryness_margin >= 0):
             v.warnings = [other for other in v.warnings if other.code != "not_dry"]  # this says more than the mean
             v.warn(f"{wet:.1%} of the solids reach the bottom still wet, and would stick to it", "not_dry")
-        surface = wetness * v.materials["water"].vapour_pressure(v.droplet_temperature)
+        surface = wetness * spray.solvent.vapour_pressure(v.droplet_temperature)
         if surface[:, shares > 1e-3].max(initial=0.0) > spray.carrier.pressure:
             v.warn("droplets boil, which the law for their evaporation does not cover", "model_limit")
         numbers = spray.dry / (v.droplet_grid.volumes * v.concentration)
@@ -240,7 +242,7 @@ class SprayDryerData(ParticleUnit):
         isotherm, exhaust = v.table("isotherm"), v.outlets["gas"]
         equilibrium = root_between(lambda u: activity(isotherm, u) - v.relative_humidity, 0.0, 10.0)
         slow = f"the powder could dry to {equilibrium:.4g} in this air, but the largest droplets fall too fast"
-        return below_equilibrium(target, equilibrium, exhaust) or slow
+        return below_equilibrium(target, equilibrium, exhaust, Spray(v).solvent.shares) or slow
 
     @classmethod
     def profiles(cls, v: Numbers) -> dict[str, dict[str, np.ndarray]]:
@@ -249,11 +251,11 @@ class SprayDryerData(ParticleUnit):
         spray = Spray(v)
         chamber, sizes = Chamber(v, spray), v.droplet_grid.diameters
         moisture, temperature, velocity, gas_temperature, _ = chamber.starts()
-        air = drying_air(spray.carrier)
+        air = spray.solvent.moistened(spray.solvent.carrier(spray.carrier), np.append(0.0, v.evaporated), 0.0)
         table = {
             "depth [m]": chamber.steps.nodes * v.height,
             "gas temperature [K]": np.append(gas_temperature, v.gas_temperature),
-            "gas humidity []": (air.gas["water"] + np.append(0.0, v.evaporated)) / (air.gas_flow - air.gas["water"]),
+            "gas humidity []": spray.solvent.humidity(air),
         }
         present = np.flatnonzero(spray.dry > 1e-6 * spray.solid.flow)
         for k in np.unique(present[np.linspace(0, len(present) - 1, 5).round().astype(int)]):

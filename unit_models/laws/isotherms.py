@@ -7,7 +7,7 @@ Each function takes the table ``v.table("isotherm")``.
 
 from __future__ import annotations
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from typing import TypeAlias
 
 import numpy as np
@@ -149,11 +149,12 @@ def check_range(isotherm: Isotherm, humidity: float, warn: Callable[[str, Code],
             warn(text, "model_limit")
 
 
-def below_equilibrium(target: float, equilibrium: float, air: Stream) -> str | None:
+def below_equilibrium(target: float, equilibrium: float, air: Stream, solvents: Iterable[str]) -> str | None:
     """The reason to give if a moisture target lies below equilibrium with `air`."""
     if target >= equilibrium:
         return None
-    state = f"{show(air.temperature, 'K')} and {gas.relative_humidity(air):.1%} relative humidity"
+    humidity = sum(gas.relative_humidity(air, name) for name in solvents)
+    state = f"{show(air.temperature, 'K')} and {humidity:.1%} relative humidity"
     return (
         f"the moisture target, {target:.4g}, is below the equilibrium moisture, {equilibrium:.4g}, in air at "
         f"{state}. No residence time reaches it: that takes hotter, drier or more air"

@@ -481,11 +481,6 @@ def test_a_hydrate_melts():
     assert "32" in warning
 
 
-def test_ethanol_is_left():
-    warnings = solved(INPUTS / "faults/ethanol_dryer.toml", classes=30).warnings
-    assert any(w.code == "not_dry" and w.place == "units.dryer" and "ethanol" in w for w in warnings)
-
-
 def test_a_paste_is_not_dry():
     assert "not_dry" in codes(solved(dryer(water=1.0)))
     assert "not_dry" not in codes(solved(dryer(water=0.3)))

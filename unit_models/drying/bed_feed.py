@@ -1,0 +1,58 @@
+"""The inlets of a fluidized bed dryer, sorted into particles, gas and other liquids."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+
+import numpy as np
+
+from solidsheet.properties.stream import TRACE, added, combined
+from solidsheet.solver.functions import Value, total
+from solidsheet.unit_models.core.scope import Scope
+from solidsheet.unit_models.drying.dehydration import Dehydration
+from solidsheet.unit_models.drying.wet_feed import WetSolid, split_liquid
+
+__all__ = ["BedFeed"]
+
+
+class BedFeed:
+    """`dry` and `wet` are the kg/s of dry solid and of moisture in each class of the `particles`."""
+
+    def __init__(self, v: Scope) -> None:
+        inlets = v.inlets["gas"], v.inlets["solids"]
+        whole = combined(inlets)
+        held, self.liquid = split_liquid(whole)
+        flows = added([whole.solid_totals, held])
+        self.dehydration = Dehydration(v, flows)
+        self.solid = WetSolid(v, added([flows, dict.fromkeys(self.dehydration.made, np.float64(0.0))]), whole)
+        self.solvent = self.solid.solvent
+        self.air = self.solvent.carrier(whole.but(solids={}, liquid={}))
+        self.grid, nothing = whole.grid, np.zeros(len(whole.grid))
+        cores = self.dry_part(whole.solids) + TRACE / len(nothing)
+        shares = cores / v.define("core_feed", total(cores), "kg/s", "Dry particles fed")
+        absent = dict.fromkeys([*self.solvent.shares, *self.dehydration.made], nothing)
+        solids = added([whole.solids, {name: shares * flow for name, flow in held.items()}, absent])
+        self.particles = whole.but(solids=solids, liquid={}, gas={}, temperature=inlets[1].temperature)
+        self.dry, self.wet = shares * self.solid.flow, sum(solids[name] for name in self.solvent.shares)
+        self.enthalpy = total(stream.enthalpy() for stream in inlets)
+        surface = total(self.dry / self.grid.diameters)
+        v.define("sauter_diameter", self.solid.flow / surface)
+
+    def dry_part(self, solids: Mapping[str, np.ndarray]) -> np.ndarray:
+        """All but the moisture, by class."""
+        return sum((x for name, x in solids.items() if name not in self.solvent.shares), np.zeros(len(self.grid)))
+
+    def moisture(self) -> np.ndarray:
+        """Of each class. One that holds under a millionth of the solids is given the mean."""
+        mean, dry = self.solid.moisture, self.dry
+        return (self.wet - dry * mean) * dry / (dry**2 + (1e-6 * self.solid.flow) ** 2) + mean
+
+    def other_heat(self, v: Scope, losses: Sequence[np.ndarray]) -> Value:
+        """What the bed gains besides the enthalpies of `particles` and `air`.
+
+        That of the other liquids is taken off, and the change in that of the hydrates which lose water.
+        """
+        changes, temperature = self.dehydration.changes(losses), v.bed_temperature
+        others = self.air.but(solids=changes, gas={}, liquid=self.liquid, temperature=temperature)
+        sorted_out = self.particles.enthalpy() + self.air.enthalpy() + others.enthalpy()
+        return self.enthalpy - sorted_out + v.heat_input - v.heat_loss
