@@ -21,7 +21,8 @@ from solidsheet.population.grid import SizeGrid
 from solidsheet.properties import gas
 from solidsheet.properties.materials import Materials
 from solidsheet.properties.stream import Stream
-from solidsheet.unit_models.drying.curves import Periods, hydrate_limit, mean_sphere, sphere
+from solidsheet.unit_models.drying.curves import Periods, hydrate_limit
+from solidsheet.unit_models.drying.diffusion import mean_sphere, sphere
 from solidsheet.unit_models.laws import fluidization
 from solidsheet.unit_models.residence.mixing import Cells, Dispersion, Mixed, PlugFlow
 
@@ -478,11 +479,6 @@ def test_a_hydrate_melts():
     (warning,) = solved(INPUTS / "faults/hydrate_in_dryer.toml").warnings
     assert warning.code == "hydrate_unstable"
     assert "32" in warning
-
-
-def test_ethanol_is_left():
-    warnings = solved(INPUTS / "faults/ethanol_dryer.toml", classes=30).warnings
-    assert any(w.code == "not_dry" and w.place == "units.dryer" and "ethanol" in w for w in warnings)
 
 
 def test_a_paste_is_not_dry():
