@@ -54,7 +54,7 @@ class Dehydration:
 
     def __init__(self, v: Scope, components: Iterable[str]) -> None:
         self._v, listed = v, []
-        for number, table in enumerate(v.records("dehydration"), 1):
+        for number, table in enumerate(v.records("dehydration") if v.has("dehydration") else [], 1):
             with located(f"dehydration.{number}"):
                 listed.append((step_of(v.materials, table["hydrate"], table["product"]), table))
         self.steps: list[Step] = []
