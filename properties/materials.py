@@ -25,7 +25,7 @@ __all__ = ["PHASES", "REFERENCE_TEMPERATURE", "Material", "Materials", "PhaseDat
 REFERENCE_TEMPERATURE = 298.15
 PHASES = ("solid", "liquid", "gas")
 #: Tables that the modules which use them check for themselves.
-_EXTRAS = ("solubility", "window")
+_EXTRAS = ("solubility", "window", "activity")
 
 
 @dataclass(frozen=True)
