@@ -27,7 +27,7 @@ from solidsheet.studies.fitting.experiments import ANALYSIS
 from solidsheet.studies.fitting.fit import DATA, FIT
 from solidsheet.studies.fitting.inversion import GROWTH
 from solidsheet.unit_models import UNIT_TYPES
-from solidsheet.unit_models.core.parameters import REQUIRED, Flows, Input, OneOf, Records
+from solidsheet.unit_models.core.parameters import REQUIRED, AllBut, Flows, Input, OneOf, Records
 from solidsheet.unit_models.core.registry import find_unit, model_of
 from solidsheet.unit_models.laws.size_laws import size_law
 
@@ -75,7 +75,9 @@ def _parameters(parameters: Any, prefix: str = "") -> list[list[str]]:
         group = parameter.members if isinstance(parameter, OneOf) else [parameter]
         for item in group:
             default, others = _default(item), [f"`{other.name}`" for other in group if other is not item]
-            if others:
+            if isinstance(parameter, AllBut):
+                default = f"give all but {parameter.solved} of this, {' and '.join(others)}"
+            elif others:
                 default = f"{'give this' if default == 'required' else default}, or {' or '.join(others)}"
             conditions = dict.fromkeys(
                 str(when) for when in (getattr(x, "when", None) for x in (parameter, item)) if when

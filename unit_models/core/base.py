@@ -213,9 +213,10 @@ class ParticleUnit(UnitModelBlockData):
             known = [key for key in group if variables[key].fixed]
             known += [key for key in group if self.settings.values[key] is not None]
             known += [key for key in group if variables[key].value is not None]
-            if not known:
+            known, count = list(dict.fromkeys(known)), self.settings.given_counts.get(group, 1)
+            if len(known) < count:
                 raise InputError(f"too few specifications: fix {' or '.join(group)}", self.name)
-            inputs[name] = variable.value if name == known[0] else None
+            inputs[name] = variable.value if name in known[:count] else None
         if inlets is None:
             inlets = {role: state[time].numbers() for role, state in self.inlet_states.items()}
         return Numbers(self.settings, inlets, inputs)

@@ -22,6 +22,7 @@ from solidsheet.properties.materials import Material, Materials
 
 __all__ = [
     "REQUIRED",
+    "AllBut",
     "Context",
     "Declaration",
     "Flows",
@@ -68,6 +69,8 @@ class Settings:
     inputs: dict[str, Input] = field(default_factory=dict)
     values: dict[str, float | None] = field(default_factory=dict)
     alternatives: dict[str, tuple[str, ...]] = field(default_factory=dict)
+    #: How many of a group of alternatives are given, where that is not one.
+    given_counts: dict[tuple[str, ...], int] = field(default_factory=dict)
     #: Options as the user wrote them, for results.
     written: dict[str, Any] = field(default_factory=dict)
 
@@ -227,22 +230,41 @@ class OneOf:
     def __init__(self, *members: Input, when: When | None = None) -> None:
         self.members, self.when = members, when
 
+    def count(self, applying: int) -> int:
+        """How many are given, of so many that apply."""
+        return 1
+
     def read(self, raw: Mapping[str, Any], settings: Settings, prefix: str) -> None:
         members = [member for member in self.members if _applies(member, settings, prefix)]
-        names = [member.name for member in members]
+        names, count = [member.name for member in members], self.count(len(members))
         given = [member for member in members if member.name in raw]
-        if len(given) > 1:
+        so_many = {1: "one", 2: "two"}.get(count, count)
+        if len(given) > count:
             clash = " and ".join(member.name for member in given)
-            raise InputError(f"too many specifications: {clash} fix the same thing; keep one")
-        given = given or [member for member in members if member.default is not REQUIRED][:1]
-        if not given and not settings.context.python:
-            raise InputError(f"too few specifications: give one of {', '.join(names)}")
+            raise InputError(f"too many specifications: {clash} fix the same thing; keep {so_many}")
+        given = [*given, *(m for m in members if m.default is not REQUIRED and m not in given)][:count]
+        if len(given) < count and not settings.context.python:
+            raise InputError(f"too few specifications: give {so_many} of {', '.join(names)}")
+        group = tuple(prefix + name for name in names)
+        if count != 1:
+            settings.given_counts[group] = count
         for member in members:
-            settings.alternatives[prefix + member.name] = tuple(prefix + name for name in names)
+            settings.alternatives[prefix + member.name] = group
             if member in given:
                 member.read(raw, settings, prefix)
             else:
                 settings.inputs[prefix + member.name], settings.values[prefix + member.name] = member, None
+
+
+class AllBut(OneOf):
+    """Inputs of which so many are `solved` for, and all others that apply are given."""
+
+    def __init__(self, solved: int, *members: Input, when: When | None = None) -> None:
+        super().__init__(*members, when=when)
+        self.solved = solved
+
+    def count(self, applying: int) -> int:
+        return applying - self.solved
 
 
 @dataclass(frozen=True, kw_only=True)
