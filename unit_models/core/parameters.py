@@ -73,7 +73,10 @@ class Settings:
 
 
 class When:
-    """A parameter applies only if `name` is set, or has one of `values`. Ports count: "inlets.gas"."""
+    """A parameter applies only if `name` is set, or has one of `values`. Ports count: "inlets.gas".
+
+    Conditions join with `&` and `|`.
+    """
 
     def __init__(self, name: str, *values: object) -> None:
         self.name, self.values = name, values
@@ -91,6 +94,26 @@ class When:
         if self.values == (False,):
             return f"no {self.name}"
         return f"{self.name} = {' or '.join(map(str, self.values))}" if self.values else self.name
+
+    def __and__(self, other: When | None) -> When:
+        return self if other is None else _Joined("and", self, other)
+
+    def __or__(self, other: When) -> When:
+        return _Joined("or", self, other)
+
+
+class _Joined(When):
+    """Both of two conditions, or either."""
+
+    def __init__(self, word: str, *parts: When) -> None:
+        self.word, self.parts = word, parts
+
+    def holds(self, settings: Settings, prefix: str = "") -> bool:
+        return (all if self.word == "and" else any)(part.holds(settings, prefix) for part in self.parts)
+
+    def __str__(self) -> str:
+        words = (f"({part})" if getattr(part, "word", self.word) != self.word else str(part) for part in self.parts)
+        return f" {self.word} ".join(words)
 
 
 def is_drop(name: str) -> bool:
