@@ -96,6 +96,9 @@ def audit(
             node.model.validate(v)  # inputs may have changed since the case was read
     warnings, scale = inspect_units(solution), throughput(network, solution)
     negative = {name: lowest for name, s in solution.streams.items() if (lowest := _negative(s, scale)) is not None}
+    for train in network.trains:
+        if reason := train.exhausted(solution.units):
+            raise NoSolution("infeasible", reason, train.effects[0].path)
     for node, v in solution.units.items():
         if v.rejection and negative.keys().isdisjoint(node.inlets.values()):  # or else it judges a spurious root
             raise NoSolution(v.rejection[0], v.rejection[1], node.path)

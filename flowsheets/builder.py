@@ -92,6 +92,8 @@ def _built(network: Network, context: Context, times: Iterable[float] | None, fr
             for node, side, role in ((source, "outlet", outlet), (sink, "inlet", inlet))
         ]
         _add(fs.streams, stream, Arc(source=ends[0], destination=ends[1]))
+    for number, train in enumerate(network.trains, 1):
+        train.couple(_add(fs, f"train_{number}", Block()), network.source)
     if times is None:
         TransformationFactory("network.expand_arcs").apply_to(model)
     return model

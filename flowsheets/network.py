@@ -2,56 +2,22 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator, Sequence
-from contextlib import contextmanager
-from dataclasses import dataclass, field
+from collections.abc import Iterable, Sequence
 from functools import cached_property
 from itertools import islice, product
 
 import numpy as np
 
-from solidsheet.data.errors import InputError, located, unknown
+from solidsheet.data.errors import InputError, unknown
+from solidsheet.flowsheets.nodes import Node
+from solidsheet.flowsheets.trains import find_trains
 from solidsheet.properties.physics import StreamPhysics
 from solidsheet.properties.stream import Contents, Stream
-from solidsheet.unit_models.core.base import ParticleUnit
 from solidsheet.unit_models.core.numbers import Numbers
-from solidsheet.unit_models.core.parameters import Margin, Settings
-from solidsheet.unit_models.core.registry import UnitBlock
 
 __all__ = ["Network", "Node"]
 
 _MOST_CHOICES = 100
-
-
-@dataclass(eq=False)
-class Node:
-    """A unit or feed. `inlets` and `outlets` give the stream of each role."""
-
-    path: str
-    #: The class that holds the equations.
-    model: type[ParticleUnit]
-    settings: Settings
-    inlets: dict[str, str]
-    outlets: dict[str, str]
-    #: What builds the block, unless it is built already.
-    block_class: UnitBlock | None = None
-    #: The IDAES block, once built.
-    block: ParticleUnit = field(init=False)
-
-    @property
-    def name(self) -> str:
-        return self.path.partition(".")[2]
-
-    def hard_margins(self) -> list[str]:
-        """The paths of the limits beyond which its model has no solution."""
-        hard = [result.name for result in self.model.RESULTS if isinstance(result, Margin) and result.hard]
-        return [f"{self.path}.{name}" for name in hard if name in self.block.symbols[0].values]
-
-    @contextmanager
-    def located(self) -> Iterator[None]:
-        """Name this unit in input errors."""
-        with located(self.path):
-            yield
 
 
 class Network:
@@ -75,6 +41,7 @@ class Network:
                 cause = f"the stream '{stream}' is unconnected: nothing makes it; {hint.partition('; ')[2]}"
                 raise InputError(cause, f"{node.path}.inlets")
         self.order, self.tears = self._sequence(set(outside))
+        self.trains = find_trains(nodes, self.sink)
 
     @cached_property
     def physics(self) -> StreamPhysics:

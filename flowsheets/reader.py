@@ -60,8 +60,25 @@ def _unit(name: str, table: dict[str, Any], context: Context) -> Node:
     return Node(f"units.{name}", model, settings, inlets, outlets, block)
 
 
+def _by_role(table: dict[str, Any], side: str, ports: Ports) -> dict[str, Any]:
+    """The table with its ports under their own names. `inlet = "a"` may stand beside `inlets = { role = "b" }`."""
+    table, written = dict(table), table[f"{side}s"]
+    roles = {
+        role if ports.synonyms.get(role) in (None, *written) else ports.synonyms[role]: written[role]
+        for role in written
+    }
+    if ports.required == (side,) and side in table and side not in roles:
+        roles[side] = table.pop(side)
+    return table | {f"{side}s": roles}
+
+
 def _ports(table: dict[str, Any], side: str, ports: Ports) -> dict[str, str]:
     """The stream of each role, from `inlet = "a"`, `inlets = ["a", "b"]` or `inlets = { role = "a" }`."""
+    if ports.numbered and ports.fewest == 1 and side in table and f"{side}s" not in table:
+        with located(side):
+            return {f"{side}_1": _name(table[side])}
+    if ports.optional and isinstance(table.get(f"{side}s"), dict):
+        table = _by_role(table, side, ports)
     single = ports.required == (side,) and not (ports.optional and f"{side}s" in table)
     key, other = (side, f"{side}s") if single else (f"{side}s", side)
     if not (ports.required or ports.optional or ports.numbered):
@@ -77,7 +94,7 @@ def _ports(table: dict[str, Any], side: str, ports: Ports) -> dict[str, str]:
     with located(key):
         if single:
             return {side: _name(raw)}
-        if not isinstance(raw, list if ports.numbered else dict) or len(raw) < 1 + ports.numbered:
+        if not isinstance(raw, list if ports.numbered else dict) or len(raw) < (ports.fewest if ports.numbered else 1):
             raise InputError(f"expected {example}")
         if isinstance(raw, list):
             return {f"{side}_{number}": _name(stream) for number, stream in enumerate(raw, 1)}

@@ -10,7 +10,7 @@ import numpy as np
 from solidsheet.flowsheets.network import Network, Node
 from solidsheet.flowsheets.verdicts import NoSolution
 from solidsheet.population.transfer import transferred
-from solidsheet.properties.stream import Stream
+from solidsheet.properties.stream import ATMOSPHERE, Stream
 from solidsheet.solver.deadline import check_time
 from solidsheet.solver.square import SquareSystem
 from solidsheet.unit_models.core.numbers import Numbers
@@ -60,6 +60,7 @@ class Startup:
             self._contents[name] = package.contents
             self.streams[name] = Stream(package.contents.grid, package.materials).padded(package.contents)
         self._started: set[Node] = set()
+        self._next_pressures = {node: ATMOSPHERE for train in network.trains for node in train.effects[:-1]}
         self.passes = 0
         self.settled = False
 
@@ -67,7 +68,7 @@ class Startup:
         """Another, from empty recycles and with the inputs that the `changed` units have now."""
         network = self.network
         other = Startup(network, self.time, {name: self.streams[name] for name in self._outside})
-        other._started = self._started - network.reached_from([*changed, *network.torn_units])
+        other._started = self._started - network.reached_from([*changed, *network.torn_units, *self._next_pressures])
         for node in other._started:
             other.scopes[node] = self.scopes[node]
             other.streams |= {name: self.streams[name] for name in node.outlets.values()}
@@ -94,13 +95,15 @@ class Startup:
             before = [_flat(self.streams[name]) for name in tears]
             state = _state(self.streams[name] for name in tears)
             self._pass()
+            self.settled = self._balance_trains()
             if not tears:
-                self.settled = True
-                return
+                if self.settled:
+                    return
+                continue
             after = [_flat(self.streams[name]) for name in tears]
             weights = np.concatenate([np.full(len(f), 1 / (np.abs(f).sum() + 1e-300)) for f in after])
             x, change = np.concatenate(before), np.concatenate(after) - np.concatenate(before)
-            self.settled = np.abs(change * weights).sum() < _SETTLED and abs(change.sum()) <= _SETTLED * self.fed
+            self.settled &= np.abs(change * weights).sum() < _SETTLED and abs(change.sum()) <= _SETTLED * self.fed
             self.settled &= np.allclose(state, _state(self.streams[name] for name in tears), rtol=_SETTLED / 10)
             if self.settled:
                 return
@@ -118,8 +121,20 @@ class Startup:
         """All that enters the network, in kg/s."""
         return sum(self.streams[name].total_flow for name in (*self.network.feeds, *self._outside))
 
+    def _balance_trains(self) -> bool:
+        """Choose the effects' pressures for the next pass. Returns whether they have settled."""
+        settled = True
+        for train in self.network.trains:
+            with np.errstate(all="ignore"):
+                pressures, still = train.pressures(self.scopes, first=self.passes == 1)
+            self._next_pressures, settled = self._next_pressures | pressures, settled and still
+        return settled
+
     def _pass(self) -> None:
         self.passes += 1
+        for node, pressure in self._next_pressures.items():
+            self.scopes[node].values["pressure"] = np.float64(pressure)
+            self._started.discard(node)
         for node, v in self.scopes.items():
             inlets = {role: self.streams[name] for role, name in node.inlets.items()}
             if node in self._started and all(v.inlets[role] is stream for role, stream in inlets.items()):
@@ -152,6 +167,9 @@ class Startup:
 
     def hint(self) -> NoSolution | None:
         """Why there may be no solution, as the first unit that objects to its start sees it."""
+        for train in self.network.trains:
+            if reason := train.exhausted(self.scopes):
+                return NoSolution("infeasible", reason, train.effects[0].path)
         for node, v in self.scopes.items():
             if v.rejection and v.rejection[0] != "failed":
                 return NoSolution(*v.rejection, node.path)
@@ -163,6 +181,10 @@ class Startup:
         With `in_loops`, recycles count as known once they have settled, with each unit as near to its duty as it gets.
         """
         network = self.network
+        for train in network.trains:
+            freed = any(self._is_freed(node, but="pressure") for node in train.effects[:-1])
+            if not (freed or self._is_freed(train.effects[-1])) and (reason := train.exhausted(self.scopes, True)):
+                return NoSolution("infeasible", reason, train.effects[0].path)
         uncertain = network.reached_from(filter(self._is_freed, network.nodes))
         if not (in_loops and self.settled):
             uncertain |= network.reached_from(network.torn_units)
@@ -171,6 +193,6 @@ class Startup:
             uncertain |= network.downstream(node)
         return next((proof for node, proof in proofs.items() if proof and node not in uncertain), None)
 
-    def _is_freed(self, node: Node) -> bool:
-        given = (name for name in node.settings.inputs if self.scopes[node].given(name))
+    def _is_freed(self, node: Node, but: str = "") -> bool:
+        given = (name for name in node.settings.inputs if self.scopes[node].given(name) and name != but)
         return not all(node.block.symbols[self.time].entries[name].variables[0].fixed for name in given)

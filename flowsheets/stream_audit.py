@@ -55,7 +55,9 @@ def stream_warnings(network: Network, solution: Solution, steady: bool = True) -
                 ):
                     warnings.append(Caution(breach.code, breach.describe(), f"streams.{name}"))
         if node.inlets and node.outlets:
-            warnings += _heat_uphill(node, v, negligible) if steady else ()
+            uphill = Breach("heat_uphill", "", 0.0, str)
+            if steady and not node.model.accounts_for(v, "", uphill):
+                warnings += _heat_uphill(node, v, negligible)
             warnings += _into_end_classes(node, v, negligible, (0, -1) if steady else (-1,))
     return warnings
 

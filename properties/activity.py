@@ -81,7 +81,7 @@ class Liquor:
         return {name: liquid[name] / (liquid[name] + self._solvent(liquid)) for name in self._tables}
 
     def _lowering(self, liquid: Mapping[str, Value], temperature: Value) -> Value:
-        """f. In a mixture, a salt has the osmotic coefficient of its own brine with as many ions as there are in all."""
+        """f. In a mixture, a salt has the osmotic coefficient of its own brine with as many ions as in all."""
         if not self._molar_masses:
             return 1.0
         molalities = {name: where_less(m, 0.0, 0.0, m) for name, m in self._molalities(liquid).items()}
@@ -149,6 +149,7 @@ class Liquor:
             yield f"Raoult's law is rough above {show(_IDEAL_PRESSURE, 'Pa')}"
         for name, molality in self._molalities(liquid).items():
             salt, state = self._salts.get(name), f"the liquor has {molality:.3g} mol of {name} per kg of solvent"
+            coefficient = f"the osmotic coefficient of {name}"
             if molality <= _DILUTE:
                 continue
             if salt is None or not salt.coefficients:
@@ -159,9 +160,9 @@ class Liquor:
                 yield f"{state}, but its osmotic coefficient is known only up to {salt.max_molality:g}"
             elif salt.temperatures and not salt.temperatures[0] <= temperature <= salt.temperatures[1]:
                 known = " to ".join(show(end, "K") for end in salt.temperatures)
-                yield f"the osmotic coefficient of {name} is known from {known}, and is used at {show(temperature, 'K')}"
+                yield f"{coefficient} is known from {known}, and is used at {show(temperature, 'K')}"
             elif present != ["water"] and "activity" not in self.solutes[name].extras:
-                yield f"the osmotic coefficient of {name} is that in water, but the liquor holds {' and '.join(present)}"
+                yield f"{coefficient} is that in water, but the liquor holds {' and '.join(present)}"
         for name, fraction in self._mass_fractions(liquid).items():
             if fraction > (last := self._tables[name].knots[-1]) + 1e-6:
-                yield f"the boiling point rise of {name} is known up to {last:.1%}, and is extrapolated to {fraction:.1%}"
+                yield f"the boiling point rise of {name} is known up to {last:.1%}, and is used at {fraction:.1%}"

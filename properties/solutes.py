@@ -75,7 +75,7 @@ def _salts() -> dict[frozenset[tuple[str, float]], int]:
     def ions(table: Mapping[int, str]) -> list[tuple[int, Mapping[str, float]]]:
         return [(charge, parse_formula(formula)) for charge, text in table.items() for formula in text.split()]
 
-    salts = {}
+    salts: dict[frozenset[tuple[str, float]], int] = {}
     for (plus, cation), (minus, anion) in product(ions(_CATIONS), ions(_ANIONS)):
         cations, anions = minus // math.gcd(plus, minus), plus // math.gcd(plus, minus)
         atoms = Counter({e: n * cations for e, n in cation.items()}) + Counter(

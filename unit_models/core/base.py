@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any, ClassVar, TextIO
 
 import numpy as np
@@ -43,16 +43,19 @@ MARGIN_TOLERANCE = 1e-6
 
 @dataclass(frozen=True)
 class Ports:
-    """The inlets or the outlets of a unit, by role. With `numbered`, there are two or more alike."""
+    """The inlets or the outlets of a unit, by role. With `numbered`, there are `fewest` or more alike."""
 
     required: tuple[str, ...] = ()
     optional: tuple[str, ...] = ()
     numbered: bool = False
+    fewest: int = 2
+    #: Other names that a case may use for a role.
+    synonyms: Mapping[str, str] = field(default_factory=dict)
 
     def roles(self, side: str, given: list[str] | None) -> tuple[str, ...]:
         """The roles in use, checked. `side` is "inlet" or "outlet"."""
         if self.numbered:
-            return tuple(given or (f"{side}_1", f"{side}_2"))
+            return tuple(given or (f"{side}_{number + 1}" for number in range(self.fewest)))
         for role in given or ():
             if role not in self.required + self.optional:
                 raise unknown(side, role, self.required + self.optional, role)

@@ -2,11 +2,16 @@
 
 Name the `crystal`, a material with a [solubility](../materials.md#solubility). For a cooled vessel give its
 `temperature`, its `heat_duty`, or a `conductance` and the `jacket_temperature`. With the outlet `vapour` it boils: give
-`boiling_point_rise`, `temperature` or `pressure`, and one of `evaporation`, `crystal_ratio`, `heat_duty` and
-`jacket_temperature`. Other solids and dissolved matter pass through, and the crystals are pure. One `solvent` boils
-off, which need not be water; any other stays in the liquor, with a warning.
+its `temperature` or `pressure`, and one of `evaporation`, `crystal_ratio`, `heat_duty` and `jacket_temperature`. The
+`boiling_point_rise` follows from the liquor's [activity](../vapour-liquid.md#activities), unless it is given. Other
+solids and dissolved matter pass through, and the crystals are pure. One `solvent` boils off, which need not be water;
+any other stays in the liquor, with a warning.
 
-    Q = enthalpy out - enthalpy in + enthalpy stored,    Q = UA (T_j - T),    P = p_sat(T - dT_b)
+    Q - Q_loss = enthalpy out - enthalpy in + enthalpy stored,    Q = UA (T_j - T),    P = p_sat(T - dT_b)
+
+A boiling vessel can have the steam chest of an [evaporator](evaporator.md), with the same keys, and be an effect in a
+[train](../vapour-liquid.md#trains-of-effects). T_j is then the `steam_temperature`. Steam from another unit enters by
+`inlets = { inlet = "...", steam = "..." }`, where `liquor` may stand for `inlet`.
 
 With `mode = "equilibrium"` the liquor leaves saturated, and all crystals, seeds too, leave with the given `size`.
 Otherwise the vessel is ideally mixed, and its volume flow is the feed's less the solvent evaporated:
@@ -40,6 +45,7 @@ diameters over `agglomeration.reference_size`, the kernels are
 |---|---|---|
 | T, T_j | Temperature of the vessel and of its jacket | `temperature`, `jacket_temperature` |
 | Q, UA | Heat that enters, and the jacket's conductance | `heat_duty`, `conductance` |
+| Q_loss | Heat that a boiling vessel loses | `heat_loss` |
 | P, p_sat, dT_b | Pressure, that of the pure solvent, and the boiling point's rise | `pressure`, `boiling_point_rise` |
 | V, tau | Volume of the suspension, and the liquor's residence time | `volume`, `residence_time` |
 | m_i, l, t | Crystals in class i, a component of the liquor, and time | Worked out |
@@ -89,7 +95,7 @@ from solidsheet.data.quantities import show
 from solidsheet.properties.physics import Breach
 from solidsheet.properties.stream import TRACE, Stream, added
 from solidsheet.solver.functions import Value, total, where_less
-from solidsheet.unit_models.core.base import MARGIN_TOLERANCE, ParticleUnit, Ports
+from solidsheet.unit_models.core.base import MARGIN_TOLERANCE, Ports
 from solidsheet.unit_models.core.numbers import Numbers
 from solidsheet.unit_models.core.parameters import Context, Declaration, Input, Margin, OneOf, Option, Result, When
 from solidsheet.unit_models.core.scope import Scope
@@ -97,12 +103,14 @@ from solidsheet.unit_models.crystallization import kinetics
 from solidsheet.unit_models.crystallization import liquor as liquors
 from solidsheet.unit_models.crystallization.magma import Magma
 from solidsheet.unit_models.crystallization.start import Start
-from solidsheet.unit_models.laws import comminution
+from solidsheet.unit_models.laws import comminution, steam_chest
 from solidsheet.unit_models.laws.agglomeration import agglomeration_law
 from solidsheet.unit_models.laws.partition import partition_curve
 from solidsheet.unit_models.laws.size_laws import check_inside, mass_fractions, size_law
+from solidsheet.unit_models.laws.vapour_liquid import given_rise
 
 _KINETIC, _BOILING = When("mode", "kinetic"), When("outlets.vapour")
+_JACKETED = steam_chest.OWN_HEAT & When("steam_pressure", False)
 _TEMPERATURE = Input("temperature", "K", "Temperature of the vessel", at_least=200, at_most=700)
 _HEAT = (
     Input("heat_duty", "W", "Heat that enters; negative for cooling"),
@@ -133,15 +141,21 @@ def _not_boiling(v: Numbers) -> str:
 
 
 @declare_process_block_class("Crystallizer")
-class CrystallizerData(ParticleUnit):
-    OUTLETS = Ports(("slurry",), ("vapour",))
+class CrystallizerData(steam_chest.Effect):
+    INLETS = Ports(("inlet",), ("steam",), synonyms={"liquor": "inlet"})
+    OUTLETS = Ports(("slurry",), ("vapour", "condensate"))
     PARAMETERS = (
         liquors.CRYSTAL,
         Option("mode", ("kinetic", "equilibrium"), "Whether kinetics or solubility alone set the yield", "kinetic"),
         liquors.GRID,
-        Input("conductance", "W/K", "UA of the jacket or coil", None, above=0),
+        *steam_chest.chest_keys(_BOILING),
+        Input("conductance", "W/K", "UA of the jacket or coil", None, above=0, when=_JACKETED),
         OneOf(_TEMPERATURE, *_HEAT, when=When("outlets.vapour", False)),
-        OneOf(_TEMPERATURE, Input("pressure", "Pa", "Pressure of the vapour", above=1), when=_BOILING),
+        steam_chest.BoilingPoint(
+            _TEMPERATURE,
+            Input("pressure", "Pa", "Of the vapour; none if the next effect sets it", above=1),
+            when=_BOILING,
+        ),
         Option(
             "solvent",
             _volatile,
@@ -149,12 +163,15 @@ class CrystallizerData(ParticleUnit):
             None,
             when=_BOILING,
         ),
-        Input("boiling_point_rise", "K", "Of the liquor over its solvent", at_least=0, difference=True, when=_BOILING),
+        Input(
+            "boiling_point_rise", "K", "In place of the solutes' own", None, at_least=0, difference=True, when=_BOILING
+        ),
         OneOf(
             Input("evaporation", "kg/s", "Solvent boiled off"),
             Input("crystal_ratio", "", "Crystals per liquor in the slurry, by mass", at_least=0),
             *_HEAT,
-            when=_BOILING,
+            *steam_chest.HEATING,
+            when=_BOILING & steam_chest.OWN_HEAT,
         ),
         *size_law("size", "Size distribution of the crystals", when=When("mode", "equilibrium")),
         Input("volume", "m3", "Volume of the suspension", above=0, when=_KINETIC),
@@ -183,6 +200,9 @@ class CrystallizerData(ParticleUnit):
         Result("growth_rate", "m/s", "G; if it depends on size, its mean by mass"),
         Result("nucleation_rate", "1/(m3 s)", "B"),
         Result("fines_dissolved", "kg/s", "Fines drawn off and dissolved"),
+        Result("evaporation", "kg/s", "Solvent boiled off"),
+        Result("crystal_ratio", "", "Crystals per liquor in the slurry of a boiling vessel, by mass"),
+        *steam_chest.RESULTS,
         Margin("evaporation_margin", "", "Evaporation over the feed", breach=_not_boiling),
         Margin(
             "liquor_margin",
@@ -205,19 +225,25 @@ class CrystallizerData(ParticleUnit):
     def equations(cls, v: Scope) -> None:
         feed, boiling = liquors.suspension(v, v.inlet), "vapour" in v.settings.outlets
         solvent = v.materials[liquors.solvent(v, v.inlet)]
-        vapour = {solvent.name: v.evaporation} if boiling else {}
+        vapour = {solvent.name: v.unknown("evaporation")} if boiling else {}
         slurry, stored = (cls._kinetic if v.mode == "kinetic" else cls._equilibrium)(v, feed, vapour)
         slurry = v.outlet("slurry", slurry.but(gas={}) if boiling else slurry)
         if boiling:
             v.outlet("vapour", slurry.but(solids={}, liquid={}, gas=added([feed.gas, vapour]), pressure=v.pressure))
-            v.equation("boiling", v.pressure, solvent.vapour_pressure(v.temperature - v.boiling_point_rise))
+            liquor = liquors.boiling_liquor(v, feed)
+            v.equation("boiling", v.pressure, liquor.vapour_pressure(slurry.liquid, v.temperature))
+            if given_rise(v) is None:
+                v.result("boiling_point_rise", liquor.boiling_point_rise(slurry.liquid, v.temperature))
             v.result("evaporation_margin", (v.evaporation + TRACE) / (feed.total_flow + TRACE))
-            v.equation("slurry_ratio", v.crystal_ratio * (slurry.liquid_flow + TRACE), v.crystal_flow)
-        leaving = total(stream.enthalpy() for stream in v.outlets.values())
-        v.equation("energy_balance", v.heat_duty + v.inlet.enthalpy(), leaving + stored)
-        if v.has("conductance"):
+            v.equation("slurry_ratio", v.unknown("crystal_ratio") * (slurry.liquid_flow + TRACE), v.crystal_flow)
+        leaving = slurry.enthalpy() + (v.outlets["vapour"].enthalpy() + v.heat_loss if boiling else 0.0)
+        v.equation("energy_balance", v.unknown("heat_duty") + v.inlet.enthalpy(), leaving + stored)
+        if v.has("jacket_temperature"):
             v.equation("heat_transfer", v.heat_duty, v.conductance * (v.jacket_temperature - v.temperature))
-        v.energy_input(v.heat_duty)
+        if boiling:
+            steam_chest.heat_vessel(v)
+        else:
+            v.energy_input(v.heat_duty)
         v.result("crystal_yield", liquors.crystal_yield(v.crystal, feed, v.crystal_flow))
         if boiling or v.crystal.salt_share < 1:
             v.result("liquor_margin", (slurry.liquid[solvent.name] + TRACE) / (feed.total_flow + TRACE))
@@ -301,6 +327,7 @@ class CrystallizerData(ParticleUnit):
 
     @classmethod
     def validate(cls, v: Numbers) -> None:
+        steam_chest.validate_chest(v)
         liquors.require_solute(v, v.inlet)
         if v.has("crystal_ratio") and v.given("crystal_ratio") and v.crystal_ratio == 0:
             raise InputError("must be above 0; for no crystals, give the evaporation", "crystal_ratio")
@@ -326,7 +353,11 @@ class CrystallizerData(ParticleUnit):
     @classmethod
     def prove(cls, v: Numbers) -> None:
         """Evaporation and the solvent left are linear in the crystals, so no crystals and all of them bound both."""
-        if "vapour" not in v.settings.outlets or v.given("crystal_ratio"):
+        if "vapour" not in v.settings.outlets or (given_rise(v) is None and not v.given("temperature")):
+            return
+        if v.values.get("driving_margin", 0.0) < -MARGIN_TOLERANCE and not v.has(steam_chest.HOLDING):
+            v.reject(steam_chest.no_driving_force(v), "infeasible")
+        if v.given("crystal_ratio"):
             return
         start = Start(v, liquors.suspension(v, v.inlet))
         evaporations = {crystals: start.conditions(crystals)[1] for crystals in (0.0, start.most)}
@@ -339,15 +370,17 @@ class CrystallizerData(ParticleUnit):
 
     @classmethod
     def accounts_for(cls, v: Numbers, role: str, breach: Breach) -> bool:
-        """The kinetics say how supersaturated the liquor is, and `boiling_point_rise` where it boils."""
-        return (breach.code, breach.component) == ("supersaturated_liquor", v.crystal.solute) or (
-            breach.code == "boiling" and "vapour" in v.outlets
-        )
+        """The kinetics say how supersaturated the liquor is."""
+        own = (breach.code, breach.component) == ("supersaturated_liquor", v.crystal.solute)
+        return own or super().accounts_for(v, role, breach)
 
     @classmethod
     def check(cls, v: Numbers) -> None:
         feed, slurry = liquors.suspension(v, v.inlet), v.outlets["slurry"]
         liquors.check_liquor(v, slurry.liquid, v.temperature)
+        if "vapour" in v.outlets:
+            v.warnings += liquors.boiling_liquor(v, feed).warnings(slurry.liquid, v.temperature)
+            steam_chest.check_chest(v)
         for name in liquors.solvents(v, feed) if "vapour" in v.outlets else ():
             if name != (solvent := liquors.solvent(v, v.inlet)) and feed.liquid[name] > 1e-3 * feed.liquid_flow > 0:
                 v.warn(f"only {solvent} is boiled off, though the liquor's {name} would boil too", "not_modelled")

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Mapping
 from functools import cache
 from itertools import pairwise
 
@@ -11,9 +12,16 @@ from scipy.special import expit
 from solidsheet.properties.stream import TRACE, Stream
 from solidsheet.unit_models.core.numbers import Numbers, root_between
 from solidsheet.unit_models.crystallization import kinetics
-from solidsheet.unit_models.crystallization.liquor import concentration, liquor_after, solvent, volume_flow
+from solidsheet.unit_models.crystallization.liquor import (
+    boiling_liquor,
+    concentration,
+    liquor_after,
+    solvent,
+    volume_flow,
+)
 from solidsheet.unit_models.crystallization.magma import Magma
-from solidsheet.unit_models.laws.condensation import boiling_point
+from solidsheet.unit_models.laws.steam_chest import heat_passed, start_chest
+from solidsheet.unit_models.laws.vapour_liquid import given_rise
 
 __all__ = ["Start"]
 
@@ -21,6 +29,7 @@ __all__ = ["Start"]
 _SCAN = (30.0, 8.0, 4.0, 2.0, 1.0, 0.0, -1.0, -2.0, -4.0, -8.0, -16.0, -32.0, -200.0)
 #: In a loop, a root above this logit is sought again within this distance of it, before any scan.
 _RICH, _NEAR = 2.0, 0.3
+_BOILING_PASSES = 6
 
 
 class Start:
@@ -33,10 +42,37 @@ class Start:
         self.most = self.seeds + feed.liquid[self.curve.solute] / self.curve.salt_share
         self.boiling = "vapour" in v.settings.outlets
         self.solvent = v.materials[solvent(v, feed)]
-        self.entering = feed.enthalpy()
+        self.entering = feed.enthalpy() - (v.heat_loss if self.boiling else 0.0)
         self.temperature = v.temperature
         if self.boiling and not v.given("temperature"):
-            self.temperature = boiling_point(self.solvent, v.pressure) + v.boiling_point_rise
+            self._find_boiling_point()
+        #: W that enter a boiling vessel, unless they follow from what it has to do.
+        self.heat = self._heat(self.temperature) if self.boiling else None
+
+    def _heat(self, temperature: float) -> float | None:
+        v = self.v
+        if v.given("jacket_temperature"):
+            return v.conductance * (v.jacket_temperature - temperature)
+        return heat_passed(v, temperature)
+
+    def _find_boiling_point(self) -> None:
+        """That of the liquor which equilibrium leaves. Kinetics leave one that is hardly stronger."""
+        v, law = self.v, boiling_liquor(self.v, self.feed)
+        self.temperature = law.boiling_temperature(self._unsaturated(self.feed.liquid, 373.15), v.pressure)
+        for _ in range(_BOILING_PASSES if given_rise(v) is None else 0):
+            self.heat, before = self._heat(self.temperature), self.temperature
+            crystals = self.equilibrium()
+            liquor = self.liquor(crystals, self.conditions(crystals)[1])
+            self.temperature = law.boiling_temperature(self._unsaturated(liquor, before), v.pressure)
+            if abs(self.temperature - before) < 1e-3:
+                break
+
+    def _unsaturated(self, liquor: Mapping[str, float], temperature: float) -> Mapping[str, float]:
+        """The liquor, or a saturated one in its place if it is far stronger than that or has no solvent left."""
+        saturation = self.curve.saturation(temperature)
+        if liquor[self.solvent.name] > 0 and concentration(self.curve, liquor) < 1.1 * saturation:
+            return liquor
+        return dict.fromkeys(liquor, 0.0) | {self.solvent.name: 1 - saturation, self.curve.solute: saturation}
 
     def duty(self, crystals: float, temperature: float, evaporation: float) -> float:
         """The heat that this state takes, in W."""
@@ -56,7 +92,8 @@ class Start:
         v, temperature = self.v, self.temperature
 
         def surplus(temperature: float, evaporation: float) -> float:
-            heat = v.heat_duty if v.given("heat_duty") else v.conductance * (v.jacket_temperature - temperature)
+            heat = self.heat if self.boiling else self._heat(temperature)
+            assert heat is not None
             return heat - self.duty(crystals, temperature, evaporation)
 
         if not self.boiling:
@@ -79,7 +116,11 @@ class Start:
             liquor = self.liquor(crystals, evaporation)
             return liquor[self.curve.solute] - self.curve.saturation(temperature) * sum(liquor.values())
 
-        return root_between(excess, 0.0, self.most, digits=13) if excess(0.0) > 0 else 0.0
+        if not (clear := excess(0.0)) > 0:
+            return 0.0
+        if self.boiling and self.v.mode == "equilibrium" and 0 < (dry := excess(self.most)) < clear:
+            return self.most * clear / (clear - dry)  # the equations' root, which the margin of the liquor rejects
+        return root_between(excess, 0.0, self.most, digits=13)
 
     def dilution(self, evaporation: float) -> float:
         """The volume flow that leaves, per volume of the vessel."""
@@ -125,10 +166,13 @@ class Start:
         temperature, evaporation = self.conditions(crystals)
         liquor = self.liquor(crystals, evaporation)
         v["temperature"], v["heat_duty"] = temperature, self.duty(crystals, temperature, evaporation)
-        if v.has("conductance"):
+        if v.has("jacket_temperature"):
             v["jacket_temperature"] = temperature + v.heat_duty / v.conductance
         if self.boiling:
-            v["pressure"] = self.solvent.vapour_pressure(temperature - v.boiling_point_rise)
+            v["pressure"] = boiling_liquor(v, self.feed).vapour_pressure(
+                self._unsaturated(liquor, temperature), temperature
+            )
+            start_chest(v)
             v["evaporation"], v["crystal_ratio"] = evaporation, crystals / (sum(liquor.values()) + TRACE)
         if v.mode == "kinetic":
             dilution = self.dilution(evaporation)

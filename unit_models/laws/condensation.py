@@ -5,32 +5,37 @@ from __future__ import annotations
 import numpy as np
 
 from solidsheet.data.errors import InputError
+from solidsheet.properties.activity import boiling_point
 from solidsheet.properties.gas import molar_flows
-from solidsheet.properties.materials import Material
+from solidsheet.properties.materials import REFERENCE_TEMPERATURE
 from solidsheet.properties.stream import TRACE, Stream, added
-from solidsheet.solver.functions import Value, clip, log, total
+from solidsheet.solver.functions import Value, clip, total
 from solidsheet.unit_models.core.numbers import root_between
 from solidsheet.unit_models.core.parameters import Context, Option, When
 from solidsheet.unit_models.laws.slurry import lumped
 
-__all__ = ["boiling_point", "condensed", "equilibrium_residual", "flash", "uncondensed_share", "vapour_option"]
+__all__ = [
+    "boiling_point",
+    "condensed",
+    "equilibrium_residual",
+    "flash",
+    "uncondensed_share",
+    "vapour_option",
+    "volatile_material",
+]
+
+
+def volatile_material(raw: object, context: Context) -> str:
+    """The name of a material that can evaporate and condense, as an Option reads it."""
+    if not isinstance(raw, str) or not context.materials[raw].volatile:
+        raise InputError(f"expected a material with liquid and gas data and a vapour pressure, not {raw!r}")
+    context.materials[raw].vapour_pressure(REFERENCE_TEMPERATURE)
+    return raw
 
 
 def vapour_option(when: When | None = None) -> Option:
     """The key that names what condenses."""
-
-    def read(raw: object, context: Context) -> str:
-        if not isinstance(raw, str) or not (context.materials[raw].volatile and context.materials[raw].antoine):
-            raise InputError(f"expected a material with liquid and gas data and a vapour pressure, not {raw!r}")
-        return raw
-
-    return Option("vapour", read, "The component that condenses", "water", when=when)
-
-
-def boiling_point(material: Material, pressure: Value) -> Value:
-    """K: the inverse of the material's vapour pressure."""
-    a, b, c = material.antoine
-    return b / (a - log(pressure)) - c
+    return Option("vapour", volatile_material, "The component that condenses", "water", when=when)
 
 
 def condensed(stream: Stream, name: str, left: Value, temperature: Value) -> Stream:

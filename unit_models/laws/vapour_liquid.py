@@ -36,14 +36,14 @@ import numpy as np
 
 from solidsheet.data.cautions import Caution
 from solidsheet.population.statistics import with_trace
-from solidsheet.properties.activity import Liquor
+from solidsheet.properties.activity import Liquor, boiling_point
 from solidsheet.properties.solubility import has_solubility, solubility
 from solidsheet.properties.stream import TRACE, TRACE_CAPACITY, Stream, added
 from solidsheet.solver.functions import Value, clip, exp, log, total, where_less
 from solidsheet.unit_models.core.numbers import Numbers, root_between
 from solidsheet.unit_models.core.scope import Scope
 
-__all__ = ["COLDEST", "HOTTEST", "VapourLiquid", "equilibrate", "liquor_warnings", "size_shares"]
+__all__ = ["COLDEST", "HOTTEST", "VapourLiquid", "equilibrate", "given_rise", "liquor_warnings", "size_shares"]
 
 COLDEST, HOTTEST = 100.0, 4000.0  # K, as for any stream
 #: k. A small one keeps Newton's method on the branch with two phases until the share leaves its range.
@@ -63,7 +63,7 @@ class VapourLiquid:
     - Solute beyond `holds` times its solubility does not lower the vapour pressure, so a liquor can dry up. With
       `sizes`, the shares of the size classes, that solute joins the solids. Otherwise it stays in the liquid.
     - Moisture evaporates after the free liquid, or with it if that has solutes. `isotherm` gives the moisture that
-      the dry solids bind, in kg/kg, from the relative humidity and the temperature. It is for one solvent.
+      the dry solids bind, in kg/kg, from the relative humidity. It is for one solvent.
     - With `condensing`, only those vapours take part, and the liquid and moisture that enter pass by.
     """
 
@@ -75,17 +75,15 @@ class VapourLiquid:
         rise: Value = None,
         holds: float = 1.0,
         sizes: np.ndarray | None = None,
-        isotherm: Callable[[Value, Value], Value] | None = None,
+        isotherm: Callable[[Value], Value] | None = None,
         condensing: Collection[str] | None = None,
     ) -> None:
         materials = stream.materials
         self.stream, self._holds, self._sizes, self._isotherm = stream, holds, sizes, isotherm
+        self._passing, liquid = ({}, stream.liquid) if condensing is None else (dict(stream.liquid), {})
+        self._moisture = {k: x for k, x in stream.solid_totals.items() if materials[k].volatile and condensing is None}
         if condensing is None:
-            self._passing, liquid = {}, stream.liquid
-            self._moisture = {name: flow for name, flow in stream.solid_totals.items() if materials[name].volatile}
             condensing = [name for name in stream.gas if materials[name].volatile and materials[name].antoine]
-        else:
-            self._passing, liquid, self._moisture = stream.liquid, {}, {}
         pooled = added([liquid, self._moisture])
         pooled = added([pooled, {name: x for name, x in stream.gas.items() if name in condensing or name in pooled}])
         self.liquor = Liquor(materials, pooled, rise)
@@ -94,7 +92,8 @@ class VapourLiquid:
         self.solutes = {name: pooled[name] for name in self.liquor.solutes}
         self._permanent = {name: flow for name, flow in stream.gas.items() if name not in self.solvents}
         curves = [solubility(materials, name, folder) for name in self.solutes if has_solubility(materials, name)]
-        self._curves = {curve.solute: curve for curve in curves if curve.crystal == curve.solute and self.solvents}
+        #: The solubility of those solutes that come out as they are.
+        self.curves = {curve.solute: curve for curve in curves if curve.crystal == curve.solute and self.solvents}
 
     def _volatilities(self, temperature: Value) -> dict[str, Value]:
         if len(self.solvents) < 2:
@@ -104,7 +103,7 @@ class VapourLiquid:
         return {name: exp(value - mean) for name, value in logs.items()}
 
     def _divided(self, share: Value, temperature: Value, least: float = 0.0) -> tuple[dict, dict]:
-        """The solvents in the gas and those not. Beyond 0 and 1 the share goes on straight, unless there is a `least`."""
+        """The solvents in the gas and those not. Without a `least`, they go on straight beyond a share of 0 and 1."""
         inside = clip(share, 0.0, 1.0)
         share, vapour, rest = inside if least else share, {}, {}
         for name, alpha in self._volatilities(temperature).items():
@@ -113,10 +112,22 @@ class VapourLiquid:
             rest[name] = flow * (1 - share + least) if least else self.solvents[name] - vapour[name]
         return vapour, rest
 
+    def vapour(self, share: Value, temperature: Value) -> dict[str, Value]:
+        """kg/s of each solvent in the gas."""
+        return self._divided(share, temperature)[0]
+
+    def vapour_composition(self, share: Value, temperature: Value) -> dict[str, Value]:
+        """The solvents' mass fractions in that vapour. At a share of 0 it is the first bubble."""
+        if len(self.solvents) < 2:
+            return dict.fromkeys(self.solvents, 1.0)
+        vapour = {name: flow + _LEAST * TRACE for name, flow in self._divided(share, temperature, _LEAST)[0].items()}
+        whole = total(vapour.values())
+        return {name: flow / whole for name, flow in vapour.items()}
+
     def _dissolved(self, solvents: Mapping[str, Value], temperature: Value) -> dict[str, Value]:
         """Other solutes count as liquor, as they do for a solubility, but never for more than the solvent."""
         solvent, dissolved = total(solvents.values()), dict(self.solutes)
-        for name, curve in self._curves.items():
+        for name, curve in self.curves.items():
             saturation, others = curve.saturation(temperature), [x for key, x in self.solutes.items() if key != name]
             rest = solvent + _least(total(others), solvent) if others else solvent
             dissolved[name] = _least(dissolved[name], self._holds * rest * saturation / (1 - saturation))
@@ -145,7 +156,7 @@ class VapourLiquid:
         assert self._isotherm is not None
         (solvent,) = self.liquor.solvents.values()
         humidity = self._vapour_share(share, temperature) * pressure / solvent.vapour_pressure(temperature)
-        return self._dry_solids() * self._isotherm(clip(humidity, 1e-12, 1.0), temperature)
+        return self._dry_solids() * self._isotherm(clip(humidity, 1e-12, 1.0))
 
     def excess(self, share: Value, temperature: Value, pressure: Value) -> Value:
         """Y - p/P. It rises with the share, and is zero where two phases are in equilibrium."""
@@ -162,15 +173,14 @@ class VapourLiquid:
             return share
         return share - clip(share - _WEIGHT * self.excess(share, temperature, pressure), 0.0, 1.0)
 
-    def vapour_fraction(self, share: Value, temperature: Value) -> Value:
+    def vapour_fraction(self, state: Stream, share: Value) -> Value:
         """The gas's share of the moles of gas, solvents and solutes. A solute without a molar mass is left out."""
-        known = {name: flow for name, flow in self.solutes.items() if self.stream.materials[name].molar_mass}
-        permanent, vapour = self._moles(self._permanent), self._moles(self._divided(share, temperature)[0])
-        return (permanent + vapour + share * TRACE) / (permanent + self._moles(self.solvents | known) + TRACE)
+        known = {name: flow for name, flow in self.solutes.items() if state.materials[name].molar_mass}
+        return (self._moles(state.gas) + share * TRACE) / (self._moles(self._permanent | self.solvents | known) + TRACE)
 
     def at(self, share: Value, temperature: Value, pressure: Value) -> Stream:
         """The whole stream, with its solvents divided by this share."""
-        return self.with_vapour(self._divided(share, temperature)[0], temperature, pressure, share)
+        return self.with_vapour(self.vapour(share, temperature), temperature, pressure, share)
 
     def with_vapour(self, vapour: Mapping[str, Value], temperature: Value, pressure: Value, share: Value) -> Stream:
         """The whole stream with these flows of vapour. An isotherm is read at the gas that `share` gives."""
@@ -190,7 +200,7 @@ class VapourLiquid:
                 solids[name], liquid[name] = stream.solids[name] * kept, rest[name] - fed * kept
         if self._sizes is not None:
             dissolved = self._dissolved({name: liquid[name] for name in rest}, temperature)
-            names = [name for name in self._curves if "solid" in stream.materials[name].phases]
+            names = [name for name in self.curves if "solid" in stream.materials[name].phases]
             solids = added([solids, {name: self._sizes * (liquid[name] - dissolved[name]) for name in names}])
             liquid |= {name: dissolved[name] for name in names}
         return stream.but(
@@ -219,8 +229,17 @@ class VapourLiquid:
         """In numbers, the share in equilibrium at a temperature."""
         return self.share_where(lambda _: temperature, pressure)
 
+    def boiling_temperature(self, share: float, pressure: float) -> float:
+        """In numbers, the temperature at which two phases are in equilibrium with this share."""
+        ends = [boiling_point(solvent, end) for solvent in self.liquor.solvents.values() for end in (1.0, pressure)]
+        return root_between(lambda t: self.excess(share, t, pressure), min(ends), max(ends) + 300, digits=13)
+
+    def boiling_pressure(self, share: float, temperature: float) -> float:
+        """In numbers, the pressure at which they are."""
+        return np.exp(root_between(lambda x: self.excess(share, temperature, np.exp(x)), 0.0, 21.0, digits=13))
+
     def temperature_of(self, state: Callable[[float], Stream], enthalpy: float, trace_capacity: float = 0.0) -> float:
-        """In numbers, the temperature at which a state has this enthalpy, or else the nearest that a stream can have."""
+        """In numbers, the temperature at which a state has this enthalpy, or the nearest that a stream can have."""
 
         def miss(temperature: float) -> float:
             return self.enthalpy(state(temperature)) + trace_capacity * (temperature - start) - enthalpy
@@ -271,6 +290,11 @@ def equilibrate(
     if enthalpy is not None:
         v.equation(f"{name}equilibrium_enthalpy", step.enthalpy(stream), enthalpy)
     return stream
+
+
+def given_rise(v: Scope) -> Value:
+    """A unit's input `boiling_point_rise`, or None if it is left to the solutes."""
+    return v.boiling_point_rise if "boiling_point_rise" in v.settings.inputs else None
 
 
 def liquor_warnings(stream: Stream, rise: float | None = None) -> list[Caution]:
