@@ -16,6 +16,7 @@ from pyomo.network import Arc
 from solidsheet.data.errors import InputError
 from solidsheet.data.memory import free_memory, used_memory
 from solidsheet.flowsheets.network import Network
+from solidsheet.population.grid import NoGrid
 from solidsheet.properties.package import ParticleProperties
 from solidsheet.properties.stream import Stream
 from solidsheet.unit_models.core.parameters import Context
@@ -59,6 +60,9 @@ def build_model(network: Network, context: Context, times: Iterable[float] | Non
 def _built(network: Network, context: Context, times: Iterable[float] | None, free: float) -> ConcreteModel:
     grids = dict.fromkeys([context.grid, *context.grids.values()])
     contents = network.find_contents([Stream(grid, context.materials) for grid in grids])
+    for name in (name for name, kind in contents.items() if kind.solids and isinstance(kind.grid, NoGrid)):
+        cure = 'give their sizes, as in grid = { min = "0 mm", max = "4 mm", classes = 40 }'
+        raise InputError(f"is missing, but the stream '{name}' carries particles; {cure}", "grid")
     flows = sum(len(kind.grid) * len(kind.solids) for kind in contents.values())
     if flows > _MOST_FLOWS:
         cause = f"the streams have {flows:,} flows by size class and component, and the limit is {_MOST_FLOWS:,}"

@@ -17,13 +17,13 @@ from solidsheet.data.errors import InputError, located, unknown
 from solidsheet.data.quantities import in_writing, to_si
 from solidsheet.flowsheets.case_units import chosen_units, unquoted, written_units
 from solidsheet.flowsheets.examples import example_file, example_names
-from solidsheet.population.grid import MAX_CLASSES, SizeGrid, check_count
+from solidsheet.population.grid import MAX_CLASSES, NoGrid, SizeGrid, check_count
 
 __all__ = ["FORMAT", "MAX_UNITS", "Case", "is_constant", "read_case"]
 
 FORMAT = 1
 MAX_UNITS = 200
-_SECTIONS = ("title", "grids", "materials", "units", "quantities", "specify", "illustrative", "display")
+_SECTIONS = ("title", "grid", "grids", "materials", "units", "quantities", "specify", "illustrative", "display")
 _STUDIES = ("optimize", "uncertainty", "scenarios", "fit", "transient", "stability")
 
 
@@ -37,7 +37,7 @@ class Case:
 
     def __post_init__(self) -> None:
         with located(file=self.file):
-            document = checked_table(self.document, _SECTIONS + _STUDIES, required=("format", "grid", "feeds"))
+            document = checked_table(self.document, _SECTIONS + _STUDIES, required=("format", "feeds"))
             if document["format"] != FORMAT or isinstance(document["format"], bool):
                 raise InputError(f"this version reads format {FORMAT}, not {document['format']!r}", "format")
             if not isinstance(document.get("title", ""), str):
@@ -70,14 +70,15 @@ class Case:
             return checked_table(self.document.get(name, {}), key=name)
 
     def grids(self) -> dict[str, SizeGrid]:
-        """The grids by name. [grid] is "main"."""
-        tables = {"grid": self.document["grid"]} | {f"grids.{k}": v for k, v in self.section("grids").items()}
+        """The grids by name. [grid] is "main", which a case without solids need not give."""
+        tables = {"grid": self.section("grid")} | {f"grids.{k}": v for k, v in self.section("grids").items()}
         grids = {}
         for key, table in tables.items():
             with located(key):
                 if key == "grids.main":
                     raise InputError("this name stands for [grid]; choose another")
-                grids[key.partition(".")[2] or "main"] = _grid(table)
+                is_absent = key == "grid" and table.keys() <= {"classes"}
+                grids[key.partition(".")[2] or "main"] = NoGrid(**table) if is_absent else _grid(table)
         return grids
 
     def to_toml(self) -> str:
@@ -105,7 +106,7 @@ class Case:
                 with located("grid"):
                     check_count(classes)
                 grids = replace(self, document=document).grids()
-                document["grid"]["classes"] = classes
+                document.setdefault("grid", {})["classes"] = classes
                 for name, table in document.get("grids", {}).items():
                     scaled = round(len(grids[name]) * classes / len(grids["main"]))
                     table["classes"] = min(max(2, scaled), MAX_CLASSES)
@@ -115,6 +116,8 @@ class Case:
         """A copy in which each grid goes on to twice its largest size, in classes like its last."""
         document = copy.deepcopy(dict(self.document))
         for name, grid in self.grids().items():
+            if isinstance(grid, NoGrid):
+                continue
             top, count = grid.edges[-1], min(math.ceil(grid.edges[-1] / grid.widths[-1]), 100)
             edges = [*grid.edges, *(top * (1 + k / count) for k in range(1, count + 1))]
             table = {"edges": [in_writing(float(edge), "m") for edge in edges]}

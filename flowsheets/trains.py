@@ -20,6 +20,7 @@ from solidsheet.properties.activity import Liquor
 from solidsheet.properties.stream import ATMOSPHERE
 from solidsheet.unit_models.core.numbers import Numbers
 from solidsheet.unit_models.laws.steam_chest import FLOATING, HOLDING, Effect, has_chest, supply_temperature
+from solidsheet.unit_models.laws.vapour_liquid import vapours
 
 __all__ = ["Train", "find_trains"]
 
@@ -68,11 +69,8 @@ def find_trains(nodes: list[Node], sink: Ends) -> list[Train]:
 
 def _dew_pressure(v: Numbers, temperature: float) -> float:
     """The pressure at which an effect's vapour condenses at this temperature."""
-    vapour = v.outlets["vapour"]
-    flows = {name: max(flow, 0.0) for name, flow in vapour.gas.items() if vapour.materials[name].antoine}
-    return float(
-        Liquor(vapour.materials, [k for k in flows if vapour.materials[k].volatile]).vapour_pressure(flows, temperature)
-    )
+    flows = {name: abs(flow) for name, flow in vapours(v.outlets["vapour"]).items()}
+    return Liquor(v.materials, flows).vapour_pressure(flows, temperature)
 
 
 @dataclass(frozen=True)

@@ -8,7 +8,7 @@ import numpy as np
 
 from solidsheet.data.errors import InputError
 
-__all__ = ["MAX_CLASSES", "SizeGrid", "check_count"]
+__all__ = ["MAX_CLASSES", "NoGrid", "SizeGrid", "check_count"]
 
 MAX_CLASSES = 5000
 
@@ -65,3 +65,11 @@ class SizeGrid:
 
     def __repr__(self) -> str:
         return f"{len(self)} classes from {1e3 * self.edges[0]:g} to {1e3 * self.edges[-1]:g} mm"
+
+
+class NoGrid(SizeGrid):
+    """Holds the place of the grid in a case that has none. No solids may be on it."""
+
+    def __init__(self, classes: int = 2) -> None:
+        check_count(classes)
+        super().__init__(np.linspace(0.0, 1.0, classes + 1))

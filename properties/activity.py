@@ -27,6 +27,7 @@ from solidsheet.solver.functions import Value, exp, log, total, where_less
 __all__ = ["Liquor", "boiling_point"]
 
 _DILUTE = 1.0  # mol/kg, up to which a solute needs no data of its own
+_TYPICAL_SOLUTE = 0.06  # kg/mol
 _MINOR = 0.01  # of the solvents
 _IDEAL_PRESSURE = 5e5  # Pa
 
@@ -41,23 +42,21 @@ def boiling_point(material: Material, pressure: Value) -> Value:
 class Liquor:
     """The laws for a liquid of these components. Its methods take flows or amounts by component, in kg.
 
-    `rise` is a given boiling point rise. `molar_mass` stands in for a solute's that is missing, which is otherwise an
-    InputError.
+    `rise` is a given boiling point rise. Data that are missing are an InputError, unless it is `rough`: then a solute
+    gets a typical molar mass, and a solvent without a vapour pressure counts as a solute.
     """
 
-    def __init__(
-        self, materials: Materials, names: Iterable[str], rise: Value = None, molar_mass: float | None = None
-    ) -> None:
+    def __init__(self, materials: Materials, names: Iterable[str], rise: Value = None, rough: bool = False) -> None:
         components = {name: materials[name] for name in names}
-        self.solvents = {name: material for name, material in components.items() if material.volatile}
-        self.solutes = {name: material for name, material in components.items() if not material.volatile}
+        self.solvents = {k: item for k, item in components.items() if item.volatile and (item.antoine or not rough)}
+        self.solutes = {name: item for name, item in components.items() if name not in self.solvents}
         self._rise = rise
         laws = {name: law_of(material) for name, material in self.solutes.items() if rise is None and self.solvents}
         self._salts = {name: law for name, law in laws.items() if isinstance(law, Salt)}
         self._tables = {name: law for name, law in laws.items() if isinstance(law, RiseTable)}
         self._molar_masses: dict[str, float] = {}
         for name in (name for name in laws if name not in self._tables):
-            if (mass := components[name].molar_mass or molar_mass) is None:
+            if (mass := components[name].molar_mass or (_TYPICAL_SOLUTE if rough else None)) is None:
                 cure = f"add a formula or a molar_mass to [materials.{name}], or give a boiling_point_rise"
                 raise InputError(f"how far '{name}' raises the boiling point is not known; {cure}")
             self._molar_masses[name] = mass

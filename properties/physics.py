@@ -11,17 +11,17 @@ from pathlib import Path
 from solidsheet.data.cautions import Code
 from solidsheet.data.quantities import show
 from solidsheet.properties import gas
+from solidsheet.properties.activity import Liquor
 from solidsheet.properties.materials import Material, Materials
 from solidsheet.properties.solubility import Solubility, curves_of
 from solidsheet.properties.stream import Stream
 
-__all__ = ["Breach", "StreamPhysics", "solvent_activity"]
+__all__ = ["Breach", "StreamPhysics"]
 
 _TOLERANCE = 1e-3  # of a saturation ratio
 _MINOR = 1e-3  # a component's share of its phase
 _KELVIN = 0.05
 _ICE_POINT, _DEPRESSION = 273.15, 103.2  # K, and R T^2/(heat of fusion) of water in K
-_TYPICAL_SOLUTE = 0.06  # kg/mol, for one without a formula
 _WARM = 333.15  # K. Few hydrates with several waters are stable above it
 
 
@@ -35,26 +35,13 @@ class Breach:
     describe: Callable[[], str]
 
 
-def _particles(material: Material) -> float:
-    """mol of dissolved particles per kg. A salt is taken to give three ions, which errs towards no warning."""
-    ions = 1 if material.atoms and set(material.atoms) <= set("CHNO") else 3
-    return ions / (material.molar_mass or _TYPICAL_SOLUTE)
-
-
-def solvent_activity(stream: Stream) -> dict[str, float]:
-    """The mole fraction of each volatile component of the liquid, which by Raoult's law is its activity."""
-    moles = {name: max(float(flow), 0.0) * _particles(stream.materials[name]) for name, flow in stream.liquid.items()}
-    whole = sum(moles.values())
-    return {name: amount / whole for name, amount in moles.items() if amount > 0 and stream.materials[name].volatile}
-
-
 def _pressure(material: Material, temperature: float) -> float:
     return float(material.vapour_pressure(temperature)) if temperature + material.antoine[2] > 1 else 0.0
 
 
 def _boiling_text(stream: Stream, what: str, pressure: float) -> str:
     state = f"at {show(stream.temperature, 'K')} has a vapour pressure of about {show(pressure, 'Pa')}"
-    cure = "evaporation is not modelled here, so cool it, or let it evaporate in a dryer or crystallizer"
+    cure = "evaporation is not modelled here, so cool it, or let it evaporate in a flash or a dryer"
     return f"the {what} {state}, so it is above its boiling point at {show(stream.pressure, 'Pa')}; {cure}"
 
 
@@ -64,6 +51,7 @@ class StreamPhysics:
     def __init__(self, materials: Materials, folder: Path) -> None:
         self._materials, self._folder = materials, folder
         self._curves: dict[str, list[Solubility]] = {}
+        self._liquors: dict[tuple[str, ...], Liquor] = {}
 
     def breaches(self, stream: Stream, negligible: float, surrounding: Stream | None = None) -> list[Breach]:
         """All that is wrong with a stream. `surrounding` is the gas that its solids have been in, if not its own."""
@@ -94,20 +82,23 @@ class StreamPhysics:
                     yield Breach("supersaturated_gas", name, math.log(ratio), partial(describe, name, ratio))
 
     def _of_liquid(self, stream: Stream) -> Iterator[Breach]:
-        activity, temperature = solvent_activity(stream), float(stream.temperature)
-        known = {name: share for name, share in activity.items() if self._materials[name].antoine}
-        pressure = sum(share * _pressure(self._materials[name], temperature) for name, share in known.items())
+        liquid, temperature = {k: flow for k, flow in stream.liquid.items() if flow > 0}, float(stream.temperature)
+        if (names := tuple(liquid)) not in self._liquors:
+            self._liquors[names] = Liquor(self._materials, names, rough=True)
+        liquor = self._liquors[names]
+        activity = liquor.activities(liquid, max(temperature, _ICE_POINT))
+        pressure = sum(share * _pressure(self._materials[name], temperature) for name, share in activity.items())
         if pressure > (1 + _TOLERANCE) * stream.pressure:
-            text = partial(_boiling_text, stream, f"liquid {' and '.join(known)}", pressure)
+            text = partial(_boiling_text, stream, f"liquid {' and '.join(activity)}", pressure)
             yield Breach("boiling", "liquid", math.log(pressure / stream.pressure), text)
         if activity.get("water", 0.0) > 0.5:
             freezes = _ICE_POINT + _DEPRESSION * math.log(activity["water"])
             if temperature < freezes - _KELVIN:
                 text = partial(_freezing_text, "liquid", temperature, freezes)
                 yield Breach("freezing", "water", (freezes - temperature) / freezes, text)
-        if activity:  # or else it is a melt
-            for name, flow in stream.liquid.items():
-                yield from self._of_solute(name, flow / stream.liquid_flow, temperature) if name not in activity else ()
+        solutes = [name for name in names if not self._materials[name].volatile]
+        for name in solutes if len(solutes) < len(names) else ():  # or else it is a melt
+            yield from self._of_solute(name, liquid[name] / stream.liquid_flow, temperature)
 
     def _of_solute(self, name: str, concentration: float, temperature: float) -> Iterator[Breach]:
         def describe() -> str:

@@ -26,9 +26,13 @@ left of a solid keeps its size distribution. For each solid:
 | C* | Mass fraction of the salt in saturated liquor | `saturation` is `concentration` over it |
 | T, Q | Temperature, and heat supplied | `temperature`, `heat_duty` |
 
-There are no kinetics and no reactions: the tank is taken to be large enough. Nothing crystallizes or evaporates,
-and a liquor that is supersaturated or would boil gets a warning. Salts do not affect each other's solubility,
-other than by adding to the mass of the liquor. Gas passes through.
+There are no kinetics and no reactions: the tank is taken to be large enough. Nothing crystallizes, and a
+liquor that is supersaturated gets a warning. Salts do not affect each other's solubility, other than by adding to the
+mass of the liquor.
+
+With `outlets = { outlet = "...", vapour = "..." }` the tank is vented: its gas leaves in
+[equilibrium](../vapour-liquid.md) with the liquor, at the pressure of the gas fed or else at 1 atm, and L is less by
+the `evaporation`. Without that, gas passes through, and a liquor that would boil gets a warning.
 """
 
 from __future__ import annotations
@@ -48,6 +52,9 @@ from solidsheet.unit_models.core.scope import Scope
 from solidsheet.unit_models.crystallization.liquor import check_solvent
 from solidsheet.unit_models.laws.mixture import mixed_pressure
 from solidsheet.unit_models.laws.slurry import share_taken
+from solidsheet.unit_models.laws.vapour_liquid import CLEAR_OF_SATURATION, VapourLiquid, liquor_warnings
+
+_TURNS = 12
 
 
 def _names(raw: object, context: Context) -> tuple[str, ...]:
@@ -66,8 +73,8 @@ def _trace_heat(v: Scope) -> Value:
     return TRACE_CAPACITY * total(v.temperature - stream.temperature for stream in v.inlets.values())
 
 
-def _dissolve(v: Scope, feed: Stream, curves: dict[str, Solubility]) -> tuple[dict[str, Value], dict[str, Value]]:
-    """The share of each solid that dissolves, and the liquor, if `liquor_flow` is right."""
+def _dissolve(v: Scope, feed: Stream, curves: dict[str, Solubility]) -> tuple[dict[str, Value], Stream]:
+    """The share of each solid that dissolves, and the tank before any evaporation, if `liquor_flow` is right."""
     shares, liquid = {}, dict(feed.liquid)
     scale = v.liquor_flow + total(v[f"fed_{name}"] for name in curves)
     for name, flow in feed.solid_totals.items():
@@ -82,12 +89,24 @@ def _dissolve(v: Scope, feed: Stream, curves: dict[str, Solubility]) -> tuple[di
         else:
             continue
         shares[name], liquid = share, added([liquid, {key: flow * share * part for key, part in parts.items()}])
-    return shares, liquid
+    gone = [name for name in shares if v.materials[name].volatile]
+    solids = {name: flows * (1 - shares.get(name, 0)) for name, flows in feed.solids.items() if name not in gone}
+    pressure = mixed_pressure(list(v.inlets.values()))
+    return shares, feed.but(solids=solids, liquid=liquid, temperature=v.temperature, pressure=pressure)
+
+
+def _step(v: Scope, tank: Stream) -> VapourLiquid:
+    return VapourLiquid(tank, v.settings.context.folder, holds=CLEAR_OF_SATURATION)
+
+
+def _duty(v: Scope, tank: Stream) -> Value:
+    return tank.enthalpy() - total(stream.enthalpy() for stream in v.inlets.values()) + _trace_heat(v)
 
 
 @declare_process_block_class("Dissolver")
 class DissolverData(ParticleUnit):
     INLETS = Ports(numbered=True)
+    OUTLETS = Ports(("outlet",), ("vapour",))
     PARAMETERS = (
         OneOf(
             Input("temperature", "K", "Temperature of the tank", at_least=100, at_most=4000),
@@ -101,25 +120,28 @@ class DissolverData(ParticleUnit):
         Result("concentration", "", "Mass fraction in the liquor of the salts that have a solubility curve"),
         Result("saturation", "", "Concentration over that at saturation; with several salts, their sum"),
         Result("undissolved", "kg/s", "Soluble solids that are left"),
+        Result("evaporation", "kg/s", "Solvent that leaves a vented tank with its gas, less what condenses"),
     )
 
     @classmethod
     def equations(cls, v: Scope) -> None:
-        streams = list(v.inlets.values())
-        feed = combined(streams)
+        feed = combined(list(v.inlets.values()))
         curves = _curves(v, (name for name in feed.solids if name not in v.insoluble))
         for name in curves:
             v.define(f"fed_{name}", feed.solid_totals[name], "kg/s", f"Solid {name} that enters")
         v.unknown("liquor_flow")
-        shares, liquid = _dissolve(v, feed, curves)
-        v.equation("liquor", v.liquor_flow, total(liquid.values()))
-        gone = [name for name in shares if v.materials[name].volatile]
-        solids = {name: flows * (1 - shares.get(name, 0)) for name, flows in feed.solids.items() if name not in gone}
-        product = feed.but(solids=solids, liquid=liquid, temperature=v.temperature, pressure=mixed_pressure(streams))
-        product = v.outlet("outlet", product)
-        trace = _trace_heat(v)
-        v.equation("energy_balance", v.heat_duty, product.enthalpy() - total(s.enthalpy() for s in streams) + trace)
-        v.energy_input(v.heat_duty - trace)
+        shares, tank = _dissolve(v, feed, curves)
+        if "vapour" in v.settings.outlets:
+            step = _step(v, tank)
+            share = v.unknown("vapour_share", "", "Share of the solvent that is in the gas", nominal=1.0)
+            v.equation("phase_equilibrium", step.residual(share, v.temperature, tank.pressure))
+            tank = step.at(share, v.temperature, tank.pressure)
+            v.outlet("vapour", tank.but(solids={}, liquid={}))
+            v.result("evaporation", tank.gas_flow - feed.gas_flow)
+        v.equation("liquor", v.liquor_flow, tank.liquid_flow)
+        product = v.outlet("outlet", tank.but(gas={}) if "vapour" in v.outlets else tank)
+        v.equation("energy_balance", v.heat_duty, _duty(v, product.but(gas=tank.gas)))
+        v.energy_input(v.heat_duty - _trace_heat(v))
 
         salts = cls._salts(v, product)
         fractions = {name: product.liquid[name] / (v.liquor_flow + TRACE) for name in salts}
@@ -144,20 +166,35 @@ class DissolverData(ParticleUnit):
 
         def excess(liquor: float) -> float:
             v["liquor_flow"] = liquor
-            return total(_dissolve(v, feed, curves)[1].values()) - liquor
+            return _dissolve(v, feed, curves)[1].liquid_flow - liquor
 
         def surplus(temperature: float) -> float:
             v["temperature"] = temperature
             excess(root_between(excess, feed.liquid_flow, feed.liquid_flow + feed.solids_flow + TRACE))
-            shares, liquid = _dissolve(v, feed, curves)
-            solids = {name: flows * (1 - shares.get(name, 0)) for name, flows in feed.solids.items()}
-            gain = feed.but(solids=solids, liquid=liquid).enthalpy(temperature)
-            return v.heat_duty - gain - _trace_heat(v) + total(stream.enthalpy() for stream in v.inlets.values())
+            return v.heat_duty - _duty(v, _dissolve(v, feed, curves)[1])
 
         if v.given("temperature"):
             v["heat_duty"] = v.heat_duty - surplus(v.temperature)
         elif abs(surplus(root_between(surplus, 100.0, 4000.0, digits=8))) > 1e-3 * abs(v.heat_duty) + 1:
             v.reject("no temperature matches that heat_duty", "infeasible")
+        if "vapour" in v.settings.outlets:
+            v.rejection = None
+            cls._vent(v, feed, curves)
+
+    @staticmethod
+    def _vent(v: Numbers, feed: Stream, curves: dict[str, Solubility]) -> None:
+        """From the start of a closed tank, dissolve and evaporate by turns."""
+        for _ in range(_TURNS):
+            tank = _dissolve(v, feed, curves)[1]
+            step = _step(v, tank)
+            if v.given("temperature"):
+                share = step.share_at(v.temperature, tank.pressure)
+            else:
+                share, v["temperature"] = step.with_enthalpy(
+                    tank.enthalpy() + v.heat_duty - _duty(v, tank), tank.pressure
+                )
+            tank = step.at(share, v.temperature, tank.pressure)
+            v["vapour_share"], v["liquor_flow"], v["heat_duty"] = share, tank.liquid_flow, _duty(v, tank)
 
     @classmethod
     def prove(cls, v: Numbers) -> None:
@@ -171,6 +208,7 @@ class DissolverData(ParticleUnit):
             return
         if not any(v.materials[name].volatile and flow > 0 for name, flow in product.liquid.items()):
             v.warn("no solvent enters", "no_effect")
+        v.warnings += liquor_warnings(product) if "vapour" in v.outlets else []
         for name, curve in cls._salts(v, product).items():
             if product.liquid[name] > 1e-6 * v.liquor_flow * curve.saturation(v.temperature):
                 v.warnings += curve.warnings(v.temperature)

@@ -50,14 +50,13 @@ from solidsheet.unit_models.core.numbers import Numbers, root_between
 from solidsheet.unit_models.core.parameters import Input, Margin, OneOf, Result
 from solidsheet.unit_models.core.scope import Scope
 from solidsheet.unit_models.laws import steam_chest
-from solidsheet.unit_models.laws.vapour_liquid import VapourLiquid, given_rise, liquor_warnings
-
-#: Beyond so many times its solubility, a solute adds nothing to the rise. That corner is clear of saturation.
-_HOLDS = 1.1
+from solidsheet.unit_models.laws.vapour_liquid import CLEAR_OF_SATURATION, VapourLiquid, given_rise, liquor_warnings
 
 
 def _step(v: Scope) -> VapourLiquid:
-    return VapourLiquid(v.inlets["liquor"].but(gas={}), v.settings.context.folder, rise=given_rise(v), holds=_HOLDS)
+    return VapourLiquid(
+        v.inlets["liquor"].but(gas={}), v.settings.context.folder, rise=given_rise(v), holds=CLEAR_OF_SATURATION
+    )
 
 
 def _solvent(step: VapourLiquid) -> Value:

@@ -38,6 +38,7 @@ from idaes.core import declare_process_block_class
 
 from solidsheet.data.errors import InputError
 from solidsheet.data.quantities import show
+from solidsheet.properties.physics import Breach
 from solidsheet.properties.stream import ATMOSPHERE, TRACE, Stream, combined
 from solidsheet.solver.functions import Value, total, where_less
 from solidsheet.unit_models.core.base import ParticleUnit, Ports
@@ -226,6 +227,12 @@ class FlashData(ParticleUnit):
         """The start solves the unit's own equations, along a share with which every target is monotone."""
         cls.guess(v)
         cls.read_margins(v)
+
+    @classmethod
+    def accounts_for(cls, v: Numbers, role: str, breach: Breach) -> bool:
+        """A given `boiling_point_rise` says where the liquor boils, and an isotherm where the moisture does."""
+        law = v.has("isotherm.model") if breach.component == "moisture" else given_rise(v) is not None
+        return breach.code == "boiling" and law and not v.has("efficiency")
 
     @classmethod
     def check(cls, v: Numbers) -> None:

@@ -51,23 +51,19 @@ effectiveness-NTU relations.
 
 from __future__ import annotations
 
+from functools import cache
+
 import numpy as np
 from idaes.core import declare_process_block_class
 
 from solidsheet.data.quantities import show
 from solidsheet.properties.stream import TRACE, TRACE_CAPACITY, Stream
-from solidsheet.solver.functions import Value, log, sqrt, tanh, where_less
+from solidsheet.solver.functions import Value, log, sqrt, tanh, total, where_less
 from solidsheet.unit_models.core.base import ParticleUnit, Ports
 from solidsheet.unit_models.core.numbers import Numbers, root_between
 from solidsheet.unit_models.core.parameters import Input, Margin, OneOf, Option, Result, When
 from solidsheet.unit_models.core.scope import Scope
-from solidsheet.unit_models.laws.condensation import (
-    condensed,
-    equilibrium_residual,
-    flash,
-    uncondensed_share,
-    vapour_option,
-)
+from solidsheet.unit_models.laws.condensation import condensing, vapour_option
 from solidsheet.unit_models.laws.slurry import lumped
 from solidsheet.unit_models.residence.mixing import Mixing, PlugFlow, mixing_of, mixing_parameters
 
@@ -75,6 +71,7 @@ _ARRANGEMENTS = ("counter_current", "co_current", "mixed_hot", "mixed_cold", "co
 _TARGETS = ("heat_duty", "hot_temperature", "cold_temperature", "approach")
 #: K. It lets no duty between inlets of one temperature mean no surface.
 _TRACE_DIFFERENCE = 1e-9
+_gauss = cache(np.polynomial.legendre.leggauss)
 
 
 def counter_current_resistance(conductance: Value, hot: Value, cold: Value, cells: Value = None) -> Value:
@@ -96,9 +93,12 @@ def _trace_capacity(v: Scope) -> Value:
 
 
 def _mean_capacity(stream: Stream, outlet: Value) -> Value:
-    """W/K, by Simpson's rule."""
-    middle, end = (stream.but(temperature=t).heat_capacity() for t in ((stream.temperature + outlet) / 2, outlet))
-    return (stream.heat_capacity() + 4 * middle + end) / 6
+    """W/K, by a rule of Gauss that is exact for its materials' polynomials."""
+    terms = [len(stream.materials[name].phase(phase).heat_capacities) for phase, name, _ in stream.parts()]
+    nodes, weights = _gauss((max(terms, default=1) + 1) // 2)
+    temperatures = (stream.temperature + (outlet - stream.temperature) * (1 + node) / 2 for node in nodes.tolist())
+    capacities = (stream.but(temperature=temperature).heat_capacity() for temperature in temperatures)
+    return total(capacity * weight / 2 for capacity, weight in zip(capacities, weights.tolist(), strict=True))
 
 
 def _transferred(v: Scope, mixing: Mixing, conductance: Value, hot: Value, cold: Value) -> Value:
@@ -158,9 +158,10 @@ class HeatExchangerData(ParticleUnit):
         released = hot.sensible_heat() - cooled.sensible_heat()
         if v.arrangement == "condensing":
             left = v.unknown("uncondensed", "", "Share of the vapour that stays in the gas", nominal=1.0)
-            v.equation("equilibrium", equilibrium_residual(hot, v.vapour, left, v.hot_temperature))
-            v.result("condensation", hot.gas.get(v.vapour, 0.0) * (1 - left))
-            cooled = condensed(hot, v.vapour, left, v.hot_temperature)
+            step = condensing(hot, v.vapour)
+            v.equation("equilibrium", step.residual(left, v.hot_temperature, hot.pressure))
+            cooled = step.at(left, v.hot_temperature, hot.pressure)
+            v.result("condensation", hot.gas_flow - cooled.gas_flow)
             released = hot.enthalpy() - cooled.enthalpy()
         absorbed = warmed.sensible_heat() - cold.sensible_heat()
         v.equation("hot_balance", v.heat_duty, released + trace_capacity * (hot.temperature - v.hot_temperature))
@@ -206,7 +207,8 @@ class HeatExchangerData(ParticleUnit):
             trial.values |= {"heat_duty": duty, "hot_temperature": outlet_temperature(hot, -duty)}
             trial.values["cold_temperature"] = outlet_temperature(cold, duty)
             if v.arrangement == "condensing":
-                v["uncondensed"], trial.values["hot_temperature"] = flash(hot, v.vapour, duty, trace_capacity)
+                state = condensing(hot, v.vapour).with_enthalpy(hot.enthalpy() - duty, hot.pressure, trace_capacity)
+                v["uncondensed"], trial.values["hot_temperature"] = state
             trial.values["approach"] = _approach(trial)
             return passed(v.conductance) - duty if target is None else trial[target] - v[target]
 
@@ -229,7 +231,8 @@ class HeatExchangerData(ParticleUnit):
         trace, end = trace_capacity * (hot.temperature - cold.temperature), cold.temperature
         cooled = hot.but(temperature=end)
         if v.arrangement == "condensing":
-            cooled = condensed(hot, v.vapour, uncondensed_share(hot, v.vapour, end), end)
+            step = condensing(hot, v.vapour)
+            cooled = step.at(step.share_at(end, hot.pressure), end, hot.pressure)
         duties = (hot.enthalpy() - cooled.enthalpy(), cold.sensible_heat(hot.temperature) - cold.sensible_heat())
         return min(duties, key=abs) + trace
 

@@ -17,13 +17,14 @@ from solidsheet.data.errors import InputError
 from solidsheet.data.quantities import show
 from solidsheet.properties.activity import Liquor, boiling_point
 from solidsheet.properties.physics import Breach
-from solidsheet.properties.stream import TRACE, Stream, added
+from solidsheet.properties.stream import TRACE, Stream
 from solidsheet.solver.functions import Value, total, where_less
 from solidsheet.unit_models.core.base import ParticleUnit
 from solidsheet.unit_models.core.numbers import Numbers, root_between
 from solidsheet.unit_models.core.parameters import Declaration, Input, Margin, OneOf, Option, Result, Settings, When
 from solidsheet.unit_models.core.scope import Scope
-from solidsheet.unit_models.laws.condensation import volatile_material
+from solidsheet.unit_models.laws.condensation import condensing, volatile_material
+from solidsheet.unit_models.laws.vapour_liquid import vapours
 
 __all__ = [
     "FLOATING",
@@ -124,18 +125,12 @@ def has_chest(v: Scope) -> bool:
     return _is_live(v) or "steam" in v.settings.inlets
 
 
-def _vapours(steam: Stream) -> dict[str, Value]:
-    materials = steam.materials
-    return {name: flow for name, flow in steam.gas.items() if materials[name].volatile and materials[name].antoine}
-
-
 def _condensate(steam: Stream, temperature: Value, uncondensed: Value = None) -> Stream:
-    vapours = _vapours(steam)
-    gas = {name: flow for name, flow in steam.gas.items() if name not in vapours}
-    if uncondensed is not None:
-        gas |= {name: flow * uncondensed for name, flow in vapours.items()}
-        vapours = {name: flow * (1 - uncondensed) for name, flow in vapours.items()}
-    return steam.but(liquid=added([steam.liquid, vapours]), gas=gas, temperature=temperature)
+    step = condensing(steam)
+    if uncondensed is None:
+        return step.condensed(temperature)
+    left = {name: flow * uncondensed for name, flow in step.solvents.items()}
+    return step.with_vapour(left, temperature, steam.pressure, uncondensed)
 
 
 def _released(steam: Stream, temperature: Value, uncondensed: Value = None) -> Value:
@@ -173,9 +168,9 @@ def _live_steam(v: Scope) -> None:
 
 
 def _steam_fed(v: Scope, steam: Stream) -> None:
-    vapours, uncondensed = _vapours(steam), None
+    flows, uncondensed = vapours(steam), None
     temperature = v.unknown("steam_temperature", start=373.15, lower=_COLDEST, upper=_HOTTEST)
-    pressure = v.define("steam_pressure", Liquor(v.materials, vapours).vapour_pressure(vapours, temperature))
+    pressure = v.define("steam_pressure", Liquor(v.materials, flows).vapour_pressure(flows, temperature))
     if not _is_rated(v):
         v.equation("chest_pressure", pressure, steam.pressure)
     elif not v.has(HOLDING):
@@ -183,7 +178,7 @@ def _steam_fed(v: Scope, steam: Stream) -> None:
         beyond = uncondensed + pressure / steam.pressure - 1
         v.equation("chest_pressure", uncondensed, where_less(beyond, 0.0, 0.0, beyond))
     v.equation("condensation", v.heat_duty, _released(steam, temperature, uncondensed))
-    v.result("steam_flow", total(vapours.values()) * (1 if uncondensed is None else 1 - uncondensed))
+    v.result("steam_flow", total(flows.values()) * (1 if uncondensed is None else 1 - uncondensed))
     if "condensate" in v.settings.outlets:
         v.outlet("condensate", _condensate(steam, temperature, uncondensed).but(pressure=pressure))
 
@@ -192,8 +187,7 @@ def supply_temperature(v: Numbers) -> float:
     """K: where the steam condenses at the pressure that it comes with."""
     if _is_live(v):
         return boiling_point(v.materials[v.steam_material], v.steam_pressure)
-    steam = v.inlets["steam"]
-    return Liquor(v.materials, vapours := _vapours(steam)).boiling_temperature(vapours, steam.pressure)
+    return condensing(v.inlets["steam"]).bubble_point()
 
 
 def _chest_temperature(v: Numbers, temperature: float) -> float:
@@ -239,7 +233,7 @@ def validate_chest(v: Numbers) -> None:
         return
     for role in (role for role in ("vapour", "condensate") if role not in outlets):
         raise InputError("is missing, and a vessel with the inlet `steam` needs it", f"outlets.{role}")
-    if not _vapours(v.inlets["steam"]):
+    if not vapours(v.inlets["steam"]):
         raise InputError("carries no vapour that could condense; write steam as gas = { water = ... }", "inlets.steam")
 
 
@@ -250,7 +244,7 @@ def check_chest(v: Numbers) -> None:
     if (left := v.values.get("uncondensed", 0.0)) > _MINOR:
         text = f"{left:.1%} of the steam blows through with the condensate, since the chest is too small for it"
         v.warn(f"{text}; for as much steam as it takes, give a steam_pressure", "operating_limit")
-    if (others := 1 - total(_vapours(steam).values()) / steam.gas_flow) > 10 * _MINOR:
+    if (others := 1 - total(vapours(steam).values()) / steam.gas_flow) > 10 * _MINOR:
         v.warn(f"{others:.1%} of the steam is other gases, which would lower its dew point", "not_modelled")
 
 

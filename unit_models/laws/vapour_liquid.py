@@ -43,9 +43,21 @@ from solidsheet.solver.functions import Value, clip, exp, log, total, where_less
 from solidsheet.unit_models.core.numbers import Numbers, root_between
 from solidsheet.unit_models.core.scope import Scope
 
-__all__ = ["COLDEST", "HOTTEST", "VapourLiquid", "equilibrate", "given_rise", "liquor_warnings", "size_shares"]
+__all__ = [
+    "CLEAR_OF_SATURATION",
+    "COLDEST",
+    "HOTTEST",
+    "VapourLiquid",
+    "equilibrate",
+    "given_rise",
+    "liquor_warnings",
+    "size_shares",
+    "vapours",
+]
 
 COLDEST, HOTTEST = 100.0, 4000.0  # K, as for any stream
+#: The `holds` of a liquor that may be just saturated, which keeps the corner in its vapour pressure away from there.
+CLEAR_OF_SATURATION = 1.1
 #: k. A small one keeps Newton's method on the branch with two phases until the share leaves its range.
 _WEIGHT = 0.01
 #: The least share of a solvent that either phase is taken to have, which gives an absent phase a composition.
@@ -54,6 +66,12 @@ _LEAST = 1e-12
 
 def _least(a: Value, b: Value) -> Value:
     return where_less(a, b, a, b)
+
+
+def vapours(stream: Stream) -> dict[str, Value]:
+    """The part of its gas that can condense."""
+    materials = stream.materials
+    return {name: flow for name, flow in stream.gas.items() if materials[name].volatile and materials[name].antoine}
 
 
 class VapourLiquid:
@@ -83,7 +101,7 @@ class VapourLiquid:
         self._passing, liquid = ({}, stream.liquid) if condensing is None else (dict(stream.liquid), {})
         self._moisture = {k: x for k, x in stream.solid_totals.items() if materials[k].volatile and condensing is None}
         if condensing is None:
-            condensing = [name for name in stream.gas if materials[name].volatile and materials[name].antoine]
+            condensing = vapours(stream)
         pooled = added([liquid, self._moisture])
         pooled = added([pooled, {name: x for name, x in stream.gas.items() if name in condensing or name in pooled}])
         self.liquor = Liquor(materials, pooled, rise)
@@ -182,6 +200,11 @@ class VapourLiquid:
         """The whole stream, with its solvents divided by this share."""
         return self.with_vapour(self.vapour(share, temperature), temperature, pressure, share)
 
+    def condensed(self, temperature: Value) -> Stream:
+        """The whole stream at its own pressure, with no solvent left in the gas."""
+        stream = self.with_vapour(dict.fromkeys(self.solvents, 0.0), temperature, self.stream.pressure, 0.0)
+        return stream.but(gas=self._permanent)
+
     def with_vapour(self, vapour: Mapping[str, Value], temperature: Value, pressure: Value, share: Value) -> Stream:
         """The whole stream with these flows of vapour. An isotherm is read at the gas that `share` gives."""
         stream, rest = self.stream, {name: flow - vapour[name] for name, flow in self.solvents.items()}
@@ -233,6 +256,10 @@ class VapourLiquid:
         """In numbers, the temperature at which two phases are in equilibrium with this share."""
         ends = [boiling_point(solvent, end) for solvent in self.liquor.solvents.values() for end in (1.0, pressure)]
         return root_between(lambda t: self.excess(share, t, pressure), min(ends), max(ends) + 300, digits=13)
+
+    def bubble_point(self) -> float:
+        """In numbers, where all its solvents, with no other gas, begin to boil at its own pressure."""
+        return self.liquor.boiling_temperature(self.solvents | self.solutes, self.stream.pressure)
 
     def boiling_pressure(self, share: float, temperature: float) -> float:
         """In numbers, the pressure at which they are."""

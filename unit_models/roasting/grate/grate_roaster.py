@@ -116,13 +116,13 @@ from idaes.core import declare_process_block_class
 from solidsheet.data.errors import InputError
 from solidsheet.data.quantities import show
 from solidsheet.properties.gas import split_air
-from solidsheet.properties.stream import TRACE, TRACE_CAPACITY, Stream, added, combined
+from solidsheet.properties.stream import TRACE, Stream, added, combined
 from solidsheet.solver.functions import Value, clip, total, where_less
 from solidsheet.unit_models.core.base import ParticleUnit, Ports
 from solidsheet.unit_models.core.numbers import Numbers
 from solidsheet.unit_models.core.parameters import Input, Margin, Option, Result, When
 from solidsheet.unit_models.core.scope import Scope
-from solidsheet.unit_models.laws.condensation import condensed, equilibrium_residual, flash
+from solidsheet.unit_models.laws.condensation import condensing
 from solidsheet.unit_models.laws.mixture import mixed
 from solidsheet.unit_models.laws.solvents import other_solvents
 from solidsheet.unit_models.numerics.collocation import weighted
@@ -274,17 +274,18 @@ class GrateRoasterData(ParticleUnit):
             return gas
         flows = {name: v.define(f"exhaust_{name}", flow, "kg/s", "With any mist") for name, flow in gas.gas.items()}
         gas = gas.but(gas=flows)
-        v.estimate("uncondensed", lambda: flash(gas, "water", 0.0, TRACE_CAPACITY)[0])
+        step = condensing(gas, "water")
+        v.estimate("uncondensed", lambda: step.with_enthalpy(gas.enthalpy(), gas.pressure)[0])
         left, water = v.unknown("uncondensed", "", "Share of the exhaust's water that is vapour"), v.materials["water"]
         latent = water.phase("gas").formation_enthalpy - water.phase("liquid").formation_enthalpy
 
         def balance(temperature: Value) -> Value:
-            cooled = condensed(gas, "water", left, temperature)
+            cooled = step.at(left, temperature, gas.pressure)
             return cooled.sensible_heat() - cooled.liquid["water"] * latent - heat
 
         temperature = v.solve("exhaust_temperature", balance, 100, 4000, "K", "With its mist")
-        v.equation("mist", equilibrium_residual(gas, "water", left, temperature))
-        return condensed(gas, "water", left, temperature)
+        v.equation("mist", step.residual(left, temperature, gas.pressure))
+        return step.at(left, temperature, gas.pressure)
 
     @staticmethod
     def _leave(v: Scope, role: str, stream: Stream, others: list[Stream]) -> Stream:

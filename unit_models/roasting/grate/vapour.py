@@ -12,8 +12,8 @@ from collections.abc import Sequence
 import numpy as np
 
 from solidsheet.properties import gas
+from solidsheet.properties.activity import boiling_point
 from solidsheet.solver.functions import Value, clip, log, sqrt, stack, total, where_less
-from solidsheet.unit_models.laws.condensation import boiling_point
 from solidsheet.unit_models.numerics.collocation import weighted
 from solidsheet.unit_models.roasting.grate.bed import Bed
 from solidsheet.unit_models.roasting.grate.collocation import RADAU, decayed
