@@ -12,7 +12,7 @@ _CLOSURE = 1e-6
 _KELVIN = 0.1
 _GROWTH = 1.03  # of a breach, below which a unit only passes it on
 _CRYSTALLIZERS = ("crystallizer", "batch_crystallizer", "oslo_crystallizer")
-_DRYERS = ("fluid_bed_dryer", "spray_dryer")
+_DRYERS = ("fluid_bed_dryer", "spray_dryer", "rotary_dryer")
 _SEPARATORS = (
     *("screen", "multi_deck_screen", "air_classifier", "rotor_separator", "cyclone", "reverse_flow_cyclone", "filter"),
     *("hydrocyclone", "settler", "centrifuge"),
@@ -32,6 +32,7 @@ _DUTIES = {
     "granulator": lambda v: v["energy_input"] if "separation_heat" in v else v["heat_duty"] - v.get("heat_loss", 0.0),
     "fluid_bed_dryer": lambda v: v["heat_input"] - v["heat_loss"],
     "spray_dryer": lambda v: v["infrared_power"] * v["infrared_efficiency"] - v["heat_loss"],
+    "rotary_dryer": lambda v: -v["heat_loss"],
     "grate_roaster": lambda v: v["heat_duty"] + v.get("enthalpy_mismatch", 0.0),
 }
 
