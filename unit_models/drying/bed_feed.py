@@ -12,11 +12,17 @@ from solidsheet.unit_models.core.scope import Scope
 from solidsheet.unit_models.drying.dehydration import Dehydration
 from solidsheet.unit_models.drying.wet_feed import WetSolid, split_liquid
 
-__all__ = ["BedFeed"]
+__all__ = ["LONGEST_STAY", "BedFeed"]
+
+#: s. The residence time of a bed that is given a holdup and no feed.
+LONGEST_STAY = 1e9
 
 
 class BedFeed:
-    """`dry` and `wet` are the kg/s of dry solid and of moisture in each class of the `particles`."""
+    """`dry` and `wet` are the kg/s of dry solid and of moisture in each class of the `particles`.
+
+    A feed that stops has no moisture or `sizes` of its own. They change smoothly to those of a dry, even trickle.
+    """
 
     def __init__(self, v: Scope) -> None:
         inlets = v.inlets["gas"], v.inlets["solids"]
@@ -24,7 +30,8 @@ class BedFeed:
         held, self.liquid = split_liquid(whole)
         flows = added([whole.solid_totals, held])
         self.dehydration = Dehydration(v, flows)
-        self.solid = WetSolid(v, added([flows, dict.fromkeys(self.dehydration.made, np.float64(0.0))]), whole)
+        flows = added([flows, dict.fromkeys(self.dehydration.made, np.float64(0.0))])
+        self.solid = WetSolid(v, flows, whole, lambda _: v.holdup / LONGEST_STAY)
         self.solvent = self.solid.solvent
         self.air = self.solvent.carrier(whole.but(solids={}, liquid={}))
         self.grid, nothing = whole.grid, np.zeros(len(whole.grid))
@@ -33,10 +40,11 @@ class BedFeed:
         absent = dict.fromkeys([*self.solvent.shares, *self.dehydration.made], nothing)
         solids = added([whole.solids, {name: shares * flow for name, flow in held.items()}, absent])
         self.particles = whole.but(solids=solids, liquid={}, gas={}, temperature=inlets[1].temperature)
-        self.dry, self.wet = shares * self.solid.flow, sum(solids[name] for name in self.solvent.shares)
+        self.dry, self.wet = shares * self.solid.fed, sum(solids[name] for name in self.solvent.shares)
         self.enthalpy = total(stream.enthalpy() for stream in inlets)
-        surface = total(self.dry / self.grid.diameters)
-        v.define("sauter_diameter", self.solid.flow / surface)
+        self._trickle = self.solid.flow - self.solid.fed
+        self.sizes = self.dry + self._trickle / len(nothing)
+        v.define("sauter_diameter", self.solid.flow / total(self.sizes / self.grid.diameters))
 
     def dry_part(self, solids: Mapping[str, np.ndarray]) -> np.ndarray:
         """All but the moisture, by class."""
@@ -45,7 +53,7 @@ class BedFeed:
     def moisture(self) -> np.ndarray:
         """Of each class. One that holds under a millionth of the solids is given the mean."""
         mean, dry = self.solid.moisture, self.dry
-        return (self.wet - dry * mean) * dry / (dry**2 + (1e-6 * self.solid.flow) ** 2) + mean
+        return (self.wet - dry * mean) * dry / (dry**2 + (1e-6 * self.solid.flow + self._trickle) ** 2) + mean
 
     def other_heat(self, v: Scope, losses: Sequence[np.ndarray]) -> Value:
         """What the bed gains besides the enthalpies of `particles` and `air`.

@@ -9,13 +9,10 @@ import numpy as np
 from solidsheet.properties.stream import Stream, added
 from solidsheet.unit_models.core.numbers import Numbers
 from solidsheet.unit_models.drying.air import steady_air
-from solidsheet.unit_models.drying.bed_feed import BedFeed
+from solidsheet.unit_models.drying.bed_feed import LONGEST_STAY, BedFeed
 from solidsheet.unit_models.residence.mixing import mixing_of
 
-__all__ = ["LONGEST_STAY", "BedStart"]
-
-#: s. The residence time of a bed that is given a holdup and no feed.
-LONGEST_STAY = 1e9
+__all__ = ["BedStart"]
 
 
 class BedStart:
@@ -34,7 +31,7 @@ class BedStart:
 
     def set_size(self) -> None:
         """The holdup from the residence time, or the other way round."""
-        v, product = self._v, self._feed.solid.flow - self.released
+        v, product = self._v, self._feed.solid.fed - self.released
         v["residence_time"] = min(v.holdup / product, LONGEST_STAY)
         v["holdup"] = v.residence_time * product
 

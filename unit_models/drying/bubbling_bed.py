@@ -28,6 +28,7 @@ from solidsheet.unit_models.drying.air import adiabatic_saturation
 from solidsheet.unit_models.drying.bed_feed import BedFeed
 from solidsheet.unit_models.drying.bed_start import BedStart
 from solidsheet.unit_models.drying.curves import Periods
+from solidsheet.unit_models.drying.kinetics import drying_time
 from solidsheet.unit_models.drying.vapour_diffusion import vapour_diffusivity
 from solidsheet.unit_models.laws.fluidization import GRAVITY, archimedes, wen_yu
 from solidsheet.unit_models.laws.isotherms import activity
@@ -116,7 +117,7 @@ class BubblingBed:
         colburn = above_30 * 1.77 * re**-0.44 + (1 - above_30) * 5.70 * re**-0.78
         h = v.define("heat_transfer", c * flux * colburn * (c * mu / lam) ** (-2 / 3))
         v.define("mass_transfer", h * rho_dry * diffusivity / lam)
-        v.define("exposure", 6 * v.residence_time / (dry_density * d), "m2 s/kg", "Surface times residence time")
+        v.define("exposure", 6 * drying_time(v) / (dry_density * d), "m2 s/kg", "Surface times residence time")
         return dry_density * (1 - eps) * (1 - delta)
 
     def _bubbles(self) -> tuple[Value, Value, Value]:
@@ -148,7 +149,7 @@ class BubblingBed:
 
     def equations(self) -> tuple[np.ndarray, Value]:
         """The moisture of each class, and the enthalpy flow of the exhaust."""
-        v, solid, air, dry = self.v, self.solid, self.air, self.feed.dry
+        v, solid, air = self.v, self.solid, self.air
         humidity = v.unknown("dense_humidity", start=0.01, nominal=0.01)
         temperature = v.unknown("dense_temperature", start=320.0, lower=200, upper=1500)
         v.equation("bed_volume", v.holdup, self._structure() * v.area * v.bed_height)
@@ -166,12 +167,12 @@ class BubblingBed:
         staying = exp(-np.outer(self.particles.grid.diameters, middles) / v.sauter_diameter)
         moisture = np.asarray(staying * np.diff(stack(u0, u))).sum(axis=1) + u0
         moisture = v.define("mean_moisture", moisture, doc="Each class's steady moisture", nominal=1e-3)
-        survival = np.asarray(staying * dry[:, None]).sum(axis=0) / solid.flow
+        survival = np.asarray(staying * self.feed.sizes[:, None]).sum(axis=0) / solid.flow
         survival = v.define(
             "survival", survival, doc="Share of the feed that gets this far in its history", nominal=1.0
         )
         enthalpies = solid.enthalpy(stack(u0, u), stack(t0, t))
-        solids_heat = solid.flow * total(survival * np.diff(enthalpies))
+        solids_heat = solid.fed * total(survival * np.diff(enthalpies))
 
         share, humidity_left, heat_left = self._bubbles()
         top = humidity + (self._entering - humidity) * humidity_left

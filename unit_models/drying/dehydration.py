@@ -16,7 +16,7 @@ from solidsheet.solver.functions import Value, smooth_max, total
 from solidsheet.unit_models.core.numbers import Numbers
 from solidsheet.unit_models.core.parameters import Context, Input, Option, Records, Result
 from solidsheet.unit_models.core.scope import Scope
-from solidsheet.unit_models.drying.kinetics import LEAST_SHARE, arrhenius
+from solidsheet.unit_models.drying.kinetics import LEAST_SHARE, arrhenius, drying_time
 from solidsheet.unit_models.residence.mixing import Mixing
 
 __all__ = ["DEHYDRATION", "DEHYDRATION_RESULTS", "Dehydration"]
@@ -78,7 +78,7 @@ class Dehydration:
                 1 - gas.relative_humidity(around, WATER) / step.least_humidity(around.temperature), 0.0, 1e-4
             )
             rate = table["rate_constant"] * arrhenius(table, "activation_energy", around.temperature) * drive
-            shares.append(LEAST_SHARE + (1 - LEAST_SHARE) * mixing.transfer(rate * self._v.residence_time))
+            shares.append(LEAST_SHARE + (1 - LEAST_SHARE) * mixing.transfer(rate * drying_time(self._v)))
         return shares
 
     def _passed(self, solids: Mapping[str, np.ndarray], shares_left: Sequence[Value]) -> list[np.ndarray]:
@@ -104,12 +104,12 @@ class Dehydration:
         for k, loss in enumerate(losses, 1):
             v[f"hydrate_loss_{k}"] = loss
 
-    def equations(self, fed: Stream, discharge: Stream, around: Stream, mixing: Mixing) -> None:
+    def equations(self, fed: Stream, bed: Stream, around: Stream, mixing: Mixing) -> None:
         """Each hydrate in the bed reacts at first order, with the constant that gives its steady conversion."""
         v, shares = self._v, self._shares_left(around, mixing)
         for k, (step, loss, share) in enumerate(zip(self.steps, self.losses(), shares, strict=True), 1):
             left = v.define(f"hydrate_left_{k}", share, doc=f"Share of {step.hydrate} that is left", nominal=1.0)
-            v.equation(f"dehydration_{k}", loss * left, discharge.solids[step.hydrate] * (1 - left))
+            v.equation(f"dehydration_{k}", loss * left, bed.solids[step.hydrate] * ((1 - left) / drying_time(v)))
         if self.steps:
             v.result("hydrate_water", self.water(self.losses()))
             most = self.water(self._passed(fed.solids, [0.0] * len(self.steps)))

@@ -11,7 +11,7 @@ from functools import cache
 import numpy as np
 from scipy.optimize import brentq
 
-from solidsheet.solver.functions import Value, exp, polynomial, sqrt, tanh, where_less
+from solidsheet.solver.functions import Value, as_array, exp, polynomial, sqrt, tanh, where_less
 from solidsheet.unit_models.residence.mixing import Mixed, Mixing, PlugFlow
 
 __all__ = ["mean_sphere", "slowest_decay", "sphere"]
@@ -52,14 +52,20 @@ def _series(mixing: Mixing, fourier: Value, biot: Value) -> Value:
     The late terms lie so close that their sum is the integral of 6 Bi^2 W/(pi b^2 (b^2 + (Bi - 1)^2)) db. The last
     single term gets the weight that makes all add up to 1.
     """
-    *squares, beyond = (_squared_root(n, biot) for n in range(1, _TERMS + 2))
-    terms = [(square, 6 * biot**2 / (square * (square + biot * (biot - 1)))) for square in squares[:-1]]
-    start = (sqrt(squares[-1]) + sqrt(beyond)) / 2
+
+    def defined(name: str, items: list[Value]) -> list[Value]:
+        return list(mixing.define(f"sphere_{name}", np.stack([as_array(item) for item in items])))
+
+    *squares, beyond = defined("roots", [_squared_root(n, biot) for n in range(1, _TERMS + 2)])
+    last = squares.pop()
+    shares = [6 * biot**2 / (square * (square + biot * (biot - 1))) for square in squares]
+    start = (sqrt(last) + sqrt(beyond)) / 2
     nodes, weights = np.polynomial.legendre.leggauss(_POINTS)
     for node, weight in zip(((1 + nodes) / 2).tolist(), weights.tolist(), strict=True):
-        square = start**2 / node**4
-        terms.append((square, 6 * node * weight / math.pi * biot**2 / (start * (square + (biot - 1) ** 2))))
-    terms.append((squares[-1], 1 - sum(share for _, share in terms)))
+        squares.append(start**2 / node**4)
+        shares.append(6 * node * weight / math.pi * biot**2 / (start * (squares[-1] + (biot - 1) ** 2)))
+    shares = defined("weights", shares)
+    terms = zip([*squares, last], [*shares, 1 - sum(shares)], strict=True)
     return sum(mixing.transfer(fourier * square) * share for square, share in terms)
 
 

@@ -161,11 +161,17 @@ from solidsheet.unit_models.core.numbers import Numbers
 from solidsheet.unit_models.core.parameters import Input, Margin, OneOf, Option, Result, When
 from solidsheet.unit_models.core.scope import LEVEL_LAG, Scope
 from solidsheet.unit_models.drying.air import reject_without_gas
-from solidsheet.unit_models.drying.bed_feed import BedFeed
-from solidsheet.unit_models.drying.bed_start import LONGEST_STAY, BedStart
+from solidsheet.unit_models.drying.bed_feed import LONGEST_STAY, BedFeed
+from solidsheet.unit_models.drying.bed_start import BedStart
 from solidsheet.unit_models.drying.bubbling_bed import AGES, BUBBLING_RESULTS, BubblingBed, bubbling_parameters
 from solidsheet.unit_models.drying.dehydration import DEHYDRATION, DEHYDRATION_RESULTS
-from solidsheet.unit_models.drying.kinetics import LEAST_SHARE, final_moisture, kinetics_parameters, share_left
+from solidsheet.unit_models.drying.kinetics import (
+    LEAST_SHARE,
+    drying_time,
+    final_moisture,
+    kinetics_parameters,
+    share_left,
+)
 from solidsheet.unit_models.drying.limits import DRYER_MARGINS, check_solvent, check_transport, report_margins, undried
 from solidsheet.unit_models.laws.fluidization import todes_minimum, todes_terminal
 from solidsheet.unit_models.laws.isotherms import ISOTHERM, activity, below_equilibrium, check_range
@@ -244,7 +250,7 @@ class FluidBedDryerData(ParticleUnit):
     @classmethod
     def equations(cls, v: Scope) -> None:
         feed, mixing = BedFeed(v), mixing_of(v)
-        solvent, hydrates = feed.solvent, feed.dehydration
+        solvent, hydrates, stay = feed.solvent, feed.dehydration, drying_time(v)
         names, solvents, classes = list(feed.particles.solids), list(solvent.shares), len(feed.grid)
         mass, accumulation = v.inventory("mass", "kg", "The bed by class and component", [classes, names])
         temperature, warming = v.inventory("bed_temperature", start=320.0)
@@ -277,7 +283,7 @@ class FluidBedDryerData(ParticleUnit):
             v.equation("approach", leaving, temperature + _approach(v, temperature))
             left = cls._share_left(v, feed, solvent.carrier(exhaust), mixing)
             for name, share in solvent.in_equilibrium(v, around).items():
-                removable = (bed.solids[name] - dry * (final_moisture(v) * share)) / v.residence_time
+                removable = (bed.solids[name] - dry * (final_moisture(v) * share)) / stay
                 v.equation(f"drying_{name}", left * evaporated[name], (1 - left) * removable)
             cls._velocity(v, feed, exhaust)
         else:
@@ -291,7 +297,7 @@ class FluidBedDryerData(ParticleUnit):
             around = model.dense_gas()
             v.result("fluidization_number", v.gas_velocity / v.minimum_velocity)
         v.equation("sorption", activity(v.table("isotherm"), equilibrium), solvent.relative_humidity(around))
-        hydrates.equations(feed.particles, discharge, around.but(temperature=temperature), mixing)
+        hydrates.equations(feed.particles, bed, around.but(temperature=temperature), mixing)
         v.result("moisture", total(bed.solid_totals[name] for name in solvents) / held)
         v.result("relative_humidity", solvent.relative_humidity(exhaust))
         report_margins(v, feed.solid, v.values.get("pore_moisture", 0.0))
@@ -393,7 +399,7 @@ class FluidBedDryerData(ParticleUnit):
     @classmethod
     def profiles(cls, v: Numbers) -> dict[str, dict[str, np.ndarray]]:
         feed, product = BedFeed(v), v.outlets["solids"]
-        present = (feed.dry > 1e-6 * feed.solid.flow) & (feed.dry_part(product.solids) > 0)
+        present = (feed.dry > 1e-6 * feed.solid.fed) & (feed.dry_part(product.solids) > 0)
         kept = sum(product.solids[name] for name in feed.solvent.shares)
         by_size = {
             "diameter [m]": feed.grid.diameters[present],

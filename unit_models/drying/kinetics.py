@@ -27,6 +27,7 @@ __all__ = [
     "diffusion_left",
     "diffusion_parameters",
     "diffusivity_at",
+    "drying_time",
     "final_moisture",
     "first_order_rate",
     "kinetics_parameters",
@@ -38,6 +39,7 @@ __all__ = [
 _NOTHING = 1e-8
 #: The least share of what it could lose that a class keeps, which bounds the rate of drying in a transient.
 LEAST_SHARE = 1e-7
+_LONGEST_DRYING = 5e5  # s
 
 
 def diffusion_parameters(when: When | None = None) -> tuple[Declaration, ...]:
@@ -118,6 +120,11 @@ def periods(
     return Periods(initial, table["critical_moisture"], equilibrium, by_size * constant, falling, *hydrate)
 
 
+def drying_time(v: Scope) -> Value:
+    """The residence time, levelled off where a bed hardly discharges. Rates of drying are taken at this age."""
+    return v.residence_time / (1 + (v.residence_time / _LONGEST_DRYING) ** 8) ** 0.125
+
+
 def final_moisture(v: Scope) -> Value:
     """What a particle would dry to in an endless stay."""
     equilibrium = v.equilibrium_moisture
@@ -128,7 +135,7 @@ def share_left(
     v: Scope, solvent: Solvent, diameters: np.ndarray, initial: np.ndarray, air: Stream, mixing: Mixing
 ) -> np.ndarray:
     """(u_out - u_final)/(u_in - u_final) of each class, at the unit's bed temperature and residence time."""
-    table, tau, temperature = v.table("kinetics"), v.residence_time, v.bed_temperature
+    table, tau, temperature = v.table("kinetics"), drying_time(v), v.bed_temperature
     if table["model"] == "diffusion":
         diffusivity = v.define("bed_diffusivity", diffusivity_at(table, temperature), "m2/s", "D in the bed")
         return diffusion_left(table, tau, diameters, diffusivity, mixing)

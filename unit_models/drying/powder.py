@@ -41,8 +41,10 @@ def discharge(v: Scope, spray: Spray, moisture: np.ndarray, temperature: np.ndar
     solid, solvent = spray.solid, spray.solvent
     shares = v.define("powder_shares", _mapped(v.grid, spray, moisture), doc="By class of droplets", nominal=0.1)
     # The solids that an all but clear spray only counts as having can hold free liquid, but bind none.
-    fed, free = total(spray.solids.values()), moisture**4 / (moisture**4 + _FREE**4)
-    held = v.define("liquid_held", moisture * (free * (solid.flow - fed) + fed), "kg/s", "If all were in one class")
+    free = moisture**4 / (moisture**4 + _FREE**4)
+    held = v.define(
+        "liquid_held", moisture * (free * (solid.flow - solid.fed) + solid.fed), "kg/s", "If all were in one class"
+    )
     v.define("evaporation", solid.flow * solid.moisture - total(held * spray.fine_shares.sum(axis=1)))
     dry, wet = shares.sum(axis=0), np.asarray(shares * held[:, None]).sum(axis=0)
     solids = {name: dry * flow for name, flow in spray.solids.items()}

@@ -37,7 +37,7 @@ class Spray:
         spray, air = v.inlets["spray"], v.inlets["gas"]
         held, others = split_liquid(spray)
         self.flows = added([spray.solid_totals, held])
-        self.solid = solid = WetSolid(v, self.flows, air, LEAST_SOLIDS)
+        self.solid = solid = WetSolid(v, self.flows, air, lambda wet: LEAST_SOLIDS * wet)
         self.solvent = solid.solvent
         #: kg/s of the components that dry to a solid.
         self.solids = {name: flow for name, flow in self.flows.items() if name not in self.solvent.shares}

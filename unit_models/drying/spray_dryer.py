@@ -199,7 +199,7 @@ class SprayDryerData(ParticleUnit):
         spray = Spray(v)
         if liquids := undried(v.inlets["spray"], spray.solid.flow):
             v.warn(f"the exhaust carries off {liquids}", "not_modelled")
-        if sum(spray.solids.values()) < 0.99 * spray.solid.flow and spray.solid.flow > 1e6 * TRACE:
+        if spray.solid.fed < 0.99 * spray.solid.flow and spray.solid.flow > 1e6 * TRACE:
             found = f"its moistures and sizes are those for {LEAST_SOLIDS:.2%} of solids"
             v.warn(f"the spray is all but clear liquid: {found}", "model_limit")
         check_range(v.table("isotherm"), v.relative_humidity, v.warn)

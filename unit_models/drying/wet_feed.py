@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 
 import numpy as np
 
@@ -28,22 +28,25 @@ def split_liquid(stream: Stream) -> tuple[dict[str, Value], dict[str, Value]]:
 class WetSolid:
     """The composition of a feed with these flows by component, and its properties per kg of dry solid.
 
-    `air` is the gas that it meets. A feed with less dry solid than the share `least` of its moisture counts as having
-    that much.
+    `air` is the gas that it meets. `fed` is its flow of dry solid, and `flow` that which it counts as having: no less
+    than `least` makes of its flow of moisture.
     """
 
-    def __init__(self, v: Scope, flows: Mapping[str, Value], air: Stream, least: float = 0.0) -> None:
+    def __init__(
+        self, v: Scope, flows: Mapping[str, Value], air: Stream, least: Callable[[Value], Value] | None = None
+    ) -> None:
         self.solvent = solvent_of(v, flows, air)
         dry = {name: flow for name, flow in flows.items() if name not in self.solvent.shares}
-        fed, wet = total(dry.values()), total(flow for name, flow in flows.items() if name not in dry)
-        counted = (fed**4 + (least * wet) ** 4 + TRACE**4) ** 0.25 if least else fed + TRACE
-        self.flow = v.define("dry_feed", counted, "kg/s", "Dry solid fed")
+        wet = total(flow for name, flow in flows.items() if name not in dry)
+        self.fed = self.flow = v.define("dry_feed", total(dry.values()) + TRACE, "kg/s", "Dry solid fed")
+        if least is not None:
+            counted = (self.fed**4 + least(wet) ** 4 + (0.01 * TRACE) ** 4) ** 0.25
+            self.flow = v.define("counted_feed", counted, "kg/s", "Dry solid that the feed counts as having")
         self.moisture = v.define("feed_moisture", wet / self.flow, nominal=1e-3)
         self.shares: dict[str, Value] = dict.fromkeys(dry, 1.0)
         if len(dry) > 1:
-            lacking = counted - fed if least else TRACE
             for name, flow in dry.items():
-                share = (flow + lacking / len(dry)) / self.flow
+                share = (flow + (self.flow - self.fed + TRACE) / len(dry)) / self.flow
                 self.shares[name] = v.define(f"share_of_{name}", share, doc="Share of the dry solid", nominal=1.0)
         self._materials = v.materials
 

@@ -24,7 +24,7 @@ from solidsheet.properties.stream import Stream
 from solidsheet.unit_models.drying.curves import Periods, hydrate_limit
 from solidsheet.unit_models.drying.diffusion import mean_sphere, sphere
 from solidsheet.unit_models.laws import fluidization
-from solidsheet.unit_models.residence.mixing import Cells, Dispersion, Mixed, PlugFlow
+from solidsheet.unit_models.residence.mixing import Cells, Dispersion, Mixed, PlugFlow, distribution
 
 #: Classes of 0.5, 1, 2 and 4 mm.
 OCTAVES = grid(f"{16 / 3} mm", 4, f"{1 / 3} mm", "geometric")
@@ -517,3 +517,65 @@ def test_shipped_case():
     plant.set("units.heater.outlet_temperature", optimum["units.heater.outlet_temperature"] - 10)
     plant.specify(["feeds.air.gas.air"], {"streams.product.moisture": 0.01})
     assert plant.solve()["units.heater.duty"] > optimum.objective
+
+
+@pytest.mark.parametrize("mixing", [{"model": "plug"}, {"model": "dispersion", "peclet": 5}, {"model": "mixed"}])
+def test_a_surface_coefficient_and_gab(mixing):
+    """k_s gives the class of 1 mm Bi = 5, at Fo = 0.1, and the others 2.5 and 10."""
+    kinetics = {"model": "diffusion", "diffusivity": "1e-10 m2/s", "surface_coefficient": "1e-6 m/s"}
+    gab = {"model": "gab", "moisture": 0.01, "c": 10, "k": 0.8}
+    result = check_unit(dryer(kinetics=kinetics, mixing=mixing, isotherm=gab, residence_time="250 s"))
+    _, fed, dried, equilibrium = result.profiles["unit.moisture"].to_numpy().T
+    x, ages = 0.8 * result["units.unit.relative_humidity"], distribution(mixing)
+    assert equilibrium == pytest.approx(0.1 * x / ((1 - x) * (1 + 9 * x)), rel=1e-4)
+    expected = [mean_sphere(ages, np.array([0.1 / k**2]), 5.0 * k)[0] for k in (0.5, 1, 2)]
+    assert (dried - equilibrium) / (fed - equilibrium) == pytest.approx(expected, rel=1e-5)
+
+
+@pytest.mark.parametrize(("build", "water"), [(dryer, 0.1), (bubbling, 0.012)])
+def test_a_table_for_an_isotherm(build, water):
+    table = {"model": "table", "relative_humidities": [0.1, 0.6], "moistures": [0.02, 0.04]}
+    plant = solidsheet.load(build(isotherm=table, water=water))
+    result = plant.solve()
+    assert not result.warnings
+    if build is dryer:
+        expected = np.interp(result["units.unit.relative_humidity"], [0, 0.1, 0.6], [0, 0.02, 0.04])
+        assert result["units.unit.equilibrium_moisture"] == pytest.approx(expected, rel=2e-3)
+    plant.set("feeds.air.temperature", 313.15)
+    plant.set("feeds.wet.solids.water", 5 * water)
+    assert any("holds up to 60%" in warning for warning in plant.solve().warnings)
+
+
+WET_FEED = ("feeds.wet.solids.granulate", "feeds.wet.solids.water")
+
+
+@pytest.mark.parametrize("ramp", [{}, {"over": 100}])
+def test_a_bed_goes_on_drying_while_its_feed_is_shut(compare, ramp):
+    """In so much air that its state is given, it keeps its holdup and dries at k = 1/300 1/s."""
+    kinetics = PERIODS | {"critical_moisture": 0.5, "diffusivity": f"{2 / 600 * 0.5e-3**2 / np.pi**2} m2/s"}
+    plant = solidsheet.load(
+        dryer(air=1e5, shares=(0, 1, 0, 0), kinetics=kinetics, residence_time=None, holdup="600 kg")
+    )
+    changes = [{"path": path, "to": 0, **ramp} for path in WET_FEED]
+    changes += [{"path": path, "to": flow, "at": 600} for path, flow in zip(WET_FEED, (1, 0.1), strict=True)]
+    found = plant.transient(times=[200, 500, 9000], changes=changes).extra["transient"]
+    removable = np.subtract(*(found["series"][f"units.unit.{name}"] for name in ("moisture", "equilibrium_moisture")))
+    early, late = (list(found["time"]).index(time) for time in (200, 500))
+    name = f"Feed shut {'slowly' if ramp else 'at once'}"
+    compare(name, "share left after 300 s", removable[late] / removable[early], np.exp(-1), rel=1e-3)
+    assert found["series"]["streams.product.solids_flow"][late] < 1e-3
+    assert removable[-1] == pytest.approx(removable[0], rel=1e-4)
+
+
+def test_an_empty_bed_fills_before_it_discharges():
+    document = dryer(residence_time=None, holdup="600 kg", dry=0.0, water=0.0)
+    changes = [{"path": path, "to": flow} for path, flow in zip(WET_FEED, (1, 0.1), strict=True)]
+    series = solidsheet.load(document).transient(times=[590, 620], changes=changes).extra["transient"]["series"]
+    assert series["streams.product.solids_flow"][-2:] == pytest.approx(
+        [0, 1 + series["units.unit.moisture"][-1]], abs=1e-3
+    )
+
+
+def test_the_feed_of_a_bubbling_bed_runs_out(bubbling_bed):
+    changes = [{"path": path, "to": 0, "over": 100} for path in WET_FEED]
+    assert bubbling_bed.transient(times=[200], changes=changes).status == "solved"

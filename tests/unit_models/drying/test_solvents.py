@@ -190,3 +190,11 @@ def test_a_cake_of_paracetamol_dries():
     assert not [
         warning for warning in result.warnings if warning.place in ("units.dryer", "streams.api", "streams.vent")
     ]
+
+
+@pytest.mark.parametrize("model", ["diffusion", "balance"])
+def test_a_flooded_dryer_is_an_adiabatic_flash(compare, model):
+    result = solved(dryer(model, {"spirit": 0.5}), {"feeds.wet.solids.granulate": "1e-4 kg/s"})
+    name = f"Nitrogen saturated with ethanol, {model}"
+    compare(name, "temperature, degC", result["streams.exhaust.temperature"] - 273.15, 15.80, abs=0.1)
+    compare(name, "evaporation, kg/s", result["units.unit.evaporation"], 0.07699, rel=0.005)

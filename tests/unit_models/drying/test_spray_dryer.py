@@ -12,7 +12,7 @@ from scipy.optimize import brentq
 from warning_codes import codes
 
 import solidsheet
-from harness import REFERENCE, case, check_unit, grid, solved
+from harness import INPUTS, REFERENCE, case, check_unit, grid, solved
 from solidsheet.data.errors import InputError
 from solidsheet.unit_models.drying.droplets import Surroundings
 
@@ -232,3 +232,39 @@ def test_another_solvent_is_named():
         found for found in solved("spray_dryer", changes, classes=12).warnings if found.code == "not_modelled"
     )
     assert "1 kg/h of spirit" in warning
+
+
+@pytest.mark.parametrize("table", [{"steps": 10, "height": "4 m"}, BALANCE])
+@pytest.mark.parametrize("salt", [1e-9, 0.0])
+def test_a_spray_that_is_all_but_clear_evaporates(table, salt):
+    changes = {"feeds.brine.liquid.NaCl": f"{salt} kg/h", "feeds.brine.liquid.water": "3.6 kg/h"}
+    result = solved(chamber(shares=(0.5, 0.5, 0), **table | {"wall_conductance": None}), changes)
+    latent = 2333e3 + 4190 * (343.15 - 293.15)
+    expected = 343.15 + ((0.07 * 1005 + 0.00056 * 1883) * 80 - 1e-3 * latent) / (0.07 * 1005 + 0.00156 * 1883)
+    assert result["streams.exhaust.temperature"] == pytest.approx(expected, abs=1e-3)
+    assert result["streams.powder.solids_flow"] == pytest.approx(salt / 3600, rel=0.02, abs=1e-17)
+    assert any("all but clear" in warning for warning in result.warnings)
+
+
+@pytest.mark.parametrize("table", [{"steps": 8}, BALANCE])
+def test_the_gas_carries_off_what_is_below_the_cut(table):
+    document = chamber(fines={"cut_size": "40 um", "curve": "plitt", "sharpness": 3}, **table)
+    result, whole = check_unit(document), solved(chamber(**table))
+    powder = whole.states["powder"]
+    carried = np.exp(-0.693 * (powder.grid.diameters / 40e-6) ** 3)
+    for name, flows in powder.solids.items():
+        np.testing.assert_allclose(result.states["exhaust"].solids[name], carried * flows, atol=1e-12)
+    assert result["units.unit.carryover"] == pytest.approx(carried @ powder.by_class / powder.solids_flow)
+    # The fines are at the exhaust's temperature, and the wet, coarse droplets colder.
+    assert result["streams.exhaust.temperature"] == pytest.approx(whole["streams.exhaust.temperature"], abs=0.01)
+    assert result["streams.powder.temperature"] <= powder.temperature + 1e-6
+
+
+def test_a_tower_with_fines_does_what_one_with_a_classifier_does():
+    path, coarse = INPUTS / "plants/spray_with_fines.toml", {"units.tower.steps": 10}
+    changes = {"units.cone": None, "units.tower.fines": {"cut_size": "40 um", "sharpness": 1}}
+    changes |= {"units.tower.outlets": {"solids": "wet_powder", "gas": "dusty"}}
+    ours, theirs = solved(path, coarse | changes, classes=15), solved(path, coarse, classes=15)
+    for name in ("fines.solids_flow", "stack.solids_flow", "wet_powder.moisture", "product.d50", "product.moisture"):
+        assert ours[f"streams.{name}"] == pytest.approx(theirs[f"streams.{name}"], rel=0.01)
+    assert ours["units.tower.carryover"] == pytest.approx(1 - theirs["units.cone.efficiency"], rel=1e-3)
