@@ -29,7 +29,7 @@ REFERENCE_TEMPERATURE = 298.15
 PHASES = ("solid", "liquid", "gas")
 _HYDRATE_KEYS = ("least_humidity", "humidity_slope", "lower_hydrate")
 #: Tables that the modules which use them check for themselves.
-_EXTRAS = ("solubility", "window")
+_EXTRAS = ("solubility", "window", "activity")
 _TRANSPORT = {"viscosity": "Pa s", "conductivity": "W/(m K)"}
 #: The materials that format 1 began with. A case may use any other name for a material of its own, shipped or not.
 _RESERVED = frozenset(
