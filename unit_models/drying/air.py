@@ -7,6 +7,7 @@ from collections.abc import Callable, Mapping
 import numpy as np
 
 from solidsheet.properties import gas
+from solidsheet.properties.activity import boiling_point
 from solidsheet.properties.stream import TRACE, Stream
 from solidsheet.solver.functions import Value
 from solidsheet.unit_models.core.numbers import Numbers, root_between
@@ -15,6 +16,9 @@ from solidsheet.unit_models.drying.solvent import Solvent
 from solidsheet.unit_models.laws.isotherms import activity, moisture_at
 
 __all__ = ["adiabatic_saturation", "reject_without_gas", "steady_air"]
+
+#: Pa. Far above the boiling point at this pressure, a solvent's data give it no heat of evaporation.
+_HIGHEST_PRESSURE = 3e6
 
 
 def adiabatic_saturation(v: Scope, solvent: Solvent, air: Stream) -> tuple[Value, Value]:
@@ -28,7 +32,8 @@ def adiabatic_saturation(v: Scope, solvent: Solvent, air: Stream) -> tuple[Value
         present = solvent.partial_pressure(air.but(temperature=temperature))
         return share + (present - (1 + share) * solvent.vapour_pressure(temperature)) / air.pressure
 
-    temperature = v.solve("wet_bulb_temperature", saturation, 150, 650)
+    hottest = max(boiling_point(v.materials[name], _HIGHEST_PRESSURE) for name in solvent.shares)
+    temperature = v.solve("wet_bulb_temperature", saturation, 150, float(hottest))
     return temperature, taken_up(temperature) / solvent.dry(air).gas_flow
 
 
@@ -49,11 +54,14 @@ def steady_air(
     `approach` is how much warmer the air leaves than solids of a given temperature.
     """
     fed = sum(solids.solid_totals.get(name, 0.0) for name in solvent.shares)
+    least_latent = 0.2 * solvent.latent_heat(300.0)
     heat += contact[0] * air.sensible_heat() + solids.sensible_heat()
 
     def evaporation(temperature: float) -> float:
         leaving = contact[0] * air.sensible_heat(temperature + approach(temperature))
-        return (heat - leaving - solids.sensible_heat(temperature)) / solvent.latent_heat(temperature)
+        return (heat - leaving - solids.sensible_heat(temperature)) / max(
+            solvent.latent_heat(temperature), least_latent
+        )
 
     def around(temperature: float) -> Stream:
         taken_up = max(evaporation(temperature) / contact[1], -solvent.vapour_flow(air))

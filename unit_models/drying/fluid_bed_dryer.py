@@ -1,27 +1,47 @@
 """A continuous fluidized bed dryer, with the moisture of each size class.
 
-Give the size of the bed (`holdup` or `residence_time`), an `isotherm`, and the `kinetics`. Heat the air with a
-`heater` upstream. The feed may be a wet cake: its liquor's water counts as moisture, and what is dissolved in it
-stays on the particles, in proportion to their mass and without changing their size. Other liquids leave with
-the solids, undried, and with the warning `not_dry`. Moistures u are per dry solid.
+Give the size of the bed (`holdup` or `residence_time`), an `isotherm`, and the `kinetics`. Heat the gas with a
+`heater` upstream. The feed may be a wet cake: its liquor's solvent counts as moisture, and what is dissolved in it
+stays on the particles, in proportion to their mass and without changing their size. Moistures u are per dry solid.
+
+## Solvents and gases
+
+The moisture is each liquid of the feed that has a `gas` table and `antoine`: water, ethanol or any other. Other liquids
+leave with the solids, undried, and with the warning `not_dry`. The gas may be any but the solvent's pure vapour. Its
+other vapours pass through, unless the feed lists them, if only with a flow of zero, or lists no solvent at all.
+
+Several solvents are an ideal mixture with one isotherm, and get a warning that this is rough. Their relative humidity
+is the sum of p_vapour/p_sat. In a uniform bed each dries along the same curve towards its share of u_e by Raoult's law,
+so the less volatile one stays. In a bubbling bed the moisture keeps the feed's composition.
+
+D_g is that of water in air, scaled to the solvent and the gas by the method of Fuller, Ensley and Giddings (1969) from
+their formulas. Expect it to be within 10 %.
 
 ## Isotherms
 
-The `isotherm` gives the water activity of a solid, which is the relative humidity of air in equilibrium with it:
+The `isotherm` gives the solvent's activity in a solid, which is the relative humidity of gas in equilibrium with it:
 
     henderson   a_w(u) = 1 - exp(-(u/u_a)^n)
     oswin       a_w(u) = (u/u_a)^n/(1 + (u/u_a)^n)
+    gab         u = u_m C k a_w/((1 - k a_w) (1 - k a_w + C k a_w))
+    table       straight lines from (0, 0) through measured points
 
-So at u = u_a it is 0.63 or 0.5. Neither depends on temperature, and neither reaches 1. Below about 1e-4 u_a the power
-becomes a straight line. Sources: Henderson (1952) and Oswin (1946).
+None depends on temperature. At u = u_a the first two give 0.63 and 0.5, and below about 1e-4 u_a their power becomes a
+straight line. `gab` gets a warning above a_w = 0.9, and follows its tangent above 0.95. A table must rise. Its corners
+are rounded over 0.001 in a_w, and beyond its last point it goes on straight, with a warning. Moisture beyond that at
+a_w = 1 is free liquid. A table is written in the case, or read from a [file](../tables.md):
+
+    isotherm = { model = "table", relative_humidities = ["10 %", "65 %", "90 %"], moistures = [0.04, 0.09, 0.3] }
+
+Sources: Henderson (1952), Oswin (1946), and Guggenheim, Anderson and de Boer as given by van den Berg (1984).
 
 ## The uniform bed
 
-With `model = "uniform"` all particles have one temperature T and meet air of the exhaust's humidity:
+With `model = "uniform"` all particles have one temperature T and meet gas of the exhaust's humidity:
 
     p_vapour = a_w(u_e) p_sat(T)               the isotherm fixes the equilibrium moisture u_e
     u_out = mean of u(t)                       for each size, over the residence times
-    water in = out,  enthalpy in + Q = out     fix the exhaust's humidity and T
+    solvent in = out,  enthalpy in + Q = out   fix the exhaust's humidity and T
     T_exhaust = T + dT e/(dT^8 + e^8)^(1/8)    e = 0.9 (T_in - T)
 
 So the exhaust lies between the entering gas and the solids. It is dT from the solids, to 0.1 %, if the entering gas is
@@ -31,18 +51,25 @@ The drying curve u(t) is `diffusion` in a sphere whose surface is at u_e:
 
     (u - u_e)/(u_0 - u_e) = (6/pi^2) sum over k = 1, 2, ... of exp(-4 k^2 pi^2 D t/d^2)/k^2
 
-or it has up to three `periods`:
+With `biot` or `surface_coefficient` the surface resists too, and passes k_s (u_surface - u_e). With Bi = k_s d/(2 D)
+and the roots of b_k cot b_k = 1 - Bi (Crank 1975), to 1e-4 with any `mixing`:
+
+    (u - u_e)/(u_0 - u_e) = sum of 6 Bi^2 exp(-4 b_k^2 D t/d^2)/(b_k^2 (b_k^2 + Bi (Bi - 1)))
+
+A given Bi holds for all sizes and temperatures. With a given k_s, it follows d and D. Or the curve has up to three
+`periods`, in which b_1 is pi without a surface resistance:
 
     du/dt = -beta (d_ref/d) (x* - x)           down to u_cr; without d_ref, the same for all sizes
-    du/dt = -(4 pi^2 D/d^2) (u - u_e)          from there on
+    du/dt = -(4 b_1^2 D/d^2) (u - u_e)         from there on
     du/dt = -K u                               for a hydrate, from u_h on
 
 D and K are their given values times exp((E/R) (1/T_ref - 1/T)), each with its own E. No period is faster
 than the first: where it would be, the constant rate holds.
 
-Drying stops as the air saturates, so it never removes more water than the air carries. Air that is humid enough wets
+Drying stops as the gas saturates, so it never removes more than the gas carries. Gas that is humid enough wets
 the solids. It also keeps a hydrate whole: as u_e rises from 0.9 u_h to u_h, the third period's end rises smoothly
-from 0 to u_e. The hydrate's heat of binding is not counted.
+from 0 to u_e. That period treats water of crystallization as moisture, without its heat of binding. For a hydrate that
+is a material of its own, use [`dehydration`](#hydrates).
 
 With an `area`, the `fluidization_number` is the exhaust's superficial velocity U over Todes's minimum:
 
@@ -61,7 +88,7 @@ is also what a first-order process with the rate constant q/tau leaves:
                  q' = q (1 - s + s/(1 + q s/(N b))),    or q without stagnant zones
 
 In `backflow` the first cell gets 1 - c_1 in place of the first term, and the last has no second term. Means over ages
-are exact for mixed and plug flow, and otherwise right to about 0.1 % of the water removed.
+are exact for mixed and plug flow, and otherwise right to about 0.1 % of the moisture removed.
 
 ## The bubbling bed
 
@@ -70,7 +97,7 @@ suits particles that resist drying at their surface only. Gas at minimum fluidiz
 rest rises in bubbles, which carry hot gas past the solids, so the exhaust is warmer than the bed.
 
     rho U_mf d/mu = sqrt(33.7^2 + 0.0408 Ar) - 33.7,    eps = 0.586 phi^-0.72 Ar^-0.029 (rho/rho_p)^0.021
-    rho_d = 1/(1/rho_s + u_p/rho_water),    rho_p = rho_d (1 + u_p)
+    rho_d = 1/(1/rho_s + u_p/rho_l),    rho_p = rho_d (1 + u_p)
     U_b = U - U_mf + 0.711 sqrt(g d_b),    delta = (U - U_mf)/U_b,    M = rho_d (1 - eps) (1 - delta) A H
     1/k_b = 1/(6.78 eps sqrt(D_g U_b/d_b^3)) + 1/(4.5 U_mf/d_b + 5.85 sqrt(D_g) g^0.25/d_b^1.25)
     1/H_b = 1/(6.78 sqrt(eps rho c_g lambda U_b/d_b^3))
@@ -86,7 +113,25 @@ particle of any size as it ages, follow
     du/dt = -6 j/(rho_d d),    j = sigma (x_s - x_e)
     c dT/dt = 6 (h (T_e - T) - j r)/(rho_d d)
 
-The solids are ideally mixed, and the balances of water and enthalpy fix x_e and T_e.
+The solids are ideally mixed, and the balances of solvent and enthalpy fix x_e and T_e.
+
+## Hydrates
+
+In either model, each hydrate under `dehydration` turns into its [`lower_hydrate`](../materials.md#hydrates) where the
+gas around the particles, at their temperature, is drier than the hydrate's a_eq:
+
+    dehydration = [{ hydrate = "Na2SO4_10H2O", rate_constant = "2e-3 1/s" }]
+
+    dm_h/dt = -K_h m_h max(1 - p_vapour/(a_eq p_sat(T)), 0)
+
+The form of this law is assumed, with its corner rounded over 1e-4. K_h has to be measured, and follows the temperature
+as D does. The water goes to the gas, the materials' formation enthalpies give its heat of binding, and the particles
+keep their size. Moistures, the holdup and the residence time count the product's hydrates as dry solid. No hydrate
+forms again in humid gas.
+
+A `product` further down, as `ZnSO4_H2O` is from `ZnSO4_7H2O`, makes several steps one. In an ideally mixed bed they can
+also be listed one by one. A bed above a hydrate's melting point gets the warning `hydrate_unstable`, and so does a
+hydrate that is not listed and would weather.
 
 ## Symbols
 
@@ -94,8 +139,9 @@ The solids are ideally mixed, and the balances of water and enthalpy fix x_e and
 |---|---|---|
 | u, u_0, u_out | Moisture of a particle, of the feed and of the product | `feed_moisture`, `moisture` |
 | u_e | Equilibrium moisture | `equilibrium_moisture` |
-| a_w, u_a, n | Water activity, and the isotherm's constants | `isotherm.moisture`, `isotherm.exponent` |
-| p_vapour, p_sat | Partial pressure of water in the exhaust, and its vapour pressure | Worked out |
+| a_w, u_a, n | The solvent's activity, and the isotherm's constants | `isotherm.moisture`, `isotherm.exponent` |
+| u_m, C, k | GAB's monolayer and its constants | `isotherm.moisture`, `isotherm.c`, `isotherm.k` |
+| p_vapour, p_sat | Partial pressure of the solvent in the exhaust, and its vapour pressure | Worked out |
 | T, T_exhaust | Temperature of the solids and of the exhaust | `bed_temperature`, `exhaust_temperature` |
 | dT, e | Their difference, and the most that it can be | `approach` |
 | T_in | Temperature of the gas | Of the inlet |
@@ -103,12 +149,14 @@ The solids are ideally mixed, and the balances of water and enthalpy fix x_e and
 | t, tau, M | A particle's age, its mean, and the dry solid in the bed | `residence_time`, `holdup` |
 | d | Diameter of a class; in U_mf and the coefficients, the mean | `sauter_diameter` |
 | D | Diffusivity of moisture in a particle | `kinetics.diffusivity` |
+| Bi, k_s, b_k | Biot number, surface coefficient, and roots | `kinetics.biot`, `kinetics.surface_coefficient` |
 | beta, d_ref | Constant of the first period, and the size that it holds for | `kinetics.beta`, `kinetics.size` |
 | x, x* | The exhaust's humidity, and that at its wet bulb | `humidity_deficit`, `wet_bulb_temperature` |
 | u_cr | Critical moisture | `kinetics.critical_moisture` |
 | u_h, K | Water of crystallization, and the rate constant of its loss | `kinetics.hydrate`, `kinetics.hydrate_rate` |
 | E | Activation energy of D or K | `kinetics.activation_energy`, `kinetics.hydrate_energy` |
 | T_ref | Where D and K have their given values | `kinetics.temperature` |
+| m_h, K_h, a_eq | A hydrate's mass, rate constant and least humidity | `dehydration` |
 | W, q, q', a, c_j | Transfer function, its argument, two shorthands, and the response of cell j | Worked out |
 | N, Pe | Number of cells, and Peclet number | `mixing.cells`, `mixing.peclet` |
 | f, b | Backflow, and exchange with a stagnant zone, per net flow | `mixing.backflow`, `mixing.exchange` |
@@ -118,7 +166,7 @@ The solids are ideally mixed, and the balances of water and enthalpy fix x_e and
 | rho, mu | Density and viscosity of the gas | Worked out, or `gas.density`, `gas.viscosity` |
 | lambda, D_g | Its conductivity, and the vapour's diffusivity | Worked out, or `gas.conductivity`, `gas.diffusivity` |
 | c_g, c_v, c | Heat capacity of dry gas, of vapour, and of wet solid per dry solid | The materials |
-| rho_s, rho_water, r | Density of the solid and of water, and the heat of evaporation | The materials |
+| rho_s, rho_l, r | Density of the solid and of the solvent, and the heat of evaporation | The materials |
 | rho_p, rho_d | A particle's density, rho_s in the uniform bed, and its dry solid per volume | Worked out |
 | u_p, phi | Moisture that fills the pores, and sphericity | `pore_moisture`, `sphericity` |
 | eps, delta | Voidage of the dense phase, and the bubbles' share of the bed | `voidage`, `bubble_fraction` |
@@ -138,11 +186,16 @@ dries at first order, with the constant that gives its steady moisture under the
 is exact for a mixed bed in the falling-rate period, and otherwise an approximation with the right steady state.
 A bubbling bed evaporates at the steady rate of the moment.
 
-A product is a paste, and `not_dry`, if its water activity is above 0.8 and water outside the pores takes 40 % of its
+With a given `holdup`, an empty bed fills before it discharges, and a uniform bed whose feed stops goes on drying. So
+that its equations stay finite it then leaks 0.03 % of its holdup in the first hour. Rates are taken at a residence time of at
+most six days.
+
+A product is a paste, and `not_dry`, if its activity is above 0.8 and liquid outside the pores takes 40 % of its
 volume. A bubbling bed has no solution below minimum fluidization, and a uniform one warns there.
 
-No fines are blown out: with an `area`, the unit warns of those that would be. It is checked against equations,
-not against measurements. Source: Kafarov & Glebov (1991), section 6.8, and chapter III for the residence times.
+No fines are blown out: with an `area`, the unit warns of those that would be. It is checked against equations.
+Only the curve with a surface resistance is compared with measurements, by a fit to drying seeds.
+Source: Kafarov & Glebov (1991), section 6.8, and chapter III for the residence times.
 """
 
 from __future__ import annotations

@@ -60,8 +60,8 @@ def check_solvent(v: Numbers, solvent: Solvent, selective: bool) -> None:
     names = [name for name, share in solvent.shares.items() if share > 0.01]
     if len(names) > 1:
         ideal = f"{' and '.join(names)} are taken as an ideal mixture, with one isotherm"
-        rest = "and the same kinetics" if selective else "that keeps its composition as it dries"
-        v.warn(f"{ideal} {rest}, so the share of each in the product's moisture is rough", "model_limit")
+        rest = "" if selective else " and a composition that drying does not change"
+        v.warn(f"{ideal}{rest}, so the share of each in the product's moisture is rough", "model_limit")
 
 
 def check_transport(v: Numbers, exhaust: Stream) -> None:

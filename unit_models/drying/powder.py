@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
 
@@ -11,10 +12,11 @@ from solidsheet.properties.stream import TRACE, TRACE_CAPACITY, Stream, combined
 from solidsheet.solver.functions import Value, log, logistic, total
 from solidsheet.unit_models.core.parameters import When
 from solidsheet.unit_models.core.scope import Scope
+from solidsheet.unit_models.drying.solvent import Solvent
 from solidsheet.unit_models.drying.spray_chamber import Spray
 from solidsheet.unit_models.laws.partition import partition, partition_curve
 
-__all__ = ["FINES", "discharge"]
+__all__ = ["FINES", "Droplets", "discharge"]
 
 _CURVE, _CUT_SIZE, *_SHAPE = partition_curve("fines.")
 FINES = (
@@ -24,6 +26,14 @@ FINES = (
 )
 #: A moisture far above any that a solid binds, and far below that of a droplet with the least solids.
 _FREE = 30.0
+
+
+class Droplets(NamedTuple):
+    """Each class at the bottom of the chamber, and what their moisture is made of."""
+
+    moisture: np.ndarray
+    temperature: np.ndarray
+    solvent: Solvent
 
 
 def _mapped(grid: SizeGrid, spray: Spray, moisture: np.ndarray) -> np.ndarray:
@@ -36,23 +46,24 @@ def _mapped(grid: SizeGrid, spray: Spray, moisture: np.ndarray) -> np.ndarray:
     return np.diff(np.column_stack([np.zeros(len(whole)), below, whole]), axis=1)
 
 
-def discharge(v: Scope, spray: Spray, moisture: np.ndarray, temperature: np.ndarray) -> None:
-    """Set both outlets, from the moisture and the temperature of each class of droplets at the bottom."""
-    solid, solvent = spray.solid, spray.solvent
+def discharge(v: Scope, spray: Spray, droplets: Droplets) -> None:
+    """Set both outlets."""
+    solid, (moisture, _, solvent) = spray.solid, droplets
     shares = v.define("powder_shares", _mapped(v.grid, spray, moisture), doc="By class of droplets", nominal=0.1)
     # The solids that an all but clear spray only counts as having can hold free liquid, but bind none.
     free = moisture**4 / (moisture**4 + _FREE**4)
     held = v.define(
         "liquid_held", moisture * (free * (solid.flow - solid.fed) + solid.fed), "kg/s", "If all were in one class"
     )
-    v.define("evaporation", solid.flow * solid.moisture - total(held * spray.fine_shares.sum(axis=1)))
+    kept = v.define("moisture_flow", total(held * spray.fine_shares.sum(axis=1)), "kg/s", "Solvent in the powder")
+    v.result("evaporation", solid.flow * solid.moisture - kept)
     dry, wet = shares.sum(axis=0), np.asarray(shares * held[:, None]).sum(axis=0)
     solids = {name: dry * flow for name, flow in spray.solids.items()}
     solids |= {name: wet * share for name, share in solvent.shares.items()}
     powder = Stream(v.grid, v.materials, solids, {}, {}, v.powder_temperature, spray.carrier.pressure)
-    exhaust = solvent.moistened(spray.carrier, v.evaporation, v.exhaust_temperature)
+    exhaust = spray.exhaust(solvent, kept, v.exhaust_temperature)
     if v.has("fines.cut_size"):
-        powder, exhaust = _with_fines(v, spray, powder, exhaust, (moisture, temperature))
+        powder, exhaust = _with_fines(v, spray, powder, exhaust, droplets)
 
     powder = v.outlet("solids", powder)
     rest = spray.enthalpy + v["energy_input"] - powder.enthalpy()
@@ -64,11 +75,9 @@ def discharge(v: Scope, spray: Spray, moisture: np.ndarray, temperature: np.ndar
     v.outlet("gas", exhaust.but(temperature=leaving))
 
 
-def _with_fines(
-    v: Scope, spray: Spray, powder: Stream, exhaust: Stream, droplets: tuple[np.ndarray, np.ndarray]
-) -> tuple[Stream, Stream]:
+def _with_fines(v: Scope, spray: Spray, powder: Stream, exhaust: Stream, droplets: Droplets) -> tuple[Stream, Stream]:
     """The powder and the gas's own dust, divided by the partition curve."""
-    whole, (moisture, temperature) = combined([exhaust, powder]), droplets
+    whole, (moisture, temperature, _) = combined([exhaust, powder]), droplets
     coarse = v.define("settling_share", partition(v.table("fines"), v.grid), doc="By class of powder", nominal=1.0)
     settling = np.asarray(v.powder_shares * coarse).sum(axis=1) * spray.solid.flow
     dust = exhaust.share(solids=coarse)

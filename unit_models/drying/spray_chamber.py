@@ -13,6 +13,7 @@ from solidsheet.solver.functions import Value, stack, total
 from solidsheet.unit_models.core.numbers import Numbers
 from solidsheet.unit_models.core.scope import Scope
 from solidsheet.unit_models.drying.droplets import Surroundings, shrinkage
+from solidsheet.unit_models.drying.solvent import Solvent
 from solidsheet.unit_models.drying.vapour_diffusion import vapour_diffusivity
 from solidsheet.unit_models.drying.wet_feed import WetSolid, split_liquid
 from solidsheet.unit_models.laws.fluidization import GRAVITY
@@ -63,6 +64,11 @@ class Spray:
     def dissolved_heat(self) -> Value:
         """W, by which the inlets exceed the carrier and droplets whose solutes have crystallized."""
         return self.enthalpy - self.carrier.enthalpy() - self.droplets().enthalpy()
+
+    def exhaust(self, kept: Solvent, flow: Value, temperature: Value) -> Stream:
+        """The carrier, with all of the solvent but `flow` kg/s of the composition `kept`."""
+        vapours = {name: self.flows.get(name, 0.0) - flow * share for name, share in kept.shares.items()}
+        return self.carrier.but(gas=added([self.carrier.gas, vapours]), temperature=temperature)
 
     def enthalpy_at_nozzle(self) -> Value:
         """W, of the carrier and the droplets as they are followed."""

@@ -3,7 +3,8 @@
 The `spray` is a solution or a slurry. Give the `droplets`' size distribution, a coarse `droplet_grid` for it
 (about ten classes, under `[grids.NAME]`), an [`isotherm`](fluid_bed_dryer.md#isotherms), and the chamber's `diameter`,
 `height` and `spray_velocity`. Each droplet becomes one particle of the powder, on the unit's `grid`. Moistures are
-per dry solid.
+per dry solid. The [solvent and the gas](fluid_bed_dryer.md#solvents-and-gases) may be any. A mixture of solvents keeps
+its composition in the plug model, and follows Raoult's law in the balance.
 
 With `model = "plug"` gas and droplets move down a tube. For each class of droplets:
 
@@ -11,9 +12,9 @@ With `model = "plug"` gas and droplets move down a tube. For each class of dropl
     m c w dT_d/dz = q + q_r - j r           q = pi d lambda Nu (T - T_d),  q_r = (eta P/A) pi d^2/4
     m (1 + u) w dw/dz = F + m (1 + u) g     F = (pi/8) d mu (24 + 4 Re^0.5 + 0.4 Re) (w_g - w)
     Sh = 2 + 0.55 Re^0.5 Sc^0.33,  Nu = 2 + 0.55 Re^0.5 Pr^0.33,  Re = rho d abs(w_g - w)/mu
-    d^3 = max(d_0^3 - (6/pi) m (u_0 - u)/rho_water, (s d_0)^3),  with a rounded corner
+    d^3 = max(d_0^3 - (6/pi) m (u_0 - u)/rho_l, (s d_0)^3),  with a rounded corner
 
-The gas follows from the water and enthalpy balances at each height. The infrared power that the droplets do not
+The gas follows from the solvent and enthalpy balances at each height. The infrared power that the droplets do not
 absorb reaches the gas evenly along the height, and so does the heat of crystallization. The walls lose
 UA (T - T_ambient), as a mean over the height. The `steps` are of second order and shortest at the nozzle. Classes with
 no mass cost as much as any, so keep the droplets' grid tight.
@@ -24,13 +25,22 @@ infrared. Its sizes follow from the same law for d.
 
     a_w(u) = relative humidity of the exhaust,    enthalpy out = enthalpy in + eta P - UA (T - T_ambient)
 
+With `fines`, the gas carries off part of the powder, for a [cyclone](cyclone.md) or a filter to catch:
+
+    fines = { cut_size = "40 um", sharpness = 1 }
+
+The table takes any partition curve of the [screen](screen.md), which gives the share of each size that settles. It has
+to be measured, since it depends on the chamber's cone and outlet. It also divides the dust that enters with the gas,
+such as returned fines, which must then be on the powder's grid. That dust neither dries nor sticks to droplets. The
+results `moisture` and `powder_temperature` are those of all droplets, before the fines part from them.
+
 | Symbol | Meaning | Key or result |
 |---|---|---|
 | z, A | Depth below the nozzle, and the chamber's cross-section | `height`, `diameter` |
 | d_0, d, m | A droplet's first diameter, its diameter and its dry mass | `droplets` |
 | s | d/d_0 at which shrinking stops | `crust_ratio`; without it, where no pores are left |
 | u_0, u | Moisture of the spray and of a droplet | `feed_moisture`; at the bottom, `moisture` |
-| a_w | Water activity | `isotherm` |
+| a_w | The solvent's activity | `isotherm` |
 | w, w_g | Downward velocity of a droplet and of the gas | At the nozzle, w is `spray_velocity` |
 | T_d, T | Temperature of a droplet and of the gas | At the bottom, `powder_temperature`, `exhaust_temperature` |
 | j | A droplet's evaporation | Over all, `evaporation` |
@@ -39,16 +49,16 @@ infrared. Its sizes follow from the same law for d.
 | UA, T_ambient | Conductance of the walls, and the temperature outside | `wall_conductance`, `ambient_temperature` |
 | rho_vapour, rho_sat | Density of the vapour in the gas, and of saturated vapour | Worked out |
 | rho, mu, lambda, D | The gas's density, viscosity and conductivity, and the vapour's diffusivity | Worked out |
-| c, r, rho_water | Heat capacity per dry solid, heat of evaporation, and density of water | The materials |
+| c, r, rho_l | Heat capacity per dry solid, heat of evaporation, and the solvent's density | The materials |
 | Re, Sh, Nu, Sc, Pr | Reynolds, Sherwood, Nusselt, Schmidt and Prandtl numbers | Worked out |
 | g | Gravity | A constant |
 
 Droplets do not collide or meet the wall, a crust does not slow their drying, and the law for j holds below
-boiling. Plug flow has no recirculation, so it tends to leave large droplets too wet. All the powder leaves by
-the solids outlet. Dust and mist in the gas, and liquids that leave no solid, go with the exhaust. There is no
-holdup, so in a transient the dryer follows its inlets at once. Only water is dried: another solvent gets the warning
-`not_modelled`. A product that is still a [paste](fluid_bed_dryer.md#transients-and-limits), or of which 1 % lands wet,
-gets `not_dry`.
+boiling. Plug flow has no recirculation, so it tends to leave large droplets too wet. Without `fines`, all the powder
+leaves by the solids outlet, and dust in the gas with the exhaust. So does mist, and with the warning `not_modelled` a
+liquid that neither evaporates nor leaves a solid. There is no holdup, so in a transient the dryer follows its inlets at
+once. A product that is still a [paste](fluid_bed_dryer.md#transients-and-limits), or of which 1 % lands wet, gets
+`not_dry`. A spray with under 0.01 % of solids keeps its flows, but has the moistures and sizes of one with that much.
 
 The droplet laws are those of Akulich and Slizhuk, Theor. Found. Chem. Technol. 57 (2023) 389. The balance is
 checked against their six pilot runs, and the chamber only against equations.
@@ -76,7 +86,8 @@ from solidsheet.unit_models.drying.limits import (
     report_margins,
     undried,
 )
-from solidsheet.unit_models.drying.powder import FINES, discharge
+from solidsheet.unit_models.drying.powder import FINES, Droplets, discharge
+from solidsheet.unit_models.drying.solvent import Solvent
 from solidsheet.unit_models.drying.spray_chamber import LEAST_SOLIDS, Chamber, Spray
 from solidsheet.unit_models.laws.isotherms import ISOTHERM, activity, below_equilibrium, check_range
 from solidsheet.unit_models.laws.size_laws import check_inside, size_law
@@ -121,16 +132,16 @@ class SprayDryerData(ParticleUnit):
     @classmethod
     def equations(cls, v: Scope) -> None:
         spray = Spray(v)
-        moisture, temperature, above_ambient = (cls._plug if v.model == "plug" else cls._balance)(v, spray)
+        droplets, above_ambient = (cls._plug if v.model == "plug" else cls._balance)(v, spray)
         v.result("heat_loss", v.wall_conductance * above_ambient)
         v.energy_input(v.infrared_power * v.infrared_efficiency - v.heat_loss)
-        discharge(v, spray, moisture, temperature)
+        discharge(v, spray, droplets)
         v.result("relative_humidity", spray.solvent.relative_humidity(v.outlets["gas"]))
         report_margins(v, spray.solid)
 
     @staticmethod
-    def _plug(v: Scope, spray: Spray) -> tuple[np.ndarray, np.ndarray, Value]:
-        """The moisture and temperature of each class at the bottom, and the mean of T - T_ambient."""
+    def _plug(v: Scope, spray: Spray) -> tuple[Droplets, Value]:
+        """The droplets at the bottom, and the mean of T - T_ambient."""
         chamber, solid = Chamber(v, spray), spray.solid
         chamber.equations()
         moisture, shares = v.droplet_moisture[-1], spray.dry / solid.flow
@@ -139,21 +150,27 @@ class SprayDryerData(ParticleUnit):
         v.solve("powder_temperature", lambda t: solid.enthalpy(mean, t) - enthalpy, 150, 1500)
         v.result("exhaust_temperature", v.gas_temperature[-1])
         v.result("residence_time", total(shares * chamber.flight_times()))
-        return moisture, v.droplet_temperature[-1], v.cooling[-1]
+        return Droplets(moisture, v.droplet_temperature[-1], spray.solvent), v.cooling[-1]
 
     @staticmethod
-    def _balance(v: Scope, spray: Spray) -> tuple[np.ndarray, np.ndarray, Value]:
+    def _balance(v: Scope, spray: Spray) -> tuple[Droplets, Value]:
         solid, moisture = spray.solid, v.unknown("moisture", start=0.01, lower=-1e-6, nominal=1e-3)
         temperature = v.unknown("exhaust_temperature", start=340.0, lower=150, upper=2500)
-        evaporated = v.define("evaporated", solid.flow * (solid.moisture - moisture), "kg/s", "Solvent evaporated")
-        exhaust = spray.solvent.moistened(spray.carrier, evaporated, temperature)
-        above_ambient = temperature - v.ambient_temperature
+        kept, above_ambient = spray.solvent, temperature - v.ambient_temperature
+        if is_mixture := len(kept.shares) > 1:
+            shares = v.unknown("kept_shares", "", "Of the powder's moisture", [list(kept.shares)], nominal=1.0)
+            kept = Solvent(v.materials, dict(zip(kept.shares, shares, strict=True)))
+        exhaust = spray.exhaust(kept, solid.flow * moisture, temperature)
+        if is_mixture:
+            v.equation("composition", shares, stack(*spray.solvent.in_equilibrium(v, exhaust).values()))
         heat = v.infrared_power * v.infrared_efficiency - v.wall_conductance * above_ambient
-        leaving = exhaust.enthalpy() + solid.flow * solid.enthalpy(moisture, temperature)
-        v.equation("enthalpy_balance", leaving, spray.enthalpy_at_nozzle() + spray.dissolved_heat() + heat)
-        v.equation("sorption", activity(v.table("isotherm"), moisture), spray.solvent.relative_humidity(exhaust))
+        powder = solid.enthalpy(0.0, temperature) + moisture * kept.enthalpy("solid", temperature)
+        entering = spray.enthalpy_at_nozzle() + spray.dissolved_heat()
+        v.equation("enthalpy_balance", exhaust.enthalpy() + solid.flow * powder, entering + heat)
+        v.equation("sorption", activity(v.table("isotherm"), moisture), kept.relative_humidity(exhaust))
         v.result("powder_temperature", temperature)
-        return stack(*[moisture] * len(spray.dry)), stack(*[temperature] * len(spray.dry)), above_ambient
+        classes = len(spray.dry)
+        return Droplets(stack(*[moisture] * classes), stack(*[temperature] * classes), kept), above_ambient
 
     @classmethod
     def guess(cls, v: Numbers) -> None:
@@ -177,7 +194,7 @@ class SprayDryerData(ParticleUnit):
             lambda _, u: spray.solid.flow * u,
             (1 + walls, 1.0),
         )
-        v["exhaust_temperature"] = exhaust.temperature
+        v["exhaust_temperature"], v["kept_shares"] = exhaust.temperature, list(spray.solvent.shares.values())
         return None
 
     @classmethod
@@ -203,7 +220,7 @@ class SprayDryerData(ParticleUnit):
             found = f"its moistures and sizes are those for {LEAST_SOLIDS:.2%} of solids"
             v.warn(f"the spray is all but clear liquid: {found}", "model_limit")
         check_range(v.table("isotherm"), v.relative_humidity, v.warn)
-        check_solvent(v, spray.solvent, selective=False)
+        check_solvent(v, spray.solvent, selective=v.model == "balance")
         moisture = v.droplet_moisture[-1] if v.model == "plug" else np.full(len(spray.dry), v.moisture)
         sizes = spray.fine_grid.diameters.reshape(len(moisture), -1) * spray.shrinkage(moisture)[:, None]
         outside = spray.fine_shares[(sizes < v.grid.edges[0]) | (sizes > v.grid.edges[-1])].sum()

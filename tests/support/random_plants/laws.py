@@ -25,7 +25,18 @@ def mixing(p):
 
 
 def isotherm(p):
-    shape = {"moisture": written(p.spread(0.005, 0.08)), "exponent": written(p.between(1, 2.5))}
+    scale = p.spread(0.005, 0.08)
+    if p.chance(0.2):
+        return {
+            "model": "gab",
+            "moisture": written(scale),
+            "c": written(p.spread(1, 50)),
+            "k": written(p.between(0.6, 0.98)),
+        }
+    if p.chance(0.2):
+        moistures = [written(scale * factor * p.between(0.8, 1.2)) for factor in (0.4, 1, 2, 6)]
+        return {"model": "table", "relative_humidities": [0.1, 0.5, "80 %", p.pick(0.95, 1)], "moistures": moistures}
+    shape = {"moisture": written(scale), "exponent": written(p.between(1, 2.5))}
     return {"model": p.pick("henderson", "oswin"), **shape}
 
 

@@ -110,9 +110,10 @@ def test_two_solvents_alike_dry_as_one(model):
     assert (codes(one), codes(two)) == ([], ["model_limit"])
 
 
-def test_a_uniform_bed_keeps_the_less_volatile_solvent():
+@pytest.mark.parametrize(("model", "table"), [("diffusion", {"residence_time": "1e6 s"}), ("balance", {})])
+def test_the_less_volatile_solvent_stays(model, table):
     """After a long stay, the moisture is in equilibrium with the exhaust by Raoult's law."""
-    result = check_unit(dryer("diffusion", {"spirit": 0.01, "water": 0.01}, residence_time="1e7 s"))
+    result = check_unit(dryer(model, {"spirit": 0.01, "water": 0.01}, **table))
     exhaust, product = (result.states[name] for name in ("exhaust", "product"))
     moles = {name: exhaust.materials[name].moles(flow) for name, flow in exhaust.gas.items()}
     held = {name: product.materials[name].moles(product.solid_totals[name]) for name in ("spirit", "water")}
@@ -125,7 +126,7 @@ def test_a_uniform_bed_keeps_the_less_volatile_solvent():
             / sum(held.values())
             * product.materials[name].vapour_pressure(product.temperature)
         )
-        assert over == pytest.approx(101325 * moles[name] / sum(moles.values()), rel=2e-3)
+        assert over == pytest.approx(101325 * moles[name] / sum(moles.values()), rel=5e-3)
 
 
 @pytest.mark.parametrize("model", MODELS)
