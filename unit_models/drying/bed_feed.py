@@ -1,4 +1,4 @@
-"""The inlets of a fluidized bed dryer, sorted into particles, gas and other liquids."""
+"""The inlets of a fluidized bed or rotary dryer, sorted into particles, gas and other liquids."""
 
 from __future__ import annotations
 
@@ -21,17 +21,18 @@ LONGEST_STAY = 1e9
 class BedFeed:
     """`dry` and `wet` are the kg/s of dry solid and of moisture in each class of the `particles`.
 
-    A feed that stops has no moisture or `sizes` of its own. They change smoothly to those of a dry, even trickle.
+    A feed that stops has no moisture or `sizes` of its own. They change smoothly to those of a dry, even `trickle`, in
+    kg/s. By default that is the flow which keeps the unit's holdup for the longest stay.
     """
 
-    def __init__(self, v: Scope) -> None:
+    def __init__(self, v: Scope, trickle: Value = None) -> None:
         inlets = v.inlets["gas"], v.inlets["solids"]
         whole = combined(inlets)
         held, self.liquid = split_liquid(whole)
         flows = added([whole.solid_totals, held])
         self.dehydration = Dehydration(v, flows)
         flows = added([flows, dict.fromkeys(self.dehydration.made, np.float64(0.0))])
-        self.solid = WetSolid(v, flows, whole, lambda _: v.holdup / LONGEST_STAY)
+        self.solid = WetSolid(v, flows, whole, lambda _: v.holdup / LONGEST_STAY if trickle is None else trickle)
         self.solvent = self.solid.solvent
         self.air = self.solvent.carrier(whole.but(solids={}, liquid={}))
         self.grid, nothing = whole.grid, np.zeros(len(whole.grid))
