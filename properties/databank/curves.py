@@ -74,7 +74,7 @@ def _curve(source: TDependentProperty, method: str, low: float, high: float, sca
     start, end = math.ceil(max(start, low)), math.floor(min(end, high, _VDI_END if method == "VDI_PPDS" else high))
     if start < end and start <= low + _LATEST_START:
         temperatures = np.geomspace(start, end, 200)
-        with suppress(ValueError, ArithmeticError, TypeError):  # some of its tables cannot be evaluated
+        with suppress(Exception):  # a method that lacks data fails in any of many ways
             values = np.array([source.calculate(t, method) for t in temperatures.tolist()], dtype=float)
             if (values > 0).all():
                 return Curve(temperatures, values * scale, method)

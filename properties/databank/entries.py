@@ -98,6 +98,8 @@ class _Fitter:
     def constant(self, name: str) -> tuple[float, str] | None:
         """A tabulated constant of `chemicals`, and its source."""
         methods = [method for method in getattr(chemicals, f"{name}_methods")(self.substance.cas) if method != "JOBACK"]
+        if name == "Tm" and not self.substance.organic:  # the other sources melt sulfur at 286 K, and silica at 438 K
+            methods = [method for method in methods if method.startswith("CRC")]
         return (getattr(chemicals, name)(self.substance.cas, method=methods[0]), methods[0]) if methods else None
 
     def heat_capacity(self, phase: str, low: float, high: float) -> tuple[float, ...]:
@@ -219,7 +221,7 @@ def entry(substance: Substance) -> Entry:
         return fitter.entry
     if melts:
         fitter.entry.add("melting_point", f"{melts[0]:.5g} K", melts[1])
-    melting = melts[0] if melts else 0.0 if substance.organic and boiling < _SOLVENT_BOILS else math.inf
+    melting = melts[0] if melts else 0.0 if boiling < _SOLVENT_BOILS else math.inf
     if (
         melting < (_SOLVENT_MELTS if boiling < _SOLVENT_BOILS else REFERENCE_TEMPERATURE)
         and "*" not in substance.formula

@@ -6,7 +6,7 @@ import re
 from contextlib import suppress
 from dataclasses import dataclass
 
-from chemicals.identifiers import get_pubchem_db, search_chemical
+from chemicals.identifiers import ChemicalMetadata, get_pubchem_db, search_chemical
 
 from solidsheet.data.errors import InputError
 from solidsheet.properties.elements import parse_formula
@@ -25,7 +25,7 @@ class Substance:
     name: str
     cas: str
     formula: str
-    #: Other common substances of the formula that was asked for.
+    #: Other substances of the formula that was asked for.
     isomers: tuple[str, ...] = ()
 
     @property
@@ -60,33 +60,35 @@ def _joined(atoms: dict[str, float]) -> str:
     return "".join(f"{element}{count:g}" if count != 1 else element for element, count in atoms.items() if count)
 
 
-def _shipped_name(atoms: dict[str, float]) -> str:
-    """The shipped solvent of this formula, which is likelier to be meant than its isomers."""
-    shipped = Materials() if atoms else {}
-    return next((name for name, item in shipped.items() if item.volatile and item.atoms == atoms), "")
+def _search(query: str) -> ChemicalMetadata | None:
+    with suppress(ValueError):
+        return search_chemical(query.replace("_", " ")) if query else None
+    return None
+
+
+def _isomers(found: ChemicalMetadata) -> list[ChemicalMetadata]:
+    """All of its formula, the likeliest to be meant first: a shipped solvent, and then the one with most names."""
+    solvents = {name.replace("_", " ") for name, material in Materials().items() if material.volatile}
+    alike = [item for item in get_pubchem_db().CAS_index.values() if item.formula == found.formula and not item.charge]
+    return sorted(alike or [found], key=lambda item: (item.common_name not in solvents, -len(item.synonyms)))
 
 
 def find_substance(text: str) -> Substance:
     """The substance, or an InputError."""
     text = text.strip()
     atoms = _atoms(text)
-    found = None
-    for query in (_shipped_name(atoms), _joined(atoms) if "*" in text or "·" in text else "", text):
-        if query and found is None:
-            with suppress(ValueError):
-                found = search_chemical(query.replace("_", " "))
+    found = _search(text) or _search(_joined(atoms))
     if found is None:
         raise InputError(f"the chemicals package does not know '{text}'; try its CAS number or another name")
     if found.charge:
         raise InputError(f"'{text}' is the {found.common_name}; ask for a salt of it")
     if not _atoms(found.formula):
         raise InputError(f"'{text}' is {found.common_name}, whose formula {found.formula} has an unknown element")
-    formula, isomers = _written(found.formula, found.smiles or ""), ()
+    formula, others = _written(found.formula, found.smiles or ""), []
     if atoms == _atoms(formula):
-        common = get_pubchem_db().CAS_index.values()
-        isomers = tuple(
-            sorted({item.common_name for item in common if item.formula == found.formula} - {found.common_name})
-        )
-        formula = text if "*" not in formula or "*" in text else formula
-    key = found.common_name if _CAS.fullmatch(text) else text
-    return Substance(re.sub(r"[\s.*·]+", "_", key), found.common_name, found.CASs, formula, isomers)
+        if {"C", "H"} <= atoms.keys() and "*" not in formula:
+            found, *others = _isomers(found)
+        formula = formula if "*" in formula and "*" not in text else text
+    key = found.common_name.replace(" ", "_") if _CAS.fullmatch(text) else text
+    isomers = tuple(dict.fromkeys(item.common_name for item in others))
+    return Substance(key.replace(".", "_"), found.common_name, found.CASs, formula, isomers)

@@ -63,7 +63,7 @@ class Drum:
 
     def solids_heat(self, moisture: Value, temperature: Value) -> Value:
         """J per kg of dry solid, with any liquid that it carries."""
-        solid, carried = self.feed.solid, self._liquid.sensible_heat(temperature) / self.feed.solid.flow
+        solid, carried = self.feed.solid, self._liquid.sensible_heat(temperature) / self.feed.solid.fed
         return solid.enthalpy(moisture, temperature) - solid.enthalpy(moisture, REFERENCE_TEMPERATURE) + carried
 
     def heats(self, at: Profiles) -> tuple[np.ndarray, np.ndarray]:
@@ -110,7 +110,7 @@ class Drum:
         vapour = _pointwise(lambda t: solvent.enthalpy("gas", t) - at_reference, solids)
         carried, latent = evaporated * vapour, evaporated * solvent.latent_heat(REFERENCE_TEMPERATURE)
         return (
-            with_solids(at.moisture_profile, total(self.feed.wet)) - evaporated,
+            with_solids(at.moisture_profile, total(np.asarray(self.feed.wet))) - evaporated,
             with_solids(heats[0], self._heat_in) + passed - carried - latent,
             with_gas(at.vapour_profile, 0.0) + evaporated,
             with_gas(heats[1], self._gas_in) - passed + carried - mesh.weights * v.heat_loss,
@@ -155,7 +155,7 @@ class Drum:
     def guess(self, v: Numbers) -> None:
         """Solve the steady balances. If that fails, a drum that exchanges nothing is made into this one by steps."""
         feed, isotherm, count = self.feed, v.table("isotherm"), len(self.mesh)
-        flows, typical = np.full(v.steps + 1, feed.solid.flow), moisture_at(isotherm, 0.5)
+        flows, typical = np.full(v.steps + 1, feed.solid.fed), moisture_at(isotherm, 0.5)
         moisture = feed.solid.moisture + typical
         sizes = np.repeat([moisture, moisture, min(moisture * flows[0], feed.air.gas_flow), 100, 100], count)
         inlets = feed.solid.moisture, typical, 0.0, feed.particles.temperature, feed.air.temperature

@@ -93,7 +93,7 @@ from solidsheet.solver.functions import Value, smooth_max, sqrt, stack, total
 from solidsheet.unit_models.core.base import ParticleUnit, Ports
 from solidsheet.unit_models.core.numbers import Numbers
 from solidsheet.unit_models.core.parameters import Input, Margin, OneOf, Option, Result
-from solidsheet.unit_models.core.scope import Scope
+from solidsheet.unit_models.core.scope import Scope, Shape
 from solidsheet.unit_models.drying.air import reject_without_gas
 from solidsheet.unit_models.drying.bed_feed import BedFeed
 from solidsheet.unit_models.drying.drum import Drum, Profiles
@@ -108,6 +108,10 @@ _LEAST_STAY = 0.01
 _PACKING = 0.6
 #: The assumed ranges of the correlations.
 _RANGES = {"slope": (0.01, 0.08, ""), "gas_flux": (0.5, 5.0, "kg/(m2 s)"), "fill": (0.05, 0.15, "")}
+
+
+def _feed(v: Scope) -> BedFeed:
+    return BedFeed(v, trickle=1e-9 * v.inlets["gas"].gas_flow)
 
 
 def _volume(v: Scope) -> Value:
@@ -188,9 +192,9 @@ class RotaryDryerData(ParticleUnit):
 
     @classmethod
     def equations(cls, v: Scope) -> None:
-        feed = BedFeed(v)
+        feed = _feed(v)
         drum, names = Drum(v, feed), list(feed.solid.shares)
-        shape = [names, len(feed.grid), v.steps]
+        shape: Shape = [names, len(feed.grid), v.steps]
         mass, accumulation = v.inventory("dry_mass", "kg", "Dry solids by component, class and step", shape)
         passed = mass / drum.mesh.lengths / v.residence_time
         for k, name in enumerate(names):
@@ -207,7 +211,7 @@ class RotaryDryerData(ParticleUnit):
         v.equation("conveying", v.residence_time, v.residence_factor * time)
         v.equation("showering", v.heat_transfer, v.heat_transfer_factor * transfer)
         v.define("conductance", v.heat_transfer * _volume(v), "W/K", "Ua times the drum's volume")
-        drum.equations(stack(feed.solid.flow, flows))
+        drum.equations(stack(feed.solid.fed, flows))
 
         dry = dict(zip(names, passed[..., -1], strict=True))
         moisture = (feed.dry_part(dry) + TRACE / len(feed.grid)) * v.moisture
@@ -230,10 +234,10 @@ class RotaryDryerData(ParticleUnit):
 
     @classmethod
     def guess(cls, v: Numbers) -> None:
-        feed = BedFeed(v)
+        feed = _feed(v)
         reject_without_gas(v, feed.air)
         v["median_size"] = statistics.quantile(feed.grid, feed.dry, 0.5)
-        time, transfer = _correlations(v, feed, feed.solid.flow)
+        time, transfer = _correlations(v, feed, feed.solid.fed)
         v["residence_time"], v["heat_transfer"] = time * v.residence_factor, transfer * v.heat_transfer_factor
         v["residence_factor"], v["heat_transfer_factor"] = v.residence_time / time, v.heat_transfer / transfer
         v["conductance"] = v.heat_transfer * _volume(v)
@@ -243,7 +247,7 @@ class RotaryDryerData(ParticleUnit):
 
     @classmethod
     def validate(cls, v: Numbers) -> None:
-        if not BedFeed(v).solvent.dry(v.inlets["gas"]).gas:
+        if not _feed(v).solvent.dry(v.inlets["gas"]).gas:
             cause = "carries no air or other dry gas; drying in pure steam or other vapour is not modelled"
             raise InputError(cause, "inlets.gas")
 
@@ -254,7 +258,7 @@ class RotaryDryerData(ParticleUnit):
 
     @classmethod
     def check(cls, v: Numbers) -> None:
-        feed, exhaust = BedFeed(v), v.outlets["gas"]
+        feed, exhaust = _feed(v), v.outlets["gas"]
         if liquids := undried(v.outlets["solids"], v.dry_feed):
             v.warn(f"the product still holds {liquids}", "not_dry")
         if _has_solids(v) < 0.5:
@@ -292,7 +296,7 @@ class RotaryDryerData(ParticleUnit):
 
     @classmethod
     def profiles(cls, v: Numbers) -> dict[str, dict[str, np.ndarray]]:
-        drum = Drum(v, BedFeed(v))
+        drum = Drum(v, _feed(v))
         along = {
             "distance [m]": drum.mesh.points * v.length,
             "moisture []": v.moisture_profile,

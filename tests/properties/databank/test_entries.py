@@ -25,7 +25,7 @@ def test_a_pasted_table_runs(tmp_path, capsys, compare):
     assert main(["material", "propyl", "acetate"]) == 0
     case = """format = 1
         grid = { min = "0 mm", max = "1 mm", classes = 2 }
-        feeds.cold = { liquid = { propyl_acetate = "1 kg/s" }, temperature = "20 degC" }
+        feeds.cold = { liquid = { "propyl acetate" = "1 kg/s" }, temperature = "20 degC" }
         units.heater = { type = "heater", inlet = "cold", outlet = "warm", outlet_temperature = "30 degC" }
         """
     (tmp_path / "case.toml").write_text(case + capsys.readouterr().out)
@@ -51,6 +51,10 @@ def test_the_stated_misses_are_true(name):
         low, high, stated = map(float, numbers)
         miss = max(abs(ours(t) / (scale * theirs.calculate(t, method)) - 1) for t in np.linspace(low, high, 77))
         assert stated - 0.12 < 100 * miss < stated + 0.01
+
+
+def test_a_formula_means_its_best_known_isomer():
+    assert "acetic acid" in printed("CH3COOH").source
 
 
 def test_a_salt(compare):

@@ -29,7 +29,10 @@ from solidsheet.unit_models.residence.mixing import Cells, Dispersion, Mixed, Pl
 #: Classes of 0.5, 1, 2 and 4 mm.
 OCTAVES = grid(f"{16 / 3} mm", 4, f"{1 / 3} mm", "geometric")
 EDGES = [f"{2**k / 3} mm" for k in range(5)]
-BOOK_AIR = {"air": {"gas": {"heat_capacity": "1006 J/(kg K)"}}}
+BOOK_AIR = {
+    "air": {"gas": {"heat_capacity": "1006 J/(kg K)"}},
+    "water": {"gas": {"heat_capacity": "1880 J/(kg K)", "formation_enthalpy": "-13422.75 kJ/kg"}},
+}
 PERIODS = {"critical_moisture": 0.05, "beta": "0.05 1/s", "size": "1 mm", "diffusivity": "2e-10 m2/s"}
 
 

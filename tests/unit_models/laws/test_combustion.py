@@ -31,5 +31,5 @@ def test_a_fuel_s_own_oxygen_and_nitrogen():
     """CH4N2O + 1.5 O2 = CO2 + 2 H2O + N2."""
     grams = {"O2": -1.5 * 31.998, "CO2": 44.009, "water": 2 * 18.015, "N2": 28.014}
     assert combustion.products(MATERIALS, "urea") == pytest.approx({name: g / 60.056 for name, g in grams.items()})
-    heat = (393.5e3 + 2 * 241.81e3 - 333.1e3) / 0.060056
+    heat = (393.5e3 + 2 * 241.82e3 - 333.1e3) / 0.060056
     assert combustion.heating_value(MATERIALS, "urea", "solid") == pytest.approx(heat, rel=1e-5)

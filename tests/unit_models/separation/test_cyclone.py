@@ -14,6 +14,7 @@ from scipy.integrate import quad
 from scipy.optimize import brentq
 from separating import minerals, shares
 
+import humid_air
 import solidsheet
 from harness import case, check_unit, grid, normal, solved
 from solidsheet.data.errors import InputError
@@ -129,7 +130,7 @@ def test_bad_input(document, text):
 def test_d100_is_the_size_that_just_crosses_from_another_hub(swirl, compare):
     table = {"hub_ratio": 0.3, "vane_angle": "50 deg", "particle_density": "1500 kg/m3", "loss_coefficient": 6}
     result = solved(cyclone(swirl=swirl, **RIG | table))
-    density, viscosity, hub, wall = 1.2041, 18.14e-6, 0.3 * 0.075, 0.075
+    density, viscosity, hub, wall = 1.2041, humid_air.transport("air", "viscosity", 20), 0.3 * 0.075, 0.075
     flow = result["streams.feed.gas_flow"] / density
     axial = flow / (math.pi * (wall**2 - hub**2))
 

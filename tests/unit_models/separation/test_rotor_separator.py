@@ -9,6 +9,7 @@ import pytest
 from scipy.optimize import brentq
 from separating import circulating_load, closed, half_size, minerals, octaves, rosin_rammler, unit_warnings
 
+import humid_air
 import solidsheet
 from harness import case, check_unit, solved
 from solidsheet.data.errors import InputError
@@ -60,7 +61,7 @@ def test_the_gas_has_the_temperature_of_the_mixture():
     result = solved(separator(classes=1, gas={}), {"feeds.feed.temperature": "120 degC"})
     kelvin = result["streams.coarse.temperature"]
     assert kelvin == pytest.approx(293.15 + 100 * 44.44 / (44.44 + 60 * 1.005), abs=0.3)
-    density, viscosity = 352.98 / kelvin, 1.716e-5 * 384 / (kelvin + 111) * (kelvin / 273) ** 1.5
+    density, viscosity = 352.98 / kelvin, humid_air.transport("air", "viscosity", kelvin - 273.15)
     assert result["units.unit.cut_size"] == pytest.approx(
         balanced_size(3150, 60 / density, density, viscosity), rel=1e-4
     )

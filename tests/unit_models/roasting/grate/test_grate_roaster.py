@@ -396,7 +396,7 @@ def test_few_sizes_do_for_a_wide_feed():
     one, three, eight = (solved(LUMP, feed | grate(sizes=n, **COARSE | {"steps": 5})) for n in (1, 3, 8))
     errors = [abs(r["units.grate.decarbonation"] - eight["units.grate.decarbonation"]) for r in (one, three)]
     assert errors[1] < 0.003 < errors[0] < 0.02
-    assert codes(one).count("coarse_grid") == codes(three).count("coarse_grid") + 1
+    assert ["raise sizes" in " ".join(result.warnings) for result in (one, three)] == [True, False]
     fed, left = (three.solution.streams[name].solids["MgCO3"] for name in ("ore", "calcine"))
     assert (left / fed)[-3] > (left / fed)[3] + 0.01
 
