@@ -88,7 +88,7 @@ def _examples(arguments: argparse.Namespace) -> int:
 
 
 def _material(arguments: argparse.Namespace) -> int:
-    from solidsheet.properties.databank.entries import material_text
+    from solidsheet.properties.databank.tables import material_text
 
     sys.stdout.write(material_text(" ".join(arguments.name)))
     return 0

@@ -12,7 +12,7 @@ import thermo
 import solidsheet
 from solidsheet.cli import main
 from solidsheet.properties import Materials
-from solidsheet.properties.databank.entries import material_text
+from solidsheet.properties.databank.tables import material_text
 
 
 def printed(name):
