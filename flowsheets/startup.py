@@ -126,7 +126,7 @@ class Startup:
         settled = True
         for train in self.network.trains:
             with np.errstate(all="ignore"):
-                pressures, still = train.pressures(self.scopes, first=self.passes == 1)
+                pressures, still = train.pressures(self.scopes, self.passes == 1, self.network.tears)
             self._next_pressures, settled = self._next_pressures | pressures, settled and still
         return settled
 

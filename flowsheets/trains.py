@@ -6,7 +6,7 @@ frees the effect's pressure, and adds the equation that the two agree.
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Container, Iterator, Mapping
 from dataclasses import dataclass
 
 import numpy as np
@@ -19,7 +19,14 @@ from solidsheet.flowsheets.nodes import Node
 from solidsheet.properties.activity import Liquor
 from solidsheet.properties.stream import ATMOSPHERE
 from solidsheet.unit_models.core.numbers import Numbers
-from solidsheet.unit_models.laws.steam_chest import FLOATING, HOLDING, Effect, has_chest, supply_temperature
+from solidsheet.unit_models.laws.steam_chest import (
+    FLOATING,
+    HOLDING,
+    Effect,
+    has_chest,
+    supply_temperature,
+    validate_ports,
+)
 from solidsheet.unit_models.laws.vapour_liquid import vapours
 
 __all__ = ["Train", "find_trains"]
@@ -48,7 +55,10 @@ def _chests_heated(effect: Node, sink: Ends) -> Iterator[Node]:
 
 
 def find_trains(nodes: list[Node], sink: Ends) -> list[Train]:
-    """Pair each effect that has no pressure with a chest, and tell that chest so."""
+    """Check the effects' ports, pair each that has no pressure with a chest, and tell that chest so."""
+    for node in (node for node in nodes if issubclass(node.model, Effect)):
+        with node.located():
+            validate_ports(node.settings)
     heats: dict[Node, Node] = {}
     for effect in (node for node in nodes if FLOATING in node.settings.options):
         chest = next((node for node in _chests_heated(effect, sink) if node not in heats.values()), None)
@@ -94,7 +104,9 @@ class Train:
         time_set = self.effects[0].block.flowsheet().time
         block.chest_pressure = Constraint(time_set, range(1, len(self.effects)), rule=agree)
 
-    def pressures(self, scopes: Mapping[Node, Numbers], first: bool) -> tuple[dict[Node, float], bool]:
+    def pressures(
+        self, scopes: Mapping[Node, Numbers], first: bool, tears: Container[str]
+    ) -> tuple[dict[Node, float], bool]:
         """Better pressures from a pass, and whether they have settled.
 
         The differences in temperature are in proportion to duty over conductance, at `first` with equal duties.
@@ -110,11 +122,13 @@ class Train:
             needed = differences.sum() + duties[0] / head.conductance
             limited = "steam" in head.inlets and head.values["uncondensed"] < 1e-6  # by its supply of steam
             differences *= min(available / needed, 1.0) if limited else available / needed
+        # Where steam is torn, as in backward feed, a change takes a pass to reach each chest, and haste overshoots.
+        relaxation = _RELAXATION / (1 + sum(node.inlets["steam"] in tears for node in self.effects[1:]))
         condensing, pressures, settled = last.temperature, {}, True
         for node, rise, difference in zip(self.effects[-2::-1], rises[::-1], differences[::-1], strict=True):
             condensing += np.clip(np.nan_to_num(difference), _NARROW, _WIDE)
             before = scopes[node].temperature - rise
-            goal = condensing if first else before + _RELAXATION * (condensing - before)
+            goal = condensing if first else before + relaxation * (condensing - before)
             pressures[node], settled = _dew_pressure(scopes[node], goal), settled and abs(goal - before) < _SETTLED
             condensing += rise
         return pressures, settled

@@ -61,6 +61,10 @@ class Liquor:
                 raise InputError(f"how far '{name}' raises the boiling point is not known; {cure}")
             self._molar_masses[name] = mass
 
+    def is_measured(self, solute: str) -> bool:
+        """Whether its law rests on data of its own, and so holds in a strong liquor."""
+        return solute in self._tables or (solute in self._salts and bool(self._salts[solute].coefficients))
+
     def mole_fractions(self, liquid: Mapping[str, Value]) -> dict[str, Value]:
         """Of the solvents among themselves."""
         if len(self.solvents) == 1:
@@ -151,7 +155,7 @@ class Liquor:
             coefficient = f"the osmotic coefficient of {name}"
             if molality <= _DILUTE:
                 continue
-            if salt is None or not salt.coefficients:
+            if salt is None or not self.is_measured(name):
                 law = "Raoult's law" if salt is None else "an osmotic coefficient of 1"
                 cure = f"give a boiling_point_rise, or [materials.{name}.activity]"
                 yield f"{state}, so its boiling point by {law} is rough; {cure}"

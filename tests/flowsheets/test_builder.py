@@ -22,3 +22,12 @@ def test_a_model_beyond_the_memory_is_refused(monkeypatch):
     monkeypatch.setattr(builder, "free_memory", lambda: 1e8)
     with pytest.raises(InputError, match=r"the limit here is 0\.1 GB"):
         solidsheet.load(chain(5000, 10))
+
+
+@pytest.mark.parametrize("classes", [None, 50])
+def test_only_solids_need_a_grid(classes):
+    document = {key: table for key, table in chain(4, 1).items() if key != "grid"}
+    with pytest.raises(InputError, match="grid: is missing, but the stream 's0' carries particles"):
+        solidsheet.load(document, classes=classes)
+    plant = solidsheet.load(document | {"feeds": {"s0": {"liquid": {"water": "1 kg/s"}}}}, classes=classes)
+    assert plant.check_grid().status == "solved"

@@ -83,3 +83,10 @@ def test_a_warning_is_text_that_keeps_its_code_between_processes():
     assert (again, again.code) == ("units.bed: too hot", "melting")
     with pytest.raises(ValueError, match="unknown warning code"):
         Caution("hot", "too hot")
+
+
+@pytest.mark.parametrize(("temperature", "warned"), [("108.2 degC", []), ("109 degC", ["streams.after"])])
+def test_a_brine_boils_where_its_activity_says(temperature, warned):
+    """Brine of 28.2 % is all but saturated at its boiling point, 108.6 degC."""
+    brine = {"liquid": {"NaCl": "0.282 kg/s", "water": "0.718 kg/s"}, "temperature": "108 degC"}
+    assert places(brought_to(temperature, brine), "boiling") == warned

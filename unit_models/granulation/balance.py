@@ -12,12 +12,15 @@ from solidsheet.data.errors import InputError
 from solidsheet.data.quantities import show
 from solidsheet.population.grid import SizeGrid
 from solidsheet.properties import gas
+from solidsheet.properties.activity import Liquor
+from solidsheet.properties.solubility import has_solubility
 from solidsheet.properties.stream import ATMOSPHERE, TRACE, Stream, added
-from solidsheet.solver.functions import Value, largest, stack, total
+from solidsheet.solver.functions import Value, largest, stack, total, where_less
 from solidsheet.unit_models.core.base import MARGIN_TOLERANCE
 from solidsheet.unit_models.core.numbers import Numbers, root_between
 from solidsheet.unit_models.core.parameters import Input, Margin, Result, Settings, When
 from solidsheet.unit_models.core.scope import Scope
+from solidsheet.unit_models.laws.vapour_liquid import VapourLiquid
 
 __all__ = [
     "PARAMETERS",
@@ -113,7 +116,13 @@ RESULTS = (
     Result("heat_loss", "W", "Heat lost to the surroundings"),
     Result("relative_humidity", "", "Of the gas that leaves"),
     Margin("saturation_margin", "", "1 - the off-gas's saturation", breach=lambda v: _saturated(v.outlets["gas"])),
-    Margin("drying_margin", "", "0.9 - the off-gas's saturation", breach=_nearly_saturated, code="condensation"),
+    Margin(
+        "drying_margin",
+        "",
+        "What the spray dries in, less the off-gas's saturation",
+        breach=_nearly_saturated,
+        code="condensation",
+    ),
     Margin(
         "boiling_margin",
         "",
@@ -168,6 +177,19 @@ def _grid(v: Scope) -> SizeGrid:
 
 def _dissolved(stream: Stream) -> dict[str, Value]:
     return {name: flow for name, flow in stream.liquid.items() if not stream.materials[name].volatile}
+
+
+def _highest_humidity(v: Scope) -> Value:
+    """The saturation up to which a spray dries. If its activity is known, that is the one of its last drop."""
+    liquid = added(stream.liquid for stream in v.inlets.values())
+    known = Liquor(v.materials, liquid, rough=True)
+    solutes = [name for name in known.solutes if known.is_measured(name) and has_solubility(v.materials, name)]
+    if not solutes:
+        return _NEARLY_SATURATED
+    spray = Stream(v.settings.context.grid, v.materials, liquid={k: liquid[k] for k in (*known.solvents, *solutes)})
+    step = VapourLiquid(spray, v.settings.context.folder)
+    activity = total(step.liquor.activities(step.liquid(1.0, v.temperature), v.temperature).values())
+    return where_less(activity, _NEARLY_SATURATED, activity, _NEARLY_SATURATED)
 
 
 def _solvents(v: Scope) -> set[str]:
@@ -250,7 +272,7 @@ def equations(v: Scope, fed: Supply, exhaust: Stream, stored: Value) -> None:
         saturation = largest(stack(*humidities.values()))
         if "gas" in v.inlets:
             v.result("saturation_margin", 1 - saturation)
-            v.result("drying_margin", _NEARLY_SATURATED - saturation)
+            v.result("drying_margin", _highest_humidity(v) - saturation)
         elif "temperature" not in v.settings.inputs:
             v.result("boiling_margin", 1 - saturation)
     if "temperature" in v.settings.inputs:

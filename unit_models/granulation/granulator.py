@@ -41,6 +41,8 @@ an optimiser stops at both limits. Without a `gas` inlet, give the `temperature`
 A duty that leaves such a bed below the boiling point gives a warning, since only a sweep of gas could dry it.
 
 Every volatile liquid evaporates. Where one other than water is the only one, it is also the `moisture`.
+There is a warning if the off-gas is over 90 % saturated, or beyond the [activity](../vapour-liquid.md#activities) of
+the spray's saturated liquor, where that is known: 75 % for common salt.
 
 **Fluidization**, with a `gas` inlet. Give `gas_velocity` or `fluidization_number` to design the gas distributor, or
 `grid_area` to rate it.

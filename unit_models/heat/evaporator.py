@@ -24,8 +24,8 @@ Give its `pressure` or its `temperature`, and say how it is heated:
 | p_sat, h, H | Vapour pressure, enthalpy per mass, and enthalpy flow | from the materials |
 
 In a [train of effects](../vapour-liquid.md#trains-of-effects), give the pressure of the last one only. Each chest with
-a `conductance` then sets the pressure of the effect before it. Steam whose pressure is already fixed condenses at that
-pressure or below it, and what the chest cannot condense blows through, with a warning.
+a `conductance` then sets the pressure of the effect before it. Steam whose pressure is already fixed will seldom match
+a given `conductance`. It is then throttled, or part of it blows through with the condensate, and there is a warning.
 
 The vapour leaves superheated by b but condenses at saturation, so each effect loses b of the driving force. The
 condensate leaves saturated. A liquor under vacuum is pumped out to 1 atm. Several solvents boil off together, in
@@ -37,7 +37,9 @@ Nothing crystallizes. Above saturation there is a warning, and the vessel should
 
 from __future__ import annotations
 
-import numpy as np
+from collections.abc import Mapping
+from typing import Any
+
 from idaes.core import declare_process_block_class
 
 from solidsheet.data.errors import InputError
@@ -47,10 +49,17 @@ from solidsheet.properties.stream import ATMOSPHERE, TRACE, Stream, added
 from solidsheet.solver.functions import Value, largest, stack, total, where_less
 from solidsheet.unit_models.core.base import Ports
 from solidsheet.unit_models.core.numbers import Numbers, root_between
-from solidsheet.unit_models.core.parameters import Input, Margin, OneOf, Result
+from solidsheet.unit_models.core.parameters import Input, Margin, OneOf, Result, Settings
 from solidsheet.unit_models.core.scope import Scope
 from solidsheet.unit_models.laws import steam_chest
 from solidsheet.unit_models.laws.vapour_liquid import CLEAR_OF_SATURATION, VapourLiquid, given_rise, liquor_warnings
+
+
+class _Heating(OneOf):
+    def read(self, raw: Mapping[str, Any], settings: Settings, prefix: str) -> None:
+        if "steam_pressure" not in raw and raw.keys() & {"conductance", "steam_flow"}:
+            raise InputError("is missing: a steam chest needs this, or the inlet `steam`", "steam_pressure")
+        super().read(raw, settings, prefix)
 
 
 def _step(v: Scope) -> VapourLiquid:
@@ -80,7 +89,7 @@ def _not_boiling(v: Numbers) -> str:
 
 
 def _dried_out(v: Numbers) -> str:
-    boiled, fed = show(v.evaporation, "kg/s"), show(_solvent(_step(v)), "kg/s")
+    boiled, fed = show(v.evaporation, "kg/s"), show(total(_step(v).solvents.values()), "kg/s")
     return f"it boils dry: {boiled} would evaporate, but only {fed} of solvent enters"
 
 
@@ -99,7 +108,7 @@ class EvaporatorData(steam_chest.Effect):
             Input("temperature", "K", "Of the boiling liquor", at_least=150, at_most=1000),
         ),
         *steam_chest.chest_keys(),
-        OneOf(
+        _Heating(
             *steam_chest.HEATING,
             Input("heat_duty", "W", "Heat that enters"),
             Input("evaporation", "kg/s", "Solvent boiled off"),
@@ -138,7 +147,9 @@ class EvaporatorData(steam_chest.Effect):
         pumped = where_less(v.pressure, ATMOSPHERE, ATMOSPHERE, v.pressure)
         liquor = v.outlet("liquor", both.but(gas={}, pressure=pumped))
         whole = liquor.liquid_flow + TRACE
-        v.equation("concentration_definition", v.unknown("concentration") * whole, total(step.solutes.values()))
+        solutes = total(step.solutes.values())
+        wet = where_less(whole, solutes, solutes + TRACE, whole)  # it stays above zero where the effect boils dry
+        v.equation("concentration_definition", v.unknown("concentration") * wet, solutes)
         if given_rise(v) is None:
             v.result("boiling_point_rise", step.liquor.boiling_point_rise(boiling, temperature))
         steam_chest.heat_vessel(v)
@@ -176,7 +187,7 @@ class EvaporatorData(steam_chest.Effect):
         v["vapour_share"] = share if 0 < share < 1 else evaporation / _solvent(step)
         v["pressure"] = step.liquor.vapour_pressure(step.liquid(share, temperature), temperature)
         both = _boiled(v, step, share, evaporation, temperature)
-        v["heat_duty"], v["concentration"] = _duty(v, both), solutes / (both.liquid_flow + TRACE)
+        v["heat_duty"], v["concentration"] = _duty(v, both), solutes / (max(both.liquid_flow, solutes) + TRACE)
         steam_chest.start_chest(v)
 
     @classmethod
@@ -195,8 +206,7 @@ class EvaporatorData(steam_chest.Effect):
     @classmethod
     def prove(cls, v: Numbers) -> None:
         """The start solves the unit's own equations, whose root is the only one."""
-        with np.errstate(all="ignore"):
-            cls.read_margins(v)
+        cls.read_margins(v)
 
     @classmethod
     def accounts_for(cls, v: Numbers, role: str, breach: Breach) -> bool:

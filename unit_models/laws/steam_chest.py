@@ -43,6 +43,7 @@ __all__ = [
     "start_chest",
     "supply_temperature",
     "validate_chest",
+    "validate_ports",
 ]
 
 #: Options that no key sets: the vessel's pressure is left to a chest downstream; the chest sets a pressure upstream.
@@ -99,7 +100,7 @@ class BoilingPoint(OneOf):
 
 def chest_keys(boiling: When | None = None) -> tuple[Declaration, ...]:
     """The keys that come before a unit's choice among HEATING and its own specifications of the heat."""
-    live = OWN_HEAT if boiling is None else boiling & OWN_HEAT
+    live = OWN_HEAT & boiling
     return (
         Input(
             "steam_pressure", "Pa", "Of saturated live steam, in place of the inlet `steam`", None, above=1, when=live
@@ -179,14 +180,14 @@ def _steam_fed(v: Scope, steam: Stream) -> None:
         v.equation("chest_pressure", uncondensed, where_less(beyond, 0.0, 0.0, beyond))
     v.equation("condensation", v.heat_duty, _released(steam, temperature, uncondensed))
     v.result("steam_flow", total(flows.values()) * (1 if uncondensed is None else 1 - uncondensed))
-    if "condensate" in v.settings.outlets:
-        v.outlet("condensate", _condensate(steam, temperature, uncondensed).but(pressure=pressure))
+    v.outlet("condensate", _condensate(steam, temperature, uncondensed).but(pressure=pressure))
 
 
 def supply_temperature(v: Numbers) -> float:
     """K: where the steam condenses at the pressure that it comes with."""
     if _is_live(v):
         return boiling_point(v.materials[v.steam_material], v.steam_pressure)
+    validate_chest(v)
     return condensing(v.inlets["steam"]).bubble_point()
 
 
@@ -222,28 +223,34 @@ def start_chest(v: Numbers) -> None:
         v["uncondensed"] = (whole - v.heat_duty) / (whole - none) if whole > none else 0.0
 
 
+def validate_ports(settings: Settings) -> None:
+    """Raise InputError if the outlets do not suit the way in which the vessel is heated."""
+    if "steam" in settings.inlets:
+        for role in (role for role in ("vapour", "condensate") if role not in settings.outlets):
+            raise InputError("is missing, and a vessel with the inlet `steam` needs it", f"outlets.{role}")
+    elif "condensate" in settings.outlets and "steam_pressure" not in settings.inputs:
+        raise InputError("needs steam; give a steam_pressure or the inlet `steam`", "outlets.condensate")
+
+
 def validate_chest(v: Numbers) -> None:
-    """Raise InputError if the ports do not suit the way in which the vessel is heated."""
-    outlets = v.settings.outlets
+    """Raise InputError if the ports or the steam will not do."""
+    validate_ports(v.settings)
     if v.given("steam_flow") and v.steam_flow < 0:
         raise InputError("cannot be negative", "steam_flow")
-    if "condensate" in outlets and not has_chest(v):
-        raise InputError("needs steam; give a steam_pressure or the inlet `steam`", "outlets.condensate")
-    if "steam" not in v.inlets:
-        return
-    for role in (role for role in ("vapour", "condensate") if role not in outlets):
-        raise InputError("is missing, and a vessel with the inlet `steam` needs it", f"outlets.{role}")
-    if not vapours(v.inlets["steam"]):
+    if "steam" in v.inlets and not vapours(v.inlets["steam"]):
         raise InputError("carries no vapour that could condense; write steam as gas = { water = ... }", "inlets.steam")
 
 
 def check_chest(v: Numbers) -> None:
-    """Warn of steam that does not condense, and of gases in it."""
+    """Warn of steam that does not match the chest, and of gases in it."""
     if "steam" not in v.inlets or (steam := v.inlets["steam"]).gas_flow < 1e4 * TRACE:
         return
+    cure = "leave out the pressure of the effect that makes it, or for live steam give a steam_pressure"
     if (left := v.values.get("uncondensed", 0.0)) > _MINOR:
-        text = f"{left:.1%} of the steam blows through with the condensate, since the chest is too small for it"
-        v.warn(f"{text}; for as much steam as it takes, give a steam_pressure", "operating_limit")
+        v.warn(f"the chest is too small for its steam, and {left:.1%} of that blows through; {cure}", "operating_limit")
+    elif v.steam_pressure < (1 - 10 * _MINOR) * steam.pressure:
+        fall = f"from {show(steam.pressure, 'Pa')} to {show(v.steam_pressure, 'Pa')}"
+        v.warn(f"the chest is larger than its steam needs, so that is throttled {fall}; {cure}", "operating_limit")
     if (others := 1 - total(vapours(steam).values()) / steam.gas_flow) > 10 * _MINOR:
         v.warn(f"{others:.1%} of the steam is other gases, which would lower its dew point", "not_modelled")
 

@@ -60,8 +60,8 @@ COLDEST, HOTTEST = 100.0, 4000.0  # K, as for any stream
 CLEAR_OF_SATURATION = 1.1
 #: k. A small one keeps Newton's method on the branch with two phases until the share leaves its range.
 _WEIGHT = 0.01
-#: The least share of a solvent that either phase is taken to have, which gives an absent phase a composition.
-_LEAST = 1e-12
+#: The least shares of a solvent that gas and liquid are taken to have, which give an absent phase a composition.
+_BUBBLE, _DROP = 1e-12, 1e-9
 
 
 def _least(a: Value, b: Value) -> Value:
@@ -81,7 +81,7 @@ class VapourLiquid:
     - Solute beyond `holds` times its solubility does not lower the vapour pressure, so a liquor can dry up. With
       `sizes`, the shares of the size classes, that solute joins the solids. Otherwise it stays in the liquid.
     - Moisture evaporates after the free liquid, or with it if that has solutes. `isotherm` gives the moisture that
-      the dry solids bind, in kg/kg, from the relative humidity. It is for one solvent.
+      the dry solids bind, in kg/kg, from the relative humidity. It is for solids with one solvent.
     - With `condensing`, only those vapours take part, and the liquid and moisture that enter pass by.
     """
 
@@ -97,7 +97,7 @@ class VapourLiquid:
         condensing: Collection[str] | None = None,
     ) -> None:
         materials = stream.materials
-        self.stream, self._holds, self._sizes, self._isotherm = stream, holds, sizes, isotherm
+        self.stream, self._holds, self._sizes = stream, holds, sizes
         self._passing, liquid = ({}, stream.liquid) if condensing is None else (dict(stream.liquid), {})
         self._moisture = {k: x for k, x in stream.solid_totals.items() if materials[k].volatile and condensing is None}
         if condensing is None:
@@ -108,37 +108,31 @@ class VapourLiquid:
         #: kg/s of each solvent in all phases, and of each solute.
         self.solvents = {name: pooled[name] for name in self.liquor.solvents}
         self.solutes = {name: pooled[name] for name in self.liquor.solutes}
+        self._isotherm = isotherm if stream.solids and len(self.solvents) == 1 else None
         self._permanent = {name: flow for name, flow in stream.gas.items() if name not in self.solvents}
         curves = [solubility(materials, name, folder) for name in self.solutes if has_solubility(materials, name)]
         #: The solubility of those solutes that come out as they are.
         self.curves = {curve.solute: curve for curve in curves if curve.crystal == curve.solute and self.solvents}
 
-    def _volatilities(self, temperature: Value) -> dict[str, Value]:
+    def _divided(self, share: Value, temperature: Value) -> dict[str, tuple[Value, Value]]:
+        """Each solvent's flow in the gas over s, and its flow in the rest over 1 - s."""
         if len(self.solvents) < 2:
-            return dict.fromkeys(self.solvents, 1.0)
+            return {name: (flow, flow) for name, flow in self.solvents.items()}
         logs = {name: log(material.vapour_pressure(temperature)) for name, material in self.liquor.solvents.items()}
-        mean = total(logs.values()) / len(logs)
-        return {name: exp(value - mean) for name, value in logs.items()}
-
-    def _divided(self, share: Value, temperature: Value, least: float = 0.0) -> tuple[dict, dict]:
-        """The solvents in the gas and those not. Without a `least`, they go on straight beyond a share of 0 and 1."""
-        inside = clip(share, 0.0, 1.0)
-        share, vapour, rest = inside if least else share, {}, {}
-        for name, alpha in self._volatilities(temperature).items():
-            flow = self.solvents[name] / (1 + inside * (alpha - 1)) if len(self.solvents) > 1 else self.solvents[name]
-            vapour[name] = flow * alpha * (share + least)
-            rest[name] = flow * (1 - share + least) if least else self.solvents[name] - vapour[name]
-        return vapour, rest
+        mean, inside = total(logs.values()) / len(logs), clip(share, 0.0, 1.0)
+        alphas = {name: exp(value - mean) for name, value in logs.items()}
+        rest = {name: self.solvents[name] / (1 + inside * (alpha - 1)) for name, alpha in alphas.items()}
+        return {name: (flow * alphas[name], flow) for name, flow in rest.items()}
 
     def vapour(self, share: Value, temperature: Value) -> dict[str, Value]:
-        """kg/s of each solvent in the gas."""
-        return self._divided(share, temperature)[0]
+        """kg/s of each solvent in the gas. Beyond a share of 0 and of 1 they go on straight."""
+        return {name: flow * share for name, (flow, _) in self._divided(share, temperature).items()}
 
     def vapour_composition(self, share: Value, temperature: Value) -> dict[str, Value]:
         """The solvents' mass fractions in that vapour. At a share of 0 it is the first bubble."""
         if len(self.solvents) < 2:
             return dict.fromkeys(self.solvents, 1.0)
-        vapour = {name: flow + _LEAST * TRACE for name, flow in self._divided(share, temperature, _LEAST)[0].items()}
+        vapour = {name: flow + TRACE for name, (flow, _) in self._divided(share, temperature).items()}
         whole = total(vapour.values())
         return {name: flow / whole for name, flow in vapour.items()}
 
@@ -153,14 +147,15 @@ class VapourLiquid:
 
     def liquid(self, share: Value, temperature: Value) -> dict[str, Value]:
         """The liquor that sets the vapour pressure. At a share of 1 it is the last drop."""
-        solvents = self._divided(share, temperature, _LEAST)[1]
+        left = 1 - clip(share, 0.0, 1.0) + _DROP
+        solvents = {name: flow * left for name, (_, flow) in self._divided(share, temperature).items()}
         return solvents | self._dissolved(solvents, temperature)
 
     def _vapour_share(self, share: Value, temperature: Value) -> Value:
         """Y."""
         if not self._permanent:
             return 1.0
-        vapour = self._moles(self._divided(share, temperature, _LEAST)[0]) + TRACE
+        vapour = self._moles(self.vapour(clip(share, 0.0, 1.0) + _BUBBLE, temperature)) + TRACE
         return vapour / (vapour + self._moles(self._permanent))
 
     def _moles(self, flows: Mapping[str, Value]) -> Value:
@@ -254,8 +249,14 @@ class VapourLiquid:
 
     def boiling_temperature(self, share: float, pressure: float) -> float:
         """In numbers, the temperature at which two phases are in equilibrium with this share."""
+
+        def log_ratio(inverse: float) -> float:
+            """ln(p/(Y P)), which is nearly straight in 1/T."""
+            ratio = 1 - self.excess(share, 1 / inverse, pressure) / self._vapour_share(share, 1 / inverse)
+            return np.log(max(ratio, 1e-300))
+
         ends = [boiling_point(solvent, end) for solvent in self.liquor.solvents.values() for end in (1.0, pressure)]
-        return root_between(lambda t: self.excess(share, t, pressure), min(ends), max(ends) + 300, digits=13)
+        return 1 / root_between(log_ratio, 1 / (max(ends) + 300), 1 / min(ends), digits=12)
 
     def bubble_point(self) -> float:
         """In numbers, where all its solvents, with no other gas, begin to boil at its own pressure."""

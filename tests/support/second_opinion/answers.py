@@ -12,6 +12,7 @@ _CLOSURE = 1e-6
 _KELVIN = 0.1
 _GROWTH = 1.03  # of a breach, below which a unit only passes it on
 _CRYSTALLIZERS = ("crystallizer", "batch_crystallizer", "oslo_crystallizer")
+_EFFECTS = ("evaporator", "crystallizer")
 _DRYERS = ("fluid_bed_dryer", "spray_dryer")
 _SEPARATORS = ("screen", "multi_deck_screen", "air_classifier", "cyclone", "filter", "settler", "centrifuge")
 #: These change no particle's size and no component's phase.
@@ -21,7 +22,7 @@ _PASSIVE = (*_SEPARATORS, "cake_separator", "mixer", "splitter", "regrid", "crus
 #: The heat from outside, by a unit's results. For a type that is not here it is the unit's own `energy_input`.
 _DUTIES = {
     **dict.fromkeys(_PASSIVE, lambda v: 0.0),
-    **dict.fromkeys(("crystallizer", "batch_crystallizer", "dissolver"), lambda v: v["heat_duty"]),
+    **dict.fromkeys(("flash", "batch_crystallizer", "dissolver"), lambda v: v["heat_duty"]),
     **dict.fromkeys(("condenser", "fluid_bed_roaster"), lambda v: -v["cooling_duty"]),
     "heater": lambda v: v["duty"],
     "furnace": lambda v: -v["heat_loss"],
@@ -45,6 +46,8 @@ class _Unit:
         self.values = {key: value for key, (value, _) in result.unit_values[self.path].items()}
         self.entering, self.leaving = ([result.states[s] for s in of.values()] for of in (self.inlets, self.outlets))
         self.duty = _DUTIES.get(self.kind, lambda v: v.get("energy_input", 0.0))(self.values)
+        if self.kind in _EFFECTS:
+            self.duty = self.values["heat_duty"] * ("steam" not in self.inlets) - self.values.get("heat_loss", 0.0)
 
     def drawn(self):
         """What it takes in without a port."""
@@ -54,6 +57,8 @@ class _Unit:
             return [empty.but(**{"gas" if "gas" in empty.materials[fuel].phases else "liquid": {fuel: v["fuel_flow"]}})]
         if self.kind == "grate_roaster" and "gas" not in self.inlets:
             return [empty.but(gas={"air": v["gas_flow"]}, temperature=v["air_temperature"])]
+        if "steam_pressure" in self.table and "condensate" in self.outlets:  # live steam counts as its heat and this
+            return [empty.but(liquid={"water": v["steam_flow"]}, temperature=v["steam_temperature"])]
         return []
 
     def allows(self, code, subject):
@@ -64,7 +69,7 @@ class _Unit:
             return self.kind in _CRYSTALLIZERS and self.table.get("mode") != "equilibrium"
         if code == "supersaturated_gas":
             return self.kind == "granulator" and "gas" not in self.inlets
-        return code == "boiling" and self.kind == "crystallizer" and "vapour" in self.outlets
+        return code == "boiling" and self.kind in _EFFECTS and "vapour" in self.outlets
 
 
 def faults(result, targets=None):
@@ -122,7 +127,7 @@ def _misdeeds(unit, negligible):
     if leaving:
         yield from _wrong_sizes(unit, entering, leaving, negligible)
     if unit.kind == "crystallizer":
-        (feed,), slurry = unit.entering, unit.leaving[list(unit.outlets).index("slurry")]
+        feed, slurry = unit.entering[0], unit.leaving[list(unit.outlets).index("slurry")]
         made = mass(slurry, "solid") - mass(feed, "solid")
         limits = {name: limit for name in slurry.liquid if (limit := physics.solubility(slurry, name))}
         lean = [slurry.liquid[name] < 0.98 * limit * mass(slurry, "liquid") for name, limit in limits.items()]

@@ -81,3 +81,15 @@ def test_tanks_that_dissolve_nothing():
     assert solved(tank(flows(KNO3=0), flows(water=1)))["streams.out.liquid_flow"] == pytest.approx(1)
     for table in ({}, {"heat_duty": "0 W"}):
         assert solved(tank(flows(KNO3=0), flows(water=0), **table))["streams.out.total_flow"] == pytest.approx(0)
+
+
+@pytest.mark.parametrize("keys", [{"temperature": "70 degC"}, {"heat_duty": "1 MW"}])
+def test_a_vented_tank_saturates_its_gas_and_dissolves_less_for_the_water_lost(keys):
+    document = tank(flows(NaCl=2), flows(water=2), {"NaCl": flat(0.25)}, outlets={"vapour": "vent"}, **keys)
+    document["feeds"]["solvent"]["gas"] = flows(air=1)
+    result = check_unit(document)
+    lost, vent = result["units.unit.evaporation"], result.states["vent"]
+    assert result["streams.out.liquid.NaCl"] == pytest.approx((2 - lost) / 3, rel=1e-5)
+    pressure = 101325 / (1 + 18.015 / 28.965 / lost)
+    assert pressure / vent.materials["water"].vapour_pressure(vent.temperature) == pytest.approx(0.777, abs=0.005)
+    assert not result.warnings

@@ -155,3 +155,17 @@ def test_heat_duty_by_hand():
     water = 0.1 * (humid_air.steam(66.85) - 4190 * 20)
     urea = 0.132 * (2 * 1550 * 46.85 - 15.3e3 / 0.060056)
     assert check_unit(document, "bed")["units.bed.heat_duty"] == pytest.approx(water + urea, rel=1e-6)
+
+
+@pytest.mark.parametrize(("salt", "limit"), [("NaCl", 0.75), ("KNO3", 0.9)])
+def test_a_spray_dries_only_below_the_activity_of_its_saturated_liquor_where_that_is_known(salt, limit):
+    feeds = {
+        "seeds": {"solids": {salt: "0.01 kg/s"}, "size": normal("1 mm", "0.2 mm")},
+        "spray": {"liquid": {salt: "0.01 kg/s", "water": "0.04 kg/s"}},
+        "air": {"gas": {"air": "1 kg/s"}, "temperature": "140 degC"},
+    }
+    ports = {"inlets": {"solids": "seeds", "spray": "spray", "gas": "air"}, "outlets": {"solids": "a", "gas": "b"}}
+    unit = {"type": "granulator", "holdup": "50 kg", "grid_area": "1 m2", "temperature": "40 degC", **ports}
+    result = solved(case(grid("4 mm", 10), feeds, {"bed": unit}))
+    assert 0.76 < result["units.bed.relative_humidity"] < 0.89
+    assert result["units.bed.drying_margin"] == pytest.approx(limit - result["units.bed.relative_humidity"], abs=0.005)

@@ -82,3 +82,13 @@ def test_another_vapour_condenses_by_its_own_data():
 def test_a_duty_of_zero():
     result = solved(condenser(water(1, 120, "gas"), cooling_duty="0 W"))
     assert (result["streams.vent.gas_flow"], result["streams.vent.temperature"]) == pytest.approx((1, 393.15))
+
+
+def test_several_vapours_condense_together_unless_one_is_named():
+    feed = {"gas": {"ethanol": "2 mol/s", "acetone": "1 mol/s"}, "temperature": "90 degC"}
+    result = check_unit(condenser(feed, vent=False, subcooling="0 K"))
+    liquid = result.states["condensate"]
+    ethanol, acetone = (liquid.materials[name].vapour_pressure(liquid.temperature) for name in ("ethanol", "acetone"))
+    assert (2 * ethanol + acetone) / 3 == pytest.approx(101325)
+    named = solved(condenser(feed, temperature="65 degC", vapour="ethanol"))
+    assert list(named.states["condensate"].liquid) == ["ethanol"]

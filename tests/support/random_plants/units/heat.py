@@ -1,7 +1,7 @@
 """Growers for the units of `unit_models/heat`."""
 
 from random_plants import feeds
-from random_plants.sketch import Flow, added, celsius, mixed, written
+from random_plants.sketch import Flow, added, celsius, mixed, scaled, written
 from random_plants.units.common import grower, take_any
 
 
@@ -64,6 +64,70 @@ def condenser(p):
         keys = {"subcooling": written(p.between(0, 15), "K")}
     levers = [("temperature", "condensation"), ("cooling_duty", "condensate:temperature")]
     p.unit("condenser", s, outlets, levers, vapour=vapour, **keys)
+
+
+@grower
+def flash(p):
+    def spirit():
+        flow = feeds.amount(p)
+        return Flow(liquid={feeds.solvent(p): flow} | p.maybe(0.4, methanol=flow), temperature=p.between(20, 60))
+
+    def fresh():
+        return p.feed(p.pick(feeds.brine, feeds.slurry, lambda _: spirit(), lambda _: feeds.powder(p, moisture=0.2))(p))
+
+    streams = [p.take(lambda s: "water" in {*s.liquid, *s.solids, *s.gas}, fresh)]
+    if p.chance(0.5):
+        streams.append(p.feed(feeds.air(p, streams[0].mass() * p.spread(0.1, 20), p.between(20, 250)), shut=0.1))
+    s = mixed(*streams)
+    pressure, duty = written(p.spread(5, 100), "kPa"), written(s.capacity * p.between(-15, 100), "W")
+    keys = p.pick(
+        {},
+        {"pressure": pressure},
+        {"pressure": pressure, "heat_duty": duty},
+        {"temperature": celsius(p.between(15, 120))},
+        {"efficiency": written(p.between(0.3, 1))},
+        {"vapour_fraction": written(p.between(0.05, 0.6))} | p.one_of(pressure=pressure, temperature=celsius(60)),
+    )
+    boiled = scaled(s.liquid, 0.05)
+    outlets = {"vapour": Flow(gas=added(s.gas, boiled), temperature=s.temperature), "liquid": s.share(1, 0.95)}
+    outlets["vapour"].gas = {name: flow for name, flow in outlets["vapour"].gas.items() if name not in p.crystals}
+    levers = [("heat_duty", "evaporation"), ("pressure", "vapour:temperature"), ("temperature", "heat_duty")]
+    p.unit("flash", streams, outlets, levers, **keys)
+
+
+@grower
+def evaporator(p):
+    """A train of effects, with the liquor fed forward or in parallel, and perhaps a bleed of vapour."""
+
+    def fresh():
+        return p.feed(feeds.brine(p, saturation=p.between(0.1, 0.5)))
+
+    s, count = p.take(lambda s: s.liquid.get("water", 0) > 0.6 * s.mass() and not s.gas, fresh), p.pick(1, 2, 2, 3, 4)
+    boiled, top, bottom = s.liquid["water"] * p.between(0.25, 0.6) / count, p.between(105, 150), p.between(45, 70)
+    steam, parallel = None, p.chance(0.3)
+    for number in range(1, count + 1):
+        temperature = top - (top - bottom) * number / count
+        duty = 2.3e6 * boiled + (max(s.capacity * (temperature - s.temperature), 0) if steam is None else 0)
+        keys = {"conductance": written(duty * count / (top - bottom) * p.spread(0.7, 1.4), "W/K")}
+        if steam is None:
+            keys = p.pick(keys, keys, keys, p.one_of(evaporation=p.rate(boiled), steam_flow=p.rate(duty / 2.2e6)))
+            keys["steam_pressure"] = written(101 * (top / 100) ** 4, "kPa")
+        if number == count:
+            keys |= p.one_of(pressure=written(101 * (bottom / 100) ** 3.3, "kPa"), temperature=celsius(bottom))
+        keys |= p.maybe(0.2, boiling_point_rise=written(p.between(0, 5), "K"))
+        liquor = s.but(liquid=added(s.liquid, {"water": -boiled}), temperature=temperature)
+        outlets = {"liquor": liquor, "vapour": Flow(gas={"water": boiled}, temperature=temperature)}
+        if steam or p.chance(0.3):
+            outlets["condensate"] = Flow(liquid={"water": boiled}, temperature=temperature + 10)
+        levers = [("conductance", "evaporation"), ("steam_pressure", "evaporation"), ("pressure", "vapour:temperature")]
+        made = p.unit("evaporator", {"liquor": s} | ({"steam": steam} if steam else {}), outlets, levers, **keys)
+        steam = made["vapour"]
+        if number < count:
+            s = p.feed(s.share(0.5, 0.5)) if parallel else made["liquor"]
+            if p.chance(0.25):
+                parts = [steam.share(gas=x) for x in (0.85, 0.15)]
+                steam = p.unit("splitter", steam, parts, fraction=[written(p.between(0.7, 0.95))])["1"]
+    p.likely = ("condenser", "crystallizer", "flash")
 
 
 @grower
