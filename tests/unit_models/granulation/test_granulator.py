@@ -11,7 +11,7 @@ from scipy.stats import gamma
 import humid_air
 import solidsheet
 from beds import DENSITY, ONE_SIZE, bed, classified, closed_loop, mass
-from harness import INPUTS, check_unit, grid, normal, solved
+from harness import INPUTS, case, check_unit, grid, normal, solved
 from solidsheet.data.errors import InputError
 
 _EDGES = np.linspace(0, 4, 801)
