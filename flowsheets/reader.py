@@ -63,10 +63,8 @@ def _unit(name: str, table: dict[str, Any], context: Context) -> Node:
 def _by_role(table: dict[str, Any], side: str, ports: Ports) -> dict[str, Any]:
     """The table with its ports under their own names. `inlet = "a"` may stand beside `inlets = { role = "b" }`."""
     table, written = dict(table), table[f"{side}s"]
-    roles = {
-        role if ports.synonyms.get(role) in (None, *written) else ports.synonyms[role]: written[role]
-        for role in written
-    }
+    synonyms = {other: role for other, role in ports.synonyms.items() if role not in written}
+    roles = {synonyms.get(role, role): stream for role, stream in written.items()}
     if ports.required == (side,) and side in table and side not in roles:
         roles[side] = table.pop(side)
     return table | {f"{side}s": roles}

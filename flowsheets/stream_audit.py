@@ -36,6 +36,8 @@ _END_CLASSES = {
 }
 #: The share of a mean size's weight that an end class may have.
 _END_WEIGHT = 0.1
+#: It belongs to the whole unit, and so to no one port.
+_UPHILL = Breach("heat_uphill", "", 0.0, str)
 #: The share of a surface or of a sieve's sample that may be in doubt for the sizes within the first class.
 _DOUBT = 1e-3
 
@@ -64,8 +66,7 @@ def stream_warnings(network: Network, solution: Solution, steady: bool = True) -
                 ):
                     warnings.append(Caution(breach.code, breach.describe(), f"streams.{name}"))
         if node.inlets and node.outlets:
-            uphill = Breach("heat_uphill", "", 0.0, str)
-            if steady and not node.model.accounts_for(v, "", uphill):
+            if steady and not node.model.accounts_for(v, "", _UPHILL):
                 warnings += _heat_uphill(node, v, negligible)
             warnings += _into_end_classes(node, v, negligible, (0, -1) if steady else (-1,))
     return warnings

@@ -148,9 +148,8 @@ class Train:
             bottom = last.temperature - rises[-1]
         if not top - bottom <= sum(rises):
             return None
-        ends = (
-            f"its steam condenses at {show(top, 'K')} and the vapour of {self.effects[-1].path} at {show(bottom, 'K')}"
-        )
-        lost = f", but the boiling point rises of the {len(rises)} effects take {show(sum(rises), 'K', True)}"
+        last_path, rise = self.effects[-1].path, show(sum(rises), "K", difference=True)
+        ends = f"its steam condenses at {show(top, 'K')} and the vapour of {last_path} at {show(bottom, 'K')}"
+        lost = f", but the boiling point rises of the {len(rises)} effects take {rise}"
         cure = "raise the steam's pressure, lower the last effect's, or use fewer effects"
         return f"no driving force is left: {ends}{lost if top > bottom else ''}; {cure}"

@@ -64,13 +64,9 @@ _MINOR = 1e-3  # of the steam
 
 def no_driving_force(v: Numbers) -> str:
     """The words for a chest that is no hotter than its vessel."""
-    steam, liquor, rise = (
-        show(v.steam_temperature, "K"),
-        show(v.temperature, "K"),
-        show(v.boiling_point_rise, "K", True),
-    )
-    boils = f"the liquor boils at {liquor}, {rise} above its solvent"
-    return f"no driving force is left: the steam condenses at {steam}, and {boils}"
+    rise = show(v.boiling_point_rise, "K", difference=True)
+    boils = f"the liquor boils at {show(v.temperature, 'K')}, {rise} above its solvent"
+    return f"no driving force is left: the steam condenses at {show(v.steam_temperature, 'K')}, and {boils}"
 
 
 RESULTS = (
@@ -102,14 +98,10 @@ def chest_keys(boiling: When | None = None) -> tuple[Declaration, ...]:
     """The keys that come before a unit's choice among HEATING and its own specifications of the heat."""
     live = OWN_HEAT & boiling
     return (
-        Input(
-            "steam_pressure", "Pa", "Of saturated live steam, in place of the inlet `steam`", None, above=1, when=live
-        ),
+        Input("steam_pressure", "Pa", "Of saturated live steam", None, above=1, when=live),
         Option("steam_material", volatile_material, "What the live steam is", "water", when=_LIVE),
         replace(_CONDUCTANCE, default=None, when=When("inlets.steam")),
-        Input(
-            "heat_loss", "W", "Heat that the boiling liquor loses to the surroundings", 0.0, at_least=0, when=boiling
-        ),
+        Input("heat_loss", "W", "Heat that the boiling liquor loses", 0.0, at_least=0, when=boiling),
     )
 
 
@@ -187,7 +179,7 @@ def supply_temperature(v: Numbers) -> float:
     """K: where the steam condenses at the pressure that it comes with."""
     if _is_live(v):
         return boiling_point(v.materials[v.steam_material], v.steam_pressure)
-    validate_chest(v)
+    validate_chest(v)  # the first start comes before any validation
     return condensing(v.inlets["steam"]).bubble_point()
 
 

@@ -203,10 +203,8 @@ class VapourLiquid:
     def with_vapour(self, vapour: Mapping[str, Value], temperature: Value, pressure: Value, share: Value) -> Stream:
         """The whole stream with these flows of vapour. An isotherm is read at the gas that `share` gives."""
         stream, rest = self.stream, {name: flow - vapour[name] for name, flow in self.solvents.items()}
-        solids, liquid = (
-            {k: flows for k, flows in stream.solids.items() if k not in self._moisture},
-            rest | self.solutes,
-        )
+        solids = {name: flows for name, flows in stream.solids.items() if name not in self._moisture}
+        liquid = rest | self.solutes
         if self._isotherm is not None:
             (name,), dry = rest, with_trace(stream.grid, stream.but(solids=solids).by_class)
             bound, fed = self._bound(share, temperature, pressure), self._moisture.get(name, 0.0)
@@ -258,13 +256,13 @@ class VapourLiquid:
         ends = [boiling_point(solvent, end) for solvent in self.liquor.solvents.values() for end in (1.0, pressure)]
         return 1 / root_between(log_ratio, 1 / (max(ends) + 300), 1 / min(ends), digits=12)
 
-    def bubble_point(self) -> float:
-        """In numbers, where all its solvents, with no other gas, begin to boil at its own pressure."""
-        return self.liquor.boiling_temperature(self.solvents | self.solutes, self.stream.pressure)
-
     def boiling_pressure(self, share: float, temperature: float) -> float:
         """In numbers, the pressure at which they are."""
         return np.exp(root_between(lambda x: self.excess(share, temperature, np.exp(x)), 0.0, 21.0, digits=13))
+
+    def bubble_point(self) -> float:
+        """In numbers, where all its solvents, with no other gas, begin to boil at its own pressure."""
+        return self.liquor.boiling_temperature(self.solvents | self.solutes, self.stream.pressure)
 
     def temperature_of(self, state: Callable[[float], Stream], enthalpy: float, trace_capacity: float = 0.0) -> float:
         """In numbers, the temperature at which a state has this enthalpy, or the nearest that a stream can have."""
