@@ -178,21 +178,21 @@ class Startup:
     def proof(self, in_loops: bool = False) -> NoSolution | None:
         """Why there is no solution, if a unit can prove that for inlets which no recycle and no freed input reaches.
 
-        With `in_loops`, recycles count as known once they have settled, with each unit as near to its duty as it gets.
+        With `in_loops`, recycles and trains count as known once settled, with each unit as near to its duty as it gets.
         """
         network = self.network
         for train in network.trains:
-            freed = any(self._is_freed(node, but="pressure") for node in train.effects[:-1])
-            if not (freed or self._is_freed(train.effects[-1])) and (reason := train.exhausted(self.scopes, True)):
+            if not any(map(self._is_freed, train.effects)) and (reason := train.exhausted(self.scopes, True)):
                 return NoSolution("infeasible", reason, train.effects[0].path)
         uncertain = network.reached_from(filter(self._is_freed, network.nodes))
         if not (in_loops and self.settled):
-            uncertain |= network.reached_from(network.torn_units)
+            uncertain |= network.reached_from([*network.torn_units, *self._next_pressures])
         proofs = {node: _proof(node, v) for node, v in self.scopes.items() if node not in uncertain}
         for node in (node for node, proof in proofs.items() if self.scopes[node].rejection and not proof):
             uncertain |= network.downstream(node)
         return next((proof for node, proof in proofs.items() if proof and node not in uncertain), None)
 
-    def _is_freed(self, node: Node, but: str = "") -> bool:
-        given = (name for name in node.settings.inputs if self.scopes[node].given(name) and name != but)
+    def _is_freed(self, node: Node) -> bool:
+        floating = ["pressure"] * (node in self._next_pressures)
+        given = (name for name in node.settings.inputs if self.scopes[node].given(name) and name not in floating)
         return not all(node.block.symbols[self.time].entries[name].variables[0].fixed for name in given)

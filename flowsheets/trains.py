@@ -77,10 +77,16 @@ def find_trains(nodes: list[Node], sink: Ends) -> list[Train]:
     return trains
 
 
-def _dew_pressure(v: Numbers, temperature: float) -> float:
-    """The pressure at which an effect's vapour condenses at this temperature."""
+def _condensate(v: Numbers) -> tuple[Liquor, dict[str, float]]:
+    """What an effect's vapour condenses to. A start may have it flow backwards."""
     flows = {name: abs(flow) for name, flow in vapours(v.outlets["vapour"]).items()}
-    return Liquor(v.materials, flows).vapour_pressure(flows, temperature)
+    return Liquor(v.materials, flows), flows
+
+
+def _rise(v: Numbers) -> float:
+    """K by which the liquor is hotter than its vapour condenses. It holds even where a start boils dry."""
+    liquor, flows = _condensate(v)
+    return v.temperature - liquor.boiling_temperature(flows, v.pressure)
 
 
 @dataclass(frozen=True)
@@ -112,7 +118,9 @@ class Train:
         The differences in temperature are in proportion to duty over conductance, at `first` with equal duties.
         """
         units = [scopes[node] for node in self.effects]
-        head, last, rises = units[0], units[-1], np.array([v.boiling_point_rise for v in units[:-1]])
+        if not all(vapours(v.outlets["vapour"]) for v in units):  # which validation is about to refuse
+            return {}, True
+        head, last, rises = units[0], units[-1], np.array([_rise(v) for v in units[:-1]])
         duties = np.array([v.heat_duty for v in units])
         if first or not duties.min() > 0:
             duties = np.full(len(units), np.abs(duties).max() + 1)
@@ -129,7 +137,8 @@ class Train:
             condensing += np.clip(np.nan_to_num(difference), _NARROW, _WIDE)
             before = scopes[node].temperature - rise
             goal = condensing if first else before + relaxation * (condensing - before)
-            pressures[node], settled = _dew_pressure(scopes[node], goal), settled and abs(goal - before) < _SETTLED
+            liquor, flows = _condensate(scopes[node])
+            pressures[node], settled = liquor.vapour_pressure(flows, goal), settled and abs(goal - before) < _SETTLED
             condensing += rise
         return pressures, settled
 

@@ -350,7 +350,7 @@ class CrystallizerData(steam_chest.Effect):
     @classmethod
     def prove(cls, v: Numbers) -> None:
         """Evaporation and the solvent left are linear in the crystals, so no crystals and all of them bound both."""
-        if "vapour" not in v.settings.outlets or (given_rise(v) is None and not v.given("temperature")):
+        if "vapour" not in v.settings.outlets:
             return
         if v.values.get("driving_margin", 0.0) < -MARGIN_TOLERANCE and not v.has(steam_chest.HOLDING):
             v.reject(steam_chest.no_driving_force(v), "infeasible")

@@ -122,11 +122,11 @@ class Start:
             return self.most * clear / (clear - dry)  # the equations' root, which the margin of the liquor rejects
         return root_between(excess, 0.0, self.most, digits=13)
 
-    def dilution(self, evaporation: float) -> float:
-        """The volume flow that leaves, per volume of the vessel."""
+    def dilution(self, evaporation: float, least: float = 0.01) -> float:
+        """The volume flow that leaves, per volume of the vessel, but no less than the share `least` of the feed's."""
         entering = volume_flow(self.v, self.feed)
         boiled = evaporation / self.solvent.density("liquid") if self.boiling else 0.0
-        return (max(entering - boiled, 0.01 * entering) + TRACE) / self.v.volume
+        return (max(entering - boiled, least * (entering + TRACE)) + TRACE) / self.v.volume
 
     def kinetic(self) -> tuple[float, np.ndarray]:
         """The flow of crystals and the vessel's crystals by class, at the steady state that has the most."""
@@ -175,7 +175,10 @@ class Start:
             start_chest(v)
             v["evaporation"], v["crystal_ratio"] = evaporation, crystals / (sum(liquor.values()) + TRACE)
         if v.mode == "kinetic":
-            dilution = self.dilution(evaporation)
+            # Where it boils dry, the equations' volume flow is below the least that is searched. Their outlet must
+            # still carry no more than enters, or a recycle would fill itself.
+            dilution = self.dilution(evaporation, least=-np.inf)
+            v["mass"] = v.mass * self.dilution(evaporation) / dilution
             v["liquor"] = np.array(list(liquor.values())) / dilution
             inert = [flows for name, flows in self.feed.solids.items() if name != self.curve.crystal]
             if inert:
