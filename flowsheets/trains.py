@@ -6,7 +6,7 @@ frees the effect's pressure, and adds the equation that the two agree.
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Container, Iterator, Mapping
 from dataclasses import dataclass
 
 import numpy as np
@@ -19,7 +19,14 @@ from solidsheet.flowsheets.nodes import Node
 from solidsheet.properties.activity import Liquor
 from solidsheet.properties.stream import ATMOSPHERE
 from solidsheet.unit_models.core.numbers import Numbers
-from solidsheet.unit_models.laws.steam_chest import FLOATING, HOLDING, Effect, has_chest, supply_temperature
+from solidsheet.unit_models.laws.steam_chest import (
+    FLOATING,
+    HOLDING,
+    Effect,
+    has_chest,
+    supply_temperature,
+    validate_ports,
+)
 from solidsheet.unit_models.laws.vapour_liquid import vapours
 
 __all__ = ["Train", "find_trains"]
@@ -48,7 +55,10 @@ def _chests_heated(effect: Node, sink: Ends) -> Iterator[Node]:
 
 
 def find_trains(nodes: list[Node], sink: Ends) -> list[Train]:
-    """Pair each effect that has no pressure with a chest, and tell that chest so."""
+    """Check the effects' ports, pair each that has no pressure with a chest, and tell that chest so."""
+    for node in (node for node in nodes if issubclass(node.model, Effect)):
+        with node.located():
+            validate_ports(node.settings)
     heats: dict[Node, Node] = {}
     for effect in (node for node in nodes if FLOATING in node.settings.options):
         chest = next((node for node in _chests_heated(effect, sink) if node not in heats.values()), None)
@@ -67,10 +77,16 @@ def find_trains(nodes: list[Node], sink: Ends) -> list[Train]:
     return trains
 
 
-def _dew_pressure(v: Numbers, temperature: float) -> float:
-    """The pressure at which an effect's vapour condenses at this temperature."""
+def _condensate(v: Numbers) -> tuple[Liquor, dict[str, float]]:
+    """What an effect's vapour condenses to. A start may have it flow backwards."""
     flows = {name: abs(flow) for name, flow in vapours(v.outlets["vapour"]).items()}
-    return Liquor(v.materials, flows).vapour_pressure(flows, temperature)
+    return Liquor(v.materials, flows), flows
+
+
+def _rise(v: Numbers) -> float:
+    """K by which the liquor is hotter than its vapour condenses. It holds even where a start boils dry."""
+    liquor, flows = _condensate(v)
+    return v.temperature - liquor.boiling_temperature(flows, v.pressure)
 
 
 @dataclass(frozen=True)
@@ -94,13 +110,17 @@ class Train:
         time_set = self.effects[0].block.flowsheet().time
         block.chest_pressure = Constraint(time_set, range(1, len(self.effects)), rule=agree)
 
-    def pressures(self, scopes: Mapping[Node, Numbers], first: bool) -> tuple[dict[Node, float], bool]:
+    def pressures(
+        self, scopes: Mapping[Node, Numbers], first: bool, tears: Container[str]
+    ) -> tuple[dict[Node, float], bool]:
         """Better pressures from a pass, and whether they have settled.
 
         The differences in temperature are in proportion to duty over conductance, at `first` with equal duties.
         """
         units = [scopes[node] for node in self.effects]
-        head, last, rises = units[0], units[-1], np.array([v.boiling_point_rise for v in units[:-1]])
+        if not all(vapours(v.outlets["vapour"]) for v in units):  # which validation is about to refuse
+            return {}, True
+        head, last, rises = units[0], units[-1], np.array([_rise(v) for v in units[:-1]])
         duties = np.array([v.heat_duty for v in units])
         if first or not duties.min() > 0:
             duties = np.full(len(units), np.abs(duties).max() + 1)
@@ -110,12 +130,15 @@ class Train:
             needed = differences.sum() + duties[0] / head.conductance
             limited = "steam" in head.inlets and head.values["uncondensed"] < 1e-6  # by its supply of steam
             differences *= min(available / needed, 1.0) if limited else available / needed
+        # Where steam is torn, as in backward feed, a change takes a pass to reach each chest, and haste overshoots.
+        relaxation = _RELAXATION / (1 + sum(node.inlets["steam"] in tears for node in self.effects[1:]))
         condensing, pressures, settled = last.temperature, {}, True
         for node, rise, difference in zip(self.effects[-2::-1], rises[::-1], differences[::-1], strict=True):
             condensing += np.clip(np.nan_to_num(difference), _NARROW, _WIDE)
             before = scopes[node].temperature - rise
-            goal = condensing if first else before + _RELAXATION * (condensing - before)
-            pressures[node], settled = _dew_pressure(scopes[node], goal), settled and abs(goal - before) < _SETTLED
+            goal = condensing if first else before + relaxation * (condensing - before)
+            liquor, flows = _condensate(scopes[node])
+            pressures[node], settled = liquor.vapour_pressure(flows, goal), settled and abs(goal - before) < _SETTLED
             condensing += rise
         return pressures, settled
 
@@ -134,9 +157,8 @@ class Train:
             bottom = last.temperature - rises[-1]
         if not top - bottom <= sum(rises):
             return None
-        ends = (
-            f"its steam condenses at {show(top, 'K')} and the vapour of {self.effects[-1].path} at {show(bottom, 'K')}"
-        )
-        lost = f", but the boiling point rises of the {len(rises)} effects take {show(sum(rises), 'K', True)}"
+        last_path, rise = self.effects[-1].path, show(sum(rises), "K", difference=True)
+        ends = f"its steam condenses at {show(top, 'K')} and the vapour of {last_path} at {show(bottom, 'K')}"
+        lost = f", but the boiling point rises of the {len(rises)} effects take {rise}"
         cure = "raise the steam's pressure, lower the last effect's, or use fewer effects"
         return f"no driving force is left: {ends}{lost if top > bottom else ''}; {cure}"

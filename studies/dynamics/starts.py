@@ -11,6 +11,7 @@ from solidsheet.data.documents import checked_table
 from solidsheet.data.errors import InputError, located, unknown
 from solidsheet.studies.core.keys import Key, StudyContext, StudyTable, as_written
 from solidsheet.studies.dynamics.inventories import Inventory
+from solidsheet.studies.dynamics.storage import is_storage, is_unfed
 from solidsheet.unit_models.core.parameters import Input, Settings, read_settings
 from solidsheet.unit_models.laws.size_laws import check_inside, mass_fractions, size_law
 
@@ -20,11 +21,12 @@ _OF_A_BED = ("size", "holdup", "composition")
 START = StudyTable(
     "[transient.start.UNIT]",
     Key("size", as_written("a size law, as a feed's"), "Of the particles", None),
-    Input("holdup", "kg", "Mass of the particles", None, above=0),
+    Input("holdup", "kg", "Mass of the particles; in a bunker or a delay, of all that it holds", None, at_least=0),
     Key("composition", as_written("shares by component"), "Of the particles", None),
     Input("temperature", "K", "Of a vessel in which heat accumulates", None, at_least=100, at_most=4000),
-    others=Key("liquor", as_written("kg by component"), "What a crystallizer holds", None),
+    others=Key("liquor", as_written("kg by component"), "The liquid in a crystallizer, agglomerator or bunker", None),
 )
+_NO_MASS = 1e-9  # kg
 _AMOUNT = Input("amount", "kg", "Mass of a component of the liquor", at_least=0)
 _SHARE = Input("composition", "", "Share of a component in the particles", at_least=0)
 
@@ -49,6 +51,10 @@ def disturbed(inventories: Sequence[Inventory], states: np.ndarray, amount: floa
     return states
 
 
+def _is_bed(inventory: Inventory) -> bool:
+    return inventory.grid is not None and inventory.name.startswith("mass")
+
+
 def _size_fractions(bed: Inventory, raw: object) -> np.ndarray:
     assert bed.grid is not None
     settings = read_settings(size_law("size", "Sizes"), {"size": raw}, Settings(bed.node.settings.context, (), ()))
@@ -67,11 +73,13 @@ def _by_component(raw: object, names: Sequence[str], declared: Input, bare: bool
     return values
 
 
-def _shares(raw: object, names: list[str]) -> np.ndarray:
-    shares = _by_component(raw, names, _SHARE, False)
+def _shares(raw: object, names: list[str], present: np.ndarray) -> np.ndarray:
+    """A component that is named more than once lies in compartments, which keep their `present` proportions."""
+    components = list(dict.fromkeys(names))
+    shares, owners = _by_component(raw, components, _SHARE, False), [components.index(name) for name in names]
     if abs(shares.sum() - 1) > 1e-3:
         raise InputError(f"the shares add up to {shares.sum():g}, not 1")
-    return shares / shares.sum()
+    return (shares / shares.sum())[owners] * (present / np.bincount(owners, present)[owners])
 
 
 def _fill(beds: list[Inventory], states: np.ndarray, table: dict[str, Any]) -> None:
@@ -82,7 +90,7 @@ def _fill(beds: list[Inventory], states: np.ndarray, table: dict[str, Any]) -> N
         by_class = _size_fractions(beds[0], table["size"])
     if "composition" in table:
         with located("composition"):
-            shares = _shares(table["composition"], [name for bed in beds for name in bed.components])
+            shares = _shares(table["composition"], [name for bed in beds for name in bed.components], shares)
     if "holdup" in table:
         holdup = table["holdup"] / beds[0].wet_ratio
     mass = holdup * (np.outer(by_class, shares) if {"size", "composition"} & set(table) else mass / mass.sum())
@@ -90,40 +98,67 @@ def _fill(beds: list[Inventory], states: np.ndarray, table: dict[str, Any]) -> N
         bed.by_class(states)[:] = part
 
 
+def _make_up(own: list[Inventory], states: np.ndarray, table: dict[str, Any]) -> None:
+    """Scale all that a bunker or a delay holds to the table's holdup, but for a liquor that the table gives."""
+    free = [item for item in own if item.is_mass and item.name not in table]
+    wanted = table["holdup"] - sum(item.mass(states) for item in own if item not in free and item.is_mass)
+    held = sum(item.mass(states) for item in free)
+    if wanted < -1e-9 * table["holdup"] or (wanted > 1e-9 * table["holdup"] and not held > 0):
+        raise InputError(
+            "is all that the unit holds, and cannot be made up with its feed and the liquor given", "holdup"
+        )
+    for item in free:
+        states[item.place] *= max(wanted, 0.0) / (held or 1.0)
+
+
+def _require_contents(own: list[Inventory], table: Mapping[str, Any], states: np.ndarray, steady: bool) -> None:
+    """Raise InputError for contents of a unit that neither its table nor a steady state gives."""
+    held, node = [item for item in own if item.mass(states) > 0], own[0].node
+    if not steady and any(map(_is_bed, held if "holdup" in table else own)) and not {"size", "holdup"} <= set(table):
+        raise InputError("needs a size and a holdup, since there is no steady state to take them from", node.name)
+    for item in held if is_storage(node) and is_unfed(node) else ():
+        mixed = len(item.components) > 1
+        keys = ["size", *["composition"] * mixed] if _is_bed(item) else ["liquor"] * (mixed and item.name == "liquor")
+        if item.mass(states) > _NO_MASS and not set(keys) <= set(table):
+            cause = f"needs a {' and a '.join(keys)}, or a holdup of 0 kg, since no feed says what it holds"
+            raise InputError(cause, node.name)
+
+
 def given_start(
     inventories: Sequence[Inventory], states: np.ndarray, tables: Mapping[str, Any], context: StudyContext, steady: bool
 ) -> np.ndarray:
     """The states with the tables [transient.start.UNIT] put in. Without a `steady` state, no bed may be left out."""
-    states, names = states.copy(), {inventory.node.name for inventory in inventories}
+    states, names = states.copy(), dict.fromkeys(inventory.node.name for inventory in inventories)
     for name, raw in tables.items():
         if name not in names:
             raise unknown("unit with a holdup", name, names)
         own = [inventory for inventory in inventories if inventory.node.name == name]
-        beds = [inventory for inventory in own if inventory.grid is not None and inventory.name.startswith("mass")]
+        beds = [inventory for inventory in own if _is_bed(inventory)]
         liquors = {item.name: item for item in own if item.is_mass and item.grid is None}
+        liquors = {key: item for key, item in liquors.items() if not key[-1].isdigit()}  # not of a delay's cells
+        stores = is_storage(own[0].node)
         with located(name):
-            table = checked_table(raw, ("temperature", *liquors, *(_OF_A_BED if beds else ())))
+            table = checked_table(raw, ("temperature", *liquors, *(_OF_A_BED if beds else ["holdup"] * stores)))
             table |= {key: item for key, item in START.read(table, context).items() if item is not None}
+            if table.get("holdup") == 0 and not stores:
+                raise InputError("must be above 0 kg: only a bunker or a delay can start empty", "holdup")
             if beds:
-                _fill(beds, states, table)
+                _fill(beds, states, {key: item for key, item in table.items() if not (stores and key == "holdup")})
             for key in liquors.keys() & table.keys():
                 with located(key):
                     states[liquors[key].place] = _by_component(
                         table[key], liquors[key].components, _AMOUNT, context.bare
                     )
+            if stores and "holdup" in table:
+                _make_up(own, states, table)
             if "temperature" in table:
                 with located("temperature"):
-                    places = [inventory.place for inventory in own if inventory.name.endswith("temperature")]
+                    places = [inventory.place for inventory in own if "temperature" in inventory.name]
                     if not places:
                         raise InputError("this unit's temperature is set or follows its inlet, so it has no start")
-                    states[places[0]] = table["temperature"]
-    for bed in () if steady else inventories:
-        if (
-            bed.grid is not None
-            and bed.name.startswith("mass")
-            and not {"size", "holdup"} <= set(tables.get(bed.node.name, ()))
-        ):
-            raise InputError(
-                "needs a size and a holdup, since there is no steady state to take them from", bed.node.name
-            )
+                    for place in places:
+                        states[place] = table["temperature"]
+    for name in names:
+        own = [inventory for inventory in inventories if inventory.node.name == name]
+        _require_contents(own, tables.get(name, {}), states, steady)
     return states
