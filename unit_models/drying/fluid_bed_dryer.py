@@ -187,8 +187,8 @@ is exact for a mixed bed in the falling-rate period, and otherwise an approximat
 A bubbling bed evaporates at the steady rate of the moment.
 
 With a given `holdup`, an empty bed fills before it discharges, and a uniform bed whose feed stops goes on drying. So
-that its equations stay finite it then leaks 0.03 % of its holdup in the first hour. Rates are taken at a residence time of at
-most six days.
+that its equations stay finite it then leaks 0.03 % of its holdup in the first hour. Rates are taken at a residence
+time of at most six days.
 
 A product is a paste, and `not_dry`, if its activity is above 0.8 and liquid outside the pores takes 40 % of its
 volume. A bubbling bed has no solution below minimum fluidization, and a uniform one warns there.

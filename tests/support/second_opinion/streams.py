@@ -96,9 +96,10 @@ def _ratios(stream, negligible):
             yield "supersaturated_liquor", material.name, flow / mass(stream, "liquid") / limit
     for material, flow in solids:
         if flow > _MINOR * mass(stream, "solid"):
-            if material.name == "water":
+            if material.volatile and material.antoine:
                 yield "boiling", "moisture", _vapour_pressure(material, temperature) / pressure
-                yield "freezing", "moisture", 273.15 / temperature
+                if material.name == "water":
+                    yield "freezing", "moisture", 273.15 / temperature
             elif material.melting_point:
                 code = "hydrate_unstable" if material.is_hydrate else "melting"
                 yield code, material.name, temperature / material.melting_point
