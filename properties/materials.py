@@ -45,6 +45,7 @@ class PhaseData:
     density: float | None  # kg/m3
     heat_capacities: tuple[float, ...]  # J/(kg K), by powers of T/K
     formation_enthalpy: float  # J/kg at 298.15 K
+    surface_factor: float = 1.0  # of a solid: its specific surface over that of spheres
     #: For a gas, the logarithms of `viscosity` and `conductivity` in SI units, by powers of ln(T/1000 K).
     transport: Mapping[str, tuple[float, ...]] = field(default_factory=dict)
 
@@ -207,8 +208,9 @@ def _transport(table: Mapping[str, Any], key: str) -> tuple[float, ...]:
     return (math.log(_positive(table, key, _TRANSPORT[key]) or 0.0),)
 
 
-def _phase(raw: object, mass: float | None, formation: float, is_gas: bool) -> PhaseData:
-    table = checked_table(raw, ("density", "formation_enthalpy", *(_TRANSPORT if is_gas else ())), ("heat_capacity",))
+def _phase(phase: str, raw: object, mass: float | None, formation: float) -> PhaseData:
+    own = {"solid": ["surface_factor"], "gas": list(_TRANSPORT)}.get(phase, [])
+    table = checked_table(raw, ("density", "formation_enthalpy", *own), required=("heat_capacity",))
     capacity = table["heat_capacity"]
     if isinstance(capacity, list):
         capacities = _numbers(capacity, "heat_capacity")
@@ -219,7 +221,8 @@ def _phase(raw: object, mass: float | None, formation: float, is_gas: bool) -> P
     if "formation_enthalpy" in table:
         formation = _per_mass(table["formation_enthalpy"], "J/kg", mass, "formation_enthalpy")
     transport = {key: _transport(table, key) for key in _TRANSPORT if key in table}
-    return PhaseData(_positive(table, "density", "kg/m3"), capacities, formation, transport)
+    density, surface_factor = _positive(table, "density", "kg/m3"), _positive(table, "surface_factor", "")
+    return PhaseData(density, capacities, formation, surface_factor or 1.0, transport)
 
 
 def _material(name: str, raw: object) -> Material:
@@ -238,7 +241,7 @@ def _material(name: str, raw: object) -> Material:
                     raise InputError("is missing; it sets the heat of evaporation", "formation_enthalpy")
                 # A liquid without its own formation enthalpy dissolves without heat.
                 inherited = phases["solid"].formation_enthalpy if "solid" in phases else 0.0
-                phases[phase] = _phase(table[phase], mass, inherited, phase == "gas")
+                phases[phase] = _phase(phase, table[phase], mass, inherited)
     if not phases:
         raise InputError("needs a table for at least one of solid, liquid and gas")
     if phases.keys() == {"liquid", "gas"}:  # particles hold it as moisture
