@@ -27,6 +27,7 @@ __all__ = ["PHASES", "REFERENCE_TEMPERATURE", "Material", "Materials", "PhaseDat
 
 REFERENCE_TEMPERATURE = 298.15
 PHASES = ("solid", "liquid", "gas")
+_WARMEST_SOLVENT = 313.15  # K, as a melting point
 _HYDRATE_KEYS = ("least_humidity", "humidity_slope", "lower_hydrate")
 #: Tables that the modules which use them check for themselves.
 _EXTRAS = ("solubility", "window", "activity")
@@ -106,6 +107,11 @@ class Material:
     def volatile(self) -> bool:
         """Whether it is a liquid that can evaporate."""
         return "liquid" in self.phases and "gas" in self.phases
+
+    @property
+    def is_solvent(self) -> bool:
+        """Whether in particles it is moisture, and not a crystal that could melt and evaporate."""
+        return self.volatile and (self.melting_point or 0.0) < _WARMEST_SOLVENT
 
     def vapour_pressure(self, temperature: Value) -> Value:
         """Pa, from ln(p/Pa) = A - B/(T/K + C)."""

@@ -54,10 +54,11 @@ def _flows(stream: Stream, phase: str) -> Mapping[str, Value]:
     return stream.solid_totals if phase == "solids" else getattr(stream, phase)
 
 
-def _water_ratio(phase: str, doc: str) -> Measure:
+def _solvent_ratio(phase: str, doc: str) -> Measure:
     def ratio(stream: Stream) -> tuple[Value, Value]:
         flows = _flows(stream, phase)
-        return flows.get("water", 0.0), TRACE + total(f for name, f in flows.items() if name != "water")
+        wet = [name for name in flows if stream.materials[name].is_solvent]
+        return total(flows[name] for name in wet), TRACE + total(f for name, f in flows.items() if name not in wet)
 
     return Measure("", doc, ratio, phase)
 
@@ -89,8 +90,8 @@ MEASURES = {
     "specific_surface": Measure("m2/kg", "Outer surface per mass of the particles", _specific_surface, "solids"),
     "solids_by_mass": Measure("", "The particles' share of the mass", lambda s: (s.solids_flow, s.total_flow + TRACE)),
     "solids_by_volume": Measure("", "The particles' share of the volume", _solids_by_volume),
-    "moisture": _water_ratio("solids", "Water held by the particles, per dry solid"),
-    "humidity": _water_ratio("gas", "Water vapour per dry gas"),
+    "moisture": _solvent_ratio("solids", "Water or other solvent held by the particles, per dry solid"),
+    "humidity": _solvent_ratio("gas", "Vapour of water or other solvent, per dry gas"),
 }
 
 
@@ -154,7 +155,7 @@ def describe(stream: Stream, negligible: float = 0.0) -> dict[str, Any]:
     if not stream.total_flow > max(negligible, 1e4 * TRACE):
         found |= {"solids_by_mass": None, "solids_by_volume": None}
     found |= {"temperature": float(stream.temperature), "pressure": float(stream.pressure)}
-    if present["gas"] and set(stream.gas) == {"water"}:
+    if present["gas"] and all(stream.materials[name].is_solvent for name in stream.gas):
         found["humidity"] = None
     found |= dict.fromkeys(("d10", "d50", "d90", "span", "mass_fractions", "size_edges"))
     if present["solids"]:
