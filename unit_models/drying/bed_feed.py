@@ -47,6 +47,11 @@ class BedFeed:
         self.sizes = self.dry + self._trickle / len(nothing)
         v.define("sauter_diameter", self.solid.flow / total(self.sizes / self.grid.diameters))
 
+    def carriers(self) -> np.ndarray:
+        """kg/s of dry solid by class. The trickle counts as far as there is liquid that has nothing else to be on."""
+        wetness = self.solid.moisture**2 / (1 + self.solid.moisture**2)
+        return self.dry + self._trickle * wetness / len(self.dry)
+
     def dry_part(self, solids: Mapping[str, np.ndarray]) -> np.ndarray:
         """All but the moisture, by class."""
         return sum((x for name, x in solids.items() if name not in self.solvent.shares), np.zeros(len(self.grid)))

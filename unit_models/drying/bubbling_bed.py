@@ -172,7 +172,8 @@ class BubblingBed:
             "survival", survival, doc="Share of the feed that gets this far in its history", nominal=1.0
         )
         enthalpies = solid.enthalpy(stack(u0, u), stack(t0, t))
-        solids_heat = solid.fed * total(survival * np.diff(enthalpies))
+        carried = v.define("carrying_feed", total(self.feed.carriers()), "kg/s", "Dry solid that has this history")
+        solids_heat = carried * total(survival * np.diff(enthalpies))
 
         share, humidity_left, heat_left = self._bubbles()
         top = humidity + (self._entering - humidity) * humidity_left
@@ -193,7 +194,7 @@ class BubblingBed:
 
     def guess(self, v: Numbers, start: BedStart) -> None:
         """Take particles to dry at the wet-bulb rate to equilibrium, and follow one through the gas that gives."""
-        solid, solvent, air, dry = self.solid, self.solvent, self.air, self.feed.dry
+        solid, solvent, air, dry = self.solid, self.solvent, self.air, self.feed.carriers()
         v["dense_humidity"], v["dense_temperature"] = self._entering, air.temperature
         relative_rate = v.sauter_diameter / self.particles.grid.diameters
 

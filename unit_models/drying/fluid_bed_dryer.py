@@ -6,9 +6,10 @@ stays on the particles, in proportion to their mass and without changing their s
 
 ## Solvents and gases
 
-The moisture is each liquid of the feed that has a `gas` table and `antoine`: water, ethanol or any other. Other liquids
-leave with the solids, undried, and with the warning `not_dry`. The gas may be any but the solvent's pure vapour. Its
-other vapours pass through, unless the feed lists them, if only with a flow of zero, or lists no solvent at all.
+The moisture is each liquid of the feed that has a `gas` table and `antoine`, and melts below 40 degC: water, ethanol or
+any other. Other liquids leave with the solids, undried, and with the warning `not_dry`. The gas may be any but the
+solvent's pure vapour. Its other vapours pass through, unless the feed lists them, if only with a flow of zero, or lists
+no solvent at all.
 
 Several solvents are an ideal mixture with one isotherm, and get a warning that this is rough. Their relative humidity
 is the sum of p_vapour/p_sat. In a uniform bed each dries along the same curve towards its share of u_e by Raoult's law,
@@ -342,10 +343,9 @@ class FluidBedDryerData(ParticleUnit):
         else:
             model = BubblingBed(v, feed)
             moisture, enthalpy = model.equations()
+            kept = feed.carriers() * moisture
             for name, share in solvent.shares.items():
-                v.equation(
-                    f"drying_{name}", evaporated[name], feed.particles.solids[name] - feed.dry * moisture * share
-                )
+                v.equation(f"drying_{name}", evaporated[name], feed.particles.solids[name] - kept * share)
             v.equation("exhaust_mixing", exhaust.enthalpy(), enthalpy)
             around = model.dense_gas()
             v.result("fluidization_number", v.gas_velocity / v.minimum_velocity)
@@ -409,6 +409,11 @@ class FluidBedDryerData(ParticleUnit):
         feed.dehydration.validate(isinstance(mixing_of(v), Mixed))
         if feed.dehydration.steps and v.model == "bubbling" and len(feed.solvent.shares) > 1:
             raise InputError('beside a second solvent it needs model = "uniform"', "dehydration")
+
+    @classmethod
+    def prove(cls, v: Numbers) -> None:
+        if v.model == "bubbling" and v.dry_feed < 1e-9 * BedFeed(v).wet.sum():
+            v.reject("its feed is liquid without particles, so there is no bed to bubble", "infeasible")
 
     @classmethod
     def accounts_for(cls, v: Numbers, role: str, breach: Breach) -> bool:

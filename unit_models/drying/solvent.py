@@ -18,7 +18,7 @@ __all__ = ["Solvent", "evaporates", "solvent_of"]
 
 def evaporates(material: Material) -> bool:
     """Whether a dryer can drive it off."""
-    return material.volatile and bool(material.antoine)
+    return material.is_solvent and bool(material.antoine)
 
 
 @dataclass(frozen=True)

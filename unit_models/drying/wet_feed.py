@@ -19,7 +19,7 @@ def split_liquid(stream: Stream) -> tuple[dict[str, Value], dict[str, Value]]:
 
     def stays(name: str) -> bool:
         material = stream.materials[name]
-        return evaporates(material) if material.volatile else "solid" in material.phases
+        return evaporates(material) if material.is_solvent else "solid" in material.phases
 
     held = {name: flow for name, flow in stream.liquid.items() if stays(name)}
     return held, {name: flow for name, flow in stream.liquid.items() if name not in held}

@@ -490,6 +490,10 @@ def test_no_solids():
     assert not solved(dryer(water=0.0, dry=0.0, area="40 m2")).warnings
 
 
+def test_liquid_alone_makes_no_bubbling_bed():
+    assert "without particles" in solidsheet.load(bubbling(dry=0.0)).solve().message
+
+
 def test_no_gas():
     assert "no gas flows" in solidsheet.load(dryer(air=0.0)).solve().message
 

@@ -5,13 +5,12 @@ measured by Nobrega Andre et al. (CONTECC, 2018), to which the constants are fit
 """
 
 from functools import cache
-from pathlib import Path
 
 import numpy as np
-import pandas as pd
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
+from measurements import measured
 from scipy.integrate import quad
 from scipy.optimize import brentq, least_squares
 
@@ -20,7 +19,6 @@ from solidsheet.unit_models.drying.diffusion import mean_sphere, slowest_decay, 
 from solidsheet.unit_models.drying.kinetics import diffusion_left, diffusivity_at, first_order_rate, periods
 from solidsheet.unit_models.residence.mixing import Backflow, Cells, Dispersion, Mixed, PlugFlow
 
-SEEDS = Path(__file__).parents[4] / "shared/measured/seed_drying.csv"
 MIXINGS = [Mixed(), PlugFlow(), Cells(2.5), Dispersion(4.0), Backflow(3, 0.5, 0.2, 1.0)]
 
 
@@ -82,16 +80,15 @@ def test_the_periods_in_time():
     assert found == pytest.approx([0.15, 0.02 + 0.08 * np.exp(-(np.pi**2) / 4 * 0.1)])
 
 
-@pytest.mark.skipif(not SEEDS.exists(), reason="the measurements are not part of the project")
 def test_seeds(compare):
     """Their size is not known, so the radius is taken as 1 m, and D stands for D/R^2."""
-    celsius, minutes, measured = pd.read_csv(SEEDS, comment="#").to_numpy().T
+    celsius, minutes, ratios = measured("seed_drying").to_numpy().T
 
     def table(x):
         return {"biot": x[0], "diffusivity": 1e-6 * x[1], "activation_energy": 1e4 * x[2], "temperature": 323.15}
 
     def misses(x):
-        return diffusion_left(table(x), 60 * minutes, 2.0, diffusivity_at(table(x), celsius + 273.15)) - measured
+        return diffusion_left(table(x), 60 * minutes, 2.0, diffusivity_at(table(x), celsius + 273.15)) - ratios
 
     fit = least_squares(misses, [3, 3, 3], bounds=(0, np.inf))
     compare("Seeds", "fitted Biot number", fit.x[0], 6.77, rel=0.01)

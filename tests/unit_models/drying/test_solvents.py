@@ -110,7 +110,7 @@ def test_two_solvents_alike_dry_as_one(model):
     assert (codes(one), codes(two)) == ([], ["model_limit"])
 
 
-@pytest.mark.parametrize(("model", "table"), [("diffusion", {"residence_time": "1e6 s"}), ("balance", {})])
+@pytest.mark.parametrize(("model", "table"), [("diffusion", {"residence_time": "1e8 s"}), ("balance", {})])
 def test_the_less_volatile_solvent_stays(model, table):
     """After a long stay, the moisture is in equilibrium with the exhaust by Raoult's law."""
     result = check_unit(dryer(model, {"spirit": 0.01, "water": 0.01}, **table))
@@ -126,7 +126,7 @@ def test_the_less_volatile_solvent_stays(model, table):
             / sum(held.values())
             * product.materials[name].vapour_pressure(product.temperature)
         )
-        assert over == pytest.approx(101325 * moles[name] / sum(moles.values()), rel=5e-3)
+        assert over == pytest.approx(101325 * moles[name] / sum(moles.values()), rel=1e-3)
 
 
 @pytest.mark.parametrize("model", MODELS)
@@ -176,6 +176,14 @@ def test_a_solvent_without_data_is_named():
     without = {key: item for key, item in SPIRIT.items() if key != "formula"} | {"molar_mass": "46 g/mol"}
     with pytest.raises(InputError, match="'spirit' needs a formula"):
         solidsheet.load(dryer("plug") | {"materials": {"spirit": without}})
+
+
+def test_crystals_that_have_a_vapour_are_no_moisture():
+    wax = SPIRIT | {"solid": {"density": "1 kg/L", "heat_capacity": "1200 J/(kg K)"}, "melting_point": "120 degC"}
+    changes = {"materials.wax": wax | {"antoine": [23.8, 6000, -42]}, "feeds.wet.solids": {"wax": "0.1 kg/s"}}
+    ours, plain = solved(dryer("diffusion"), changes), solved(dryer("diffusion"))
+    assert ours["streams.product.moisture"] == pytest.approx(plain["units.unit.moisture"])
+    assert ours["streams.exhaust.humidity"] == pytest.approx(plain["units.unit.evaporation"])
 
 
 def test_pure_vapour_is_refused():

@@ -3,12 +3,11 @@
 The measured one is that of water on gamma-alumina, by Burgschweiger and Tsotsas, in Powder Technol. 238 (2013) 132.
 """
 
-from pathlib import Path
-
 import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
+from measurements import FOLDER, measured
 
 from solidsheet.data.errors import InputError
 from solidsheet.population.grid import SizeGrid
@@ -17,7 +16,6 @@ from solidsheet.unit_models.core.numbers import Numbers
 from solidsheet.unit_models.core.parameters import Context, Settings, read_settings
 from solidsheet.unit_models.laws.isotherms import ISOTHERM, activity, check_range, moisture_at
 
-ALUMINA = Path(__file__).parents[4] / "shared/measured/alumina_isotherm.csv"
 GAB = {"model": "gab", "moisture": 0.01, "c": 10, "k": 0.8}
 TABLE = {"model": "table", "relative_humidities": ["80 %", 0.2, 0.6], "moistures": [0.2, 0.04, "6 %"]}
 
@@ -82,11 +80,10 @@ def test_the_two_directions_agree_and_free_liquid_saturates(table, humidity):
     assert (np.diff(moisture_at(table, np.array([-0.1, 0, humidity, 0.99, 1, 2]))) > 0).all()
 
 
-@pytest.mark.skipif(not ALUMINA.exists(), reason="the measurements are not part of the project")
 def test_a_measured_table_from_its_file(compare):
-    table = read({"model": "table", "file": str(ALUMINA)})
-    humidities, moistures = np.array(table["file"])[:, 1:-1]
-    miss = np.abs(moisture_at(table, humidities) / moistures - 1).max()
+    percentages, moistures = measured("alumina_isotherm").to_numpy()[1:-1].T
+    table = read({"model": "table", "file": str(FOLDER / "alumina_isotherm.csv")})
+    miss = np.abs(moisture_at(table, percentages / 100) / moistures - 1).max()
     compare("Alumina", "worst miss of a table at its own points", miss, between=(None, 0.006), origin="measured")
 
 
