@@ -15,6 +15,8 @@ SWEEP = pd.read_csv(REFERENCE / "crystallization_recrystallization_sweep.csv")
 NAMES = {"FT": "crude", "PO": "solvent", "PB": "condensate", "F": "solution", "S1": "product"}
 NAMES |= {"L1": "mother_liquor", "S2": "second_crop", "L2": "purge", "V": "vapour"}
 SCHEMES = {"A": "kno3_recrystallization", "B": "kno3_recuperative"}
+#: The references take the heat capacity of steam as a constant.
+STEAM = {"materials.water.gas": {"heat_capacity": "1880 J/(kg K)", "formation_enthalpy": "-13422.75 kJ/kg"}}
 
 
 def fraction(stream, name):
@@ -22,7 +24,7 @@ def fraction(stream, name):
 
 
 def reference_case(scheme):
-    result = solved(SCHEMES[scheme])
+    result = solved(SCHEMES[scheme], STEAM)
     assert result.warnings == []
     for label, row in STREAMS.iterrows():
         stream = result.states[NAMES[label]]
@@ -59,13 +61,13 @@ def test_preheating_by_the_vapour(compare):
         ("external heat, W", "quantities.heat", 2984.06e3),
     ):
         compare("Preheated by vapour", quantity, result[path], expected, rel=1e-4)
-    saved = solved(SCHEMES["A"])["quantities.heat"] - result["quantities.heat"]
+    saved = solved(SCHEMES["A"], STEAM)["quantities.heat"] - result["quantities.heat"]
     compare("Preheated by vapour", "heat saved, W", saved, 161520, rel=1e-4)
 
 
 @pytest.mark.parametrize("scheme", SCHEMES)
 def test_the_sweep_table(compare, scheme):
-    plant, errors = solidsheet.load(SCHEMES[scheme]), []
+    plant, errors = solidsheet.load(SCHEMES[scheme], STEAM), []
     columns = {
         "quantities.recovery": "yield_fraction",
         "quantities.product_impurity": "y_S1_kg_per_kg",

@@ -163,4 +163,5 @@ def test_each_component_is_cut_by_its_own_density():
     result = check_unit(document | {"feeds": {"feed": document["feeds"]["feed"] | {"solids": BLEND}}})
     for name, density in (("flour", 2320), ("iron", 7800)):
         expected = SWIRLS["uniform"][2][0] * (density - 1.2) / (2320 - 1.2)
+        expected *= 18.14e-6 / humid_air.transport("air", "viscosity", 20)  # the table's viscosity, per the true one
         assert shares(result, "dust", name)[0] == pytest.approx(expected, rel=2e-3)
