@@ -65,8 +65,8 @@ def blend(**table):
 
 def test_each_component_is_cut_at_its_own_terminal_velocity():
     def velocity(d, density):
-        archimedes = 9.81 * d**3 * 1.2041 * (density - 1.2041) / 18.14e-6**2
-        return archimedes / (18 + 0.591 * archimedes**0.5) * 18.14e-6 / (1.2041 * d)
+        archimedes = 9.81 * d**3 * 1.2041 * (density - 1.2041) / 18.197e-6**2
+        return archimedes / (18 + 0.591 * archimedes**0.5) * 18.197e-6 / (1.2041 * d)
 
     result = blend(gas_velocity="6.65 m/s")
     for name, density in (("flour", 2320), ("iron", 7800)):
