@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any, ClassVar, TextIO
 
 import numpy as np
@@ -43,16 +43,19 @@ MARGIN_TOLERANCE = 1e-6
 
 @dataclass(frozen=True)
 class Ports:
-    """The inlets or the outlets of a unit, by role. With `numbered`, there are two or more alike."""
+    """The inlets or the outlets of a unit, by role. With `numbered`, there are `fewest` or more alike."""
 
     required: tuple[str, ...] = ()
     optional: tuple[str, ...] = ()
     numbered: bool = False
+    fewest: int = 2
+    #: Other names that a case may use for a role.
+    synonyms: Mapping[str, str] = field(default_factory=dict)
 
     def roles(self, side: str, given: list[str] | None) -> tuple[str, ...]:
         """The roles in use, checked. `side` is "inlet" or "outlet"."""
         if self.numbered:
-            return tuple(given or (f"{side}_1", f"{side}_2"))
+            return tuple(given or (f"{side}_{number + 1}" for number in range(self.fewest)))
         for role in given or ():
             if role not in self.required + self.optional:
                 raise unknown(side, role, self.required + self.optional, role)
@@ -213,9 +216,10 @@ class ParticleUnit(UnitModelBlockData):
             known = [key for key in group if variables[key].fixed]
             known += [key for key in group if self.settings.values[key] is not None]
             known += [key for key in group if variables[key].value is not None]
-            if not known:
+            known, count = list(dict.fromkeys(known)), self.settings.given_counts.get(group, 1)
+            if len(known) < count:
                 raise InputError(f"too few specifications: fix {' or '.join(group)}", self.name)
-            inputs[name] = variable.value if name == known[0] else None
+            inputs[name] = variable.value if name in known[:count] else None
         if inlets is None:
             inlets = {role: state[time].numbers() for role, state in self.inlet_states.items()}
         return Numbers(self.settings, inlets, inputs)

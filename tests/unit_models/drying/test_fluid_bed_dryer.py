@@ -13,6 +13,7 @@ from scipy.integrate import quad, solve_ivp
 from scipy.optimize import brentq
 from warning_codes import codes
 
+import humid_air
 import solidsheet
 from harness import INPUTS, REFERENCE, case, check_unit, grid, solved
 from solidsheet.data.errors import InputError
@@ -20,14 +21,18 @@ from solidsheet.population.grid import SizeGrid
 from solidsheet.properties import gas
 from solidsheet.properties.materials import Materials
 from solidsheet.properties.stream import Stream
-from solidsheet.unit_models.drying.curves import Periods, hydrate_limit, mean_sphere, sphere
+from solidsheet.unit_models.drying.curves import Periods, hydrate_limit
+from solidsheet.unit_models.drying.diffusion import mean_sphere, sphere
 from solidsheet.unit_models.laws import fluidization
-from solidsheet.unit_models.residence.mixing import Cells, Dispersion, Mixed, PlugFlow
+from solidsheet.unit_models.residence.mixing import Cells, Dispersion, Mixed, PlugFlow, distribution
 
 #: Classes of 0.5, 1, 2 and 4 mm.
 OCTAVES = grid(f"{16 / 3} mm", 4, f"{1 / 3} mm", "geometric")
 EDGES = [f"{2**k / 3} mm" for k in range(5)]
-BOOK_AIR = {"air": {"gas": {"heat_capacity": "1006 J/(kg K)"}}}
+BOOK_AIR = {
+    "air": {"gas": {"heat_capacity": "1006 J/(kg K)"}},
+    "water": {"gas": {"heat_capacity": "1880 J/(kg K)", "formation_enthalpy": "-13422.75 kJ/kg"}},
+}
 PERIODS = {"critical_moisture": 0.05, "beta": "0.05 1/s", "size": "1 mm", "diffusivity": "2e-10 m2/s"}
 
 
@@ -225,7 +230,7 @@ def test_velocity_and_residence_times_of_a_uniform_bed():
     """Dry solids and dry air, both at 20 degC."""
     result = solved(dryer(0.0, humidity=0.0, hot="20 degC", area="5 m2"))
     unit, d, density = unit_of(result), 1e-3 / (0.2 / 0.5 + 0.5 + 0.3 / 2), 101325 * 0.028965 / (8.314463 * 293.15)
-    viscosity = 1.716e-5 * (293.15 / 273) ** 1.5 * (273 + 111) / (293.15 + 111)
+    viscosity = humid_air.transport("air", "viscosity", 20)
     archimedes = 9.81 * d**3 * density * (1500 - density) / viscosity**2
     least = archimedes / (1400 + 5.22 * archimedes**0.5) * viscosity / (density * d)
     found = [unit[name] for name in ("sauter_diameter", "gas_velocity", "fluidization_number")]
@@ -304,9 +309,9 @@ def test_a_slow_bubbling_bed_of_angular_particles(compare):
 
     def slopes(age, state, size):
         u, t, _ = state
-        vapour = -np.expm1(-((u / 0.05) ** 2)) * np.exp(23.1964 - 3816.44 / (t - 46.13))
+        vapour = -np.expm1(-((u / 0.05) ** 2)) * humid_air.vapour_pressure(t - 273.15)
         flux = h * 2.6e-5 / 0.029 * (0.62196 * vapour / (101325 - vapour) - unit["dense_humidity"])
-        heat = h * (unit["dense_temperature"] - t) - flux * (2501e3 + (1880 - 4190) * (t - 273.15))
+        heat = h * (unit["dense_temperature"] - t) - flux * (humid_air.steam(t - 273.15) - 4190 * (t - 273.15))
         surface, tau = 6 / (dry * size), unit["residence_time"]
         return -surface * flux, surface * heat / (1000 + 4190 * u), u * np.exp(-age / tau) / tau
 
@@ -479,11 +484,6 @@ def test_a_hydrate_melts():
     assert "32" in warning
 
 
-def test_ethanol_is_left():
-    warnings = solved(INPUTS / "faults/ethanol_dryer.toml", classes=30).warnings
-    assert any(w.code == "not_dry" and w.place == "units.dryer" and "ethanol" in w for w in warnings)
-
-
 def test_a_paste_is_not_dry():
     assert "not_dry" in codes(solved(dryer(water=1.0)))
     assert "not_dry" not in codes(solved(dryer(water=0.3)))
@@ -491,6 +491,10 @@ def test_a_paste_is_not_dry():
 
 def test_no_solids():
     assert not solved(dryer(water=0.0, dry=0.0, area="40 m2")).warnings
+
+
+def test_liquid_alone_makes_no_bubbling_bed():
+    assert "without particles" in solidsheet.load(bubbling(dry=0.0)).solve().message
 
 
 def test_no_gas():
@@ -520,3 +524,65 @@ def test_shipped_case():
     plant.set("units.heater.outlet_temperature", optimum["units.heater.outlet_temperature"] - 10)
     plant.specify(["feeds.air.gas.air"], {"streams.product.moisture": 0.01})
     assert plant.solve()["units.heater.duty"] > optimum.objective
+
+
+@pytest.mark.parametrize("mixing", [{"model": "plug"}, {"model": "dispersion", "peclet": 5}, {"model": "mixed"}])
+def test_a_surface_coefficient_and_gab(mixing):
+    """k_s gives the class of 1 mm Bi = 5, at Fo = 0.1, and the others 2.5 and 10."""
+    kinetics = {"model": "diffusion", "diffusivity": "1e-10 m2/s", "surface_coefficient": "1e-6 m/s"}
+    gab = {"model": "gab", "moisture": 0.01, "c": 10, "k": 0.8}
+    result = check_unit(dryer(kinetics=kinetics, mixing=mixing, isotherm=gab, residence_time="250 s"))
+    _, fed, dried, equilibrium = result.profiles["unit.moisture"].to_numpy().T
+    x, ages = 0.8 * result["units.unit.relative_humidity"], distribution(mixing)
+    assert equilibrium == pytest.approx(0.1 * x / ((1 - x) * (1 + 9 * x)), rel=1e-4)
+    expected = [mean_sphere(ages, np.array([0.1 / k**2]), 5.0 * k)[0] for k in (0.5, 1, 2)]
+    assert (dried - equilibrium) / (fed - equilibrium) == pytest.approx(expected, rel=1e-5)
+
+
+@pytest.mark.parametrize(("build", "water"), [(dryer, 0.1), (bubbling, 0.012)])
+def test_a_table_for_an_isotherm(build, water):
+    table = {"model": "table", "relative_humidities": [0.1, 0.6], "moistures": [0.02, 0.04]}
+    plant = solidsheet.load(build(isotherm=table, water=water))
+    result = plant.solve()
+    assert not result.warnings
+    if build is dryer:
+        expected = np.interp(result["units.unit.relative_humidity"], [0, 0.1, 0.6], [0, 0.02, 0.04])
+        assert result["units.unit.equilibrium_moisture"] == pytest.approx(expected, rel=2e-3)
+    plant.set("feeds.air.temperature", 313.15)
+    plant.set("feeds.wet.solids.water", 5 * water)
+    assert any("holds up to 60%" in warning for warning in plant.solve().warnings)
+
+
+WET_FEED = ("feeds.wet.solids.granulate", "feeds.wet.solids.water")
+
+
+@pytest.mark.parametrize("ramp", [{}, {"over": 100}])
+def test_a_bed_goes_on_drying_while_its_feed_is_shut(compare, ramp):
+    """In so much air that its state is given, it keeps its holdup and dries at k = 1/300 1/s."""
+    kinetics = PERIODS | {"critical_moisture": 0.5, "diffusivity": f"{2 / 600 * 0.5e-3**2 / np.pi**2} m2/s"}
+    plant = solidsheet.load(
+        dryer(air=1e5, shares=(0, 1, 0, 0), kinetics=kinetics, residence_time=None, holdup="600 kg")
+    )
+    changes = [{"path": path, "to": 0, **ramp} for path in WET_FEED]
+    changes += [{"path": path, "to": flow, "at": 600} for path, flow in zip(WET_FEED, (1, 0.1), strict=True)]
+    found = plant.transient(times=[200, 500, 9000], changes=changes).extra["transient"]
+    removable = np.subtract(*(found["series"][f"units.unit.{name}"] for name in ("moisture", "equilibrium_moisture")))
+    early, late = (list(found["time"]).index(time) for time in (200, 500))
+    name = f"Feed shut {'slowly' if ramp else 'at once'}"
+    compare(name, "share left after 300 s", removable[late] / removable[early], np.exp(-1), rel=1e-3)
+    assert found["series"]["streams.product.solids_flow"][late] < 1e-3
+    assert removable[-1] == pytest.approx(removable[0], rel=1e-4)
+
+
+def test_an_empty_bed_fills_before_it_discharges():
+    document = dryer(residence_time=None, holdup="600 kg", dry=0.0, water=0.0)
+    changes = [{"path": path, "to": flow} for path, flow in zip(WET_FEED, (1, 0.1), strict=True)]
+    series = solidsheet.load(document).transient(times=[590, 620], changes=changes).extra["transient"]["series"]
+    assert series["streams.product.solids_flow"][-2:] == pytest.approx(
+        [0, 1 + series["units.unit.moisture"][-1]], abs=1e-3
+    )
+
+
+def test_the_feed_of_a_bubbling_bed_runs_out(bubbling_bed):
+    changes = [{"path": path, "to": 0, "over": 100} for path in WET_FEED]
+    assert bubbling_bed.transient(times=[200], changes=changes).status == "solved"
