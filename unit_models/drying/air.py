@@ -80,6 +80,6 @@ def steady_air(
 
 
 def reject_without_gas(v: Numbers, air: Stream) -> None:
-    """In a `guess`: give the reason for a failed solve, if no gas flows."""
+    """In `guess` or `prove`: give the reason for a failed solve, if no gas flows."""
     if air.gas_flow < 1e6 * TRACE:
         v.reject("no gas flows through the dryer", "infeasible")

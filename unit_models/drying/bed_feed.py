@@ -41,7 +41,7 @@ class BedFeed:
         absent = dict.fromkeys([*self.solvent.shares, *self.dehydration.made], nothing)
         solids = added([whole.solids, {name: shares * flow for name, flow in held.items()}, absent])
         self.particles = whole.but(solids=solids, liquid={}, gas={}, temperature=inlets[1].temperature)
-        self.dry, self.wet = shares * self.solid.fed, sum(solids[name] for name in self.solvent.shares)
+        self.dry, self.wet = shares * self.solid.fed, self.wet_part(solids)
         self.enthalpy = total(stream.enthalpy() for stream in inlets)
         self._trickle = self.solid.flow - self.solid.fed
         self.sizes = self.dry + self._trickle / len(nothing)
@@ -55,6 +55,10 @@ class BedFeed:
     def dry_part(self, solids: Mapping[str, np.ndarray]) -> np.ndarray:
         """All but the moisture, by class."""
         return sum((x for name, x in solids.items() if name not in self.solvent.shares), np.zeros(len(self.grid)))
+
+    def wet_part(self, solids: Mapping[str, np.ndarray]) -> np.ndarray:
+        """The moisture, by class."""
+        return sum((solids[name] for name in self.solvent.shares), np.zeros(len(self.grid)))
 
     def moisture(self) -> np.ndarray:
         """Of each class. One that holds under a millionth of the solids is given the mean."""

@@ -185,11 +185,8 @@ class BubblingBed:
         vapour = total(map(self.solvent.vapour_flow, leaving))
         v.equation("dense_water", vapour, self.solvent.vapour_flow(air) + v.evaporation)
         exhaust = total(part.enthalpy() for part in leaving)
-        v.equation(
-            "dense_heat",
-            exhaust + solids_heat,
-            air.enthalpy() + self.feed.other_heat(v, self.feed.dehydration.losses()),
-        )
+        gained = self.feed.other_heat(v, self.feed.dehydration.losses())
+        v.equation("dense_heat", exhaust + solids_heat, air.enthalpy() + gained)
         return moisture, exhaust
 
     def guess(self, v: Numbers, start: BedStart) -> None:

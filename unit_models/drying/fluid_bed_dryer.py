@@ -412,7 +412,9 @@ class FluidBedDryerData(ParticleUnit):
 
     @classmethod
     def prove(cls, v: Numbers) -> None:
-        if v.model == "bubbling" and v.dry_feed < 1e-9 * BedFeed(v).wet.sum():
+        feed = BedFeed(v)
+        reject_without_gas(v, feed.air)
+        if v.model == "bubbling" and v.dry_feed < 1e-9 * feed.wet.sum():
             v.reject("its feed is liquid without particles, so there is no bed to bubble", "infeasible")
 
     @classmethod
@@ -458,7 +460,7 @@ class FluidBedDryerData(ParticleUnit):
     def profiles(cls, v: Numbers) -> dict[str, dict[str, np.ndarray]]:
         feed, product = BedFeed(v), v.outlets["solids"]
         present = (feed.dry > 1e-6 * feed.solid.fed) & (feed.dry_part(product.solids) > 0)
-        kept = sum(product.solids[name] for name in feed.solvent.shares)
+        kept = feed.wet_part(product.solids)
         by_size = {
             "diameter [m]": feed.grid.diameters[present],
             "feed moisture []": feed.wet[present] / feed.dry[present],

@@ -10,7 +10,7 @@ import numpy as np
 from solidsheet.population.grid import SizeGrid
 from solidsheet.properties.stream import TRACE, TRACE_CAPACITY, Stream, combined
 from solidsheet.solver.functions import Value, log, logistic, total
-from solidsheet.unit_models.core.parameters import When
+from solidsheet.unit_models.core.parameters import Declaration, When
 from solidsheet.unit_models.core.scope import Scope
 from solidsheet.unit_models.drying.solvent import Solvent
 from solidsheet.unit_models.drying.spray_chamber import Spray
@@ -18,11 +18,11 @@ from solidsheet.unit_models.laws.partition import partition, partition_curve
 
 __all__ = ["FINES", "Droplets", "discharge"]
 
-_CURVE, _CUT_SIZE, *_SHAPE = partition_curve("fines.")
-FINES = (
-    replace(_CUT_SIZE, doc="If given, the size of which the gas carries off half", default=None, when=None),
-    replace(_CURVE, default="molerus_hoffmann", when=When("fines.cut_size")),
-    *_SHAPE,
+_KEYS = partition_curve("fines.")
+FINES: tuple[Declaration, ...] = (
+    replace(_KEYS[1], doc="If given, the size of which the gas carries off half", default=None, when=None),
+    replace(_KEYS[0], default="molerus_hoffmann", when=When("fines.cut_size")),
+    *_KEYS[2:],
 )
 #: A moisture far above any that a solid binds, and far below that of a droplet with the least solids.
 _FREE = 30.0

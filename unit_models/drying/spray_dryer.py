@@ -178,22 +178,13 @@ class SprayDryerData(ParticleUnit):
         reject_without_gas(v, spray.carrier)
         if v.model == "plug":
             return Chamber(v, spray).guess(v)
-        air, heat = (
-            spray.solvent.carrier(spray.carrier),
-            v.infrared_power * v.infrared_efficiency + spray.dissolved_heat(),
-        )
+        air = spray.solvent.carrier(spray.carrier)
+        heat = v.infrared_power * v.infrared_efficiency + spray.dissolved_heat()
         # The walls act as so much more air would, once their loss at the inlet's temperature is taken off.
         walls = v.wall_conductance / (air.heat_capacity() + TRACE)
         heat -= v.wall_conductance * (air.temperature - v.ambient_temperature)
-        exhaust, v["moisture"] = steady_air(
-            v.table("isotherm"),
-            spray.solvent,
-            spray.droplets(),
-            air,
-            heat,
-            lambda _, u: spray.solid.flow * u,
-            (1 + walls, 1.0),
-        )
+        entering = v.table("isotherm"), spray.solvent, spray.droplets(), air, heat
+        exhaust, v["moisture"] = steady_air(*entering, lambda _, u: spray.solid.flow * u, (1 + walls, 1.0))
         v["exhaust_temperature"], v["kept_shares"] = exhaust.temperature, list(spray.solvent.shares.values())
         return None
 

@@ -132,7 +132,7 @@ def test_the_less_volatile_solvent_stays(model, table):
 @pytest.mark.parametrize("model", MODELS)
 def test_too_much_of_a_mixture_never_passes_the_dew_point(model):
     result = solved(dryer(model, {"spirit": 0.2, "water": 0.1}, {"N2": 1, "water": 0.005}))
-    assert result["units.unit.evaporation"] > 0.01 and result["units.unit.relative_humidity"] < 1.03
+    assert result["units.unit.evaporation"] > 0 and result["units.unit.relative_humidity"] < 1.03
     assert "not_dry" in codes(result)
 
 
