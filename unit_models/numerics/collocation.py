@@ -47,23 +47,41 @@ class Radau:
 
 
 class Mesh:
-    """Equal steps of fifth order from 0 to 1. `points` starts with 0, whose quadrature weight is zero."""
+    """Steps of fifth order from 0 to 1: so many equal ones, or those between the given edges.
+
+    `points` starts with 0, whose quadrature weight is zero.
+    """
 
     _SCHEME = Radau(3)
 
-    def __init__(self, steps: int) -> None:
-        self.steps = steps
-        self.points = self._SCHEME.positions(np.ones(steps)) / steps
-        self.weights = np.append(0.0, self._SCHEME.weights(np.ones(steps)) / steps)
+    def __init__(self, steps: int | np.ndarray) -> None:
+        self.edges = steps if isinstance(steps, np.ndarray) else np.linspace(0, 1, steps + 1)
+        self._lengths = np.diff(self.edges)
+        self.steps = len(self._lengths)
+        self.points = self._SCHEME.positions(self._lengths)
+        self.points[::3] = self.edges
+        self.weights = np.append(0.0, self._SCHEME.weights(self._lengths))
 
     def __len__(self) -> int:
         return len(self.points)
 
     def integrate(self, v: Scope, name: str, state: np.ndarray, slope: np.ndarray, first: Value, length: Value) -> None:
         """The equations d(state)/dx = slope for x from 0 to `length`, with state = `first` at 0."""
-        rises = slope[1:].reshape(-1, 3) @ (self._SCHEME.integrals.T / self.steps)
+        rises = slope[1:].reshape(-1, 3) @ self._SCHEME.integrals.T * self._lengths[:, None]
         v.equation(f"{name}_start", state[0], first)
         v.equation(name, state[1:], np.repeat(state[:-1:3], 3) + rises.ravel() * length)
+
+    def weights_within(self, point: int) -> np.ndarray:
+        """The weights of a step's three points in the integral from its start to this one of them."""
+        step, k = divmod(point - 1, 3)
+        return self._SCHEME.integrals[k] * self._lengths[step]
+
+    def interpolated(self, state: np.ndarray, positions: np.ndarray) -> np.ndarray:
+        """A state between the points, by the cubic that collocation gives it in each step."""
+        step = np.clip(np.searchsorted(self.edges, positions) - 1, 0, self.steps - 1)
+        within = (positions - self.edges[step]) / self._lengths[step]
+        shares = np.vander(within, 4) @ np.linalg.inv(np.vander(np.append(0.0, self._SCHEME.nodes)))
+        return (state[3 * step[:, None] + np.arange(4)] * shares).sum(axis=1)
 
 
 def weighted(values: np.ndarray, shares: np.ndarray) -> np.ndarray:
