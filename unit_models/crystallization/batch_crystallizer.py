@@ -1,222 +1,180 @@
-"""A seeded batch crystallizer that is cooled along a set profile.
+"""A batch or semi-batch crystallizer that follows a set temperature, and may be fed as it runs.
 
-The inlet is the charge, liquor and seeds together, as a mean flow over the cycle; the outlet is what is dumped.
-The temperature runs in straight lines from the inlet's, through those of `profile` at equal intervals, to
-`final_temperature`. Each point of the profile is an input that an optimiser can vary, as in `profile.3`.
+The `inlet` is the charge, liquor and seeds together, as a mean flow over the cycle; the outlet is what is dumped.
+The temperature runs in straight lines from the inlet's, through those of `profile`, to `final_temperature`.
+A second inlet, `feed`, enters during the batch: more solution, an antisolvent, or seeds. Its rate is steady, or in each
+interval in proportion to an item of `feed_profile`. The intervals are equal unless `times` gives the ends of all but
+the last. Each item of these lists is an input that an optimiser can vary, as in `profile.3` or `feed_profile.2`.
 
-Name the `crystal`, a material with a [solubility](../materials.md#solubility). All crystals grow at one rate, so
-the moments of their number density obey
+Name the `crystal`, and give its [laws](../kinetics.md) of growth G, dissolution D and nucleation B. With N_k the sum of
+the k-th powers of the crystals' lengths,
 
-    dmu_0/dt = B,    dmu_i/dt = i G mu_(i-1),    M_T = rho_s (pi/6) mu_3
-    G = k dC^g,    k = k_g exp((E/R) (1/T_ref - 1/T)),    dC = C - C*(T)
-    B = k_p dC^p + k_b dC^b M_T^j mu_0^n eps^m
-
-and the liquor is what the crystals have left of the charge, whose volume is constant. B takes M_T in kg/m3, mu_0 in
-1/m3 and eps in W/kg. A term or factor whose keys are left out is absent, but j is 1 by default.
+    dL/dt = G f(L) - D
+    dN_0/dt = B W + seeds fed,    dN_k/dt = k G (N_(k-1) + gamma N_k) + seeds fed
+    crystals = rho_s k_v N_3,    liquor = what has entered - crystals
 
 | Symbol | Meaning | Key or result |
 |---|---|---|
 | t | Time | At the end, `batch_time` |
-| T | Temperature | `profile`, `final_temperature` |
-| mu_i | Sum of the i-th powers of the diameters, per m3 | At the end, mu_0 is `number_density` |
-| M_T | Crystals per volume of suspension | At the end, `magma_density` |
-| C, C* | Mass fraction of anhydrous salt in the liquor, and at saturation | At the end, `concentration`; `crystal` |
-| dC | Supersaturation | `supersaturation`, `peak_supersaturation` |
-| G | Growth rate of the diameter | Its integral is `seed_growth` |
-| k, k_g, g | Rate constant of growth, its given value, and the order | `growth.rate_constant`, `growth.order` |
-| E, T_ref | Its activation energy and reference | `growth.activation_energy`, `growth.reference_temperature` |
-| B | Nucleation rate | Worked out |
-| k_p, p | Constants of primary nucleation | `primary_nucleation.rate_constant`, `primary_nucleation.order` |
-| k_b, b | Constants of secondary nucleation | `secondary_nucleation.rate_constant`, `secondary_nucleation.order` |
-| j, n | Its powers of M_T and mu_0 | `secondary_nucleation.magma_order`, `secondary_nucleation.number_order` |
-| eps, m | The stirrer's power per mass, and its exponent | `specific_power`, `secondary_nucleation.power_order` |
-| rho_s, R | Density of the crystals, and the gas constant | The material, and a constant |
+| L | A crystal's length | `mean_length`, `seed_growth` |
+| G, f | Growth rate, and its factor for size | `growth` |
+| gamma | Of the factor 1 + gamma L | `growth.size_coefficient` |
+| D | Rate of dissolving | `dissolution`, `dissolution_constant` |
+| B | Nucleation rate | `primary_nucleation`, `secondary_nucleation` |
+| W | The solvent, liquor or suspension in the vessel, which B is per | `basis.rate` |
+| N_k | Moments | At the end, `number_density` and `magma_density` |
+| rho_s, k_v | Density and shape of the crystals | The material, and `shape_factor` |
 
-The equations are solved by collocation in time. Each class of seeds, and the nuclei of each instant, end larger by the
-growth since; only then are they put on the grid, so there is no numerical diffusion. That step's work grows with the
-square of the number of classes. `peak_supersaturation` and `steepest_cooling` are smooth maxima, up to 0.5 % low.
+The equations are solved by collocation in time. Each class of seeds, and the nuclei of each instant, are a cohort whose
+size is followed exactly. They are put on the grid only at the end, so there is no numerical diffusion. Where crystals
+can dissolve, or f is not linear, the moments are sums over the cohorts. The part of a cohort that has shrunk to nothing
+does not grow again. The work rises with the square of the classes, and in those sums with the square of the steps, so
+a batch takes about 750 classes at most, and about 100 if its `feed` carries seeds.
 
-Crystals neither agglomerate, break nor dissolve: a charge that starts undersaturated is as if seeded on reaching
-saturation. If it gets undersaturated later, a grave warning says how much could dissolve. Other solids and dissolved
-matter pass through.
+Crystals dissolve if a law for that is given. They also do, at an illustrative rate, if the `profile` rises anywhere on
+its way to `final_temperature`. Otherwise a charge that starts undersaturated is as if seeded on reaching saturation,
+and if it gets undersaturated later, a grave warning says how much could dissolve. Dissolving goes only with the linear
+factor for size.
+
+The profile `batch` has the course in time, and `laboratory` the concentration and moments on the laws' basis.
+`peak_supersaturation` and `steepest_cooling` are smooth maxima, up to 0.5 % low. Volumes add up, and crystallizing does
+not change them. Crystals neither agglomerate nor break. Other solids and dissolved matter pass through.
 
 Source: Kafarov and Glebov (1991), eqs. (6.649)-(6.652).
 """
 
 from __future__ import annotations
 
-import math
+from dataclasses import replace
 
 import numpy as np
 from idaes.core import declare_process_block_class
-from scipy.integrate import odeint
 
 from solidsheet.data.errors import InputError
 from solidsheet.data.quantities import show
 from solidsheet.population import cohorts
 from solidsheet.properties.physics import Breach
-from solidsheet.properties.stream import TRACE
+from solidsheet.properties.stream import TRACE, combined
 from solidsheet.solver.functions import Value, stack, total
-from solidsheet.unit_models.core.base import ParticleUnit
+from solidsheet.unit_models.core.base import ParticleUnit, Ports
 from solidsheet.unit_models.core.numbers import Numbers
-from solidsheet.unit_models.core.parameters import Input, Option, Result
+from solidsheet.unit_models.core.parameters import Input, Result
 from solidsheet.unit_models.core.scope import Scope
-from solidsheet.unit_models.crystallization import kinetics
+from solidsheet.unit_models.crystallization import basis, kinetics
 from solidsheet.unit_models.crystallization import liquor as liquors
-from solidsheet.unit_models.numerics.collocation import Mesh
+from solidsheet.unit_models.crystallization.batch import schedule
+from solidsheet.unit_models.crystallization.batch.balances import History, declare_states
+from solidsheet.unit_models.crystallization.batch.cohorts import check_size
+from solidsheet.unit_models.crystallization.batch.contents import Batch
+from solidsheet.unit_models.crystallization.batch.march import marched
 
-_MOMENT_UNITS = ("1/m3", "m/m3", "m2/m3", "m3/m3")
+_NO_LAW = kinetics.without("dissolution")
+#: kg/m3 of crystals that count as none, and the mass fraction by which a liquor counts as undersaturated.
+_ABSENT, _UNDERSATURATED = 1e-9, 1e-4
 
 
 def _peak(values: np.ndarray) -> Value:
-    """The largest of some positive values, in a smooth form that is at most 0.5 % low."""
+    """The largest of some values, or nearly zero, in a smooth form that is at most 0.5 % low."""
+    values = kinetics.driving_force(values)
     weights = (values / stack(total(values**8) ** (1 / 8))) ** 200
     return total(weights * values) / total(weights)
 
 
-class _Batch:
-    """The charge per m3, and its rates of change."""
-
-    def __init__(self, v: Scope) -> None:
-        self.v, self.curve, self.feed = v, v.crystal, liquors.suspension(v, v.inlet)
-        #: A crystal's mass per cube of its diameter.
-        self.mass_per_cube = np.pi / 6 * v.materials[self.curve.crystal].density()
-        self.flow = v.define("volume_flow", liquors.volume_flow(v, self.feed) + TRACE, "m3/s", "Mean flow of charge")
-        #: The number flow of seeds in each class.
-        self.seeds = self.feed.solids[self.curve.crystal] / (self.mass_per_cube * self.feed.grid.diameters**3)
-        self.temperatures = stack(
-            self.feed.temperature, v.vector("profile") if v.has("profile") else [], v.final_temperature
-        )
-        intervals = len(self.temperatures) - 1
-        self.mesh = Mesh(intervals * math.ceil(v.steps / intervals))
-        self.liquor = {name: flow / self.flow for name, flow in self.feed.liquid.items()}
-
-    def seed_moment(self, order: int) -> Value:
-        return total(self.seeds * self.feed.grid.diameters**order) / self.flow
-
-    def temperature(self, shares: np.ndarray) -> np.ndarray:
-        """At these shares of the batch's time."""
-        position = shares * (len(self.temperatures) - 1)
-        before = np.minimum(position.astype(int), len(self.temperatures) - 2)
-        return self.temperatures[before] * (before + 1 - position) + self.temperatures[before + 1] * (position - before)
-
-    def concentration(self, gained: Value) -> Value:
-        """When the third moment has gained this much."""
-        formed, liquor = self.mass_per_cube * gained, self.liquor
-        return (formed * -self.curve.salt_share + liquor[self.curve.solute]) / (
-            -formed + (total(liquor.values()) + TRACE)
-        )
-
-    def rates(self, excess: Value, temperature: Value, moments: list[Value]) -> list[Value]:
-        """Of the four moments, and of the growth."""
-        driving = kinetics.driving_force(excess)
-        speed = kinetics.growth_rate(self.v, driving, temperature)
-        nucleation = kinetics.nucleation_rate(self.v, driving, self.mass_per_cube * moments[3], moments[0])
-        return [nucleation, *(k * speed * moments[k - 1] for k in (1, 2, 3)), speed]
-
-    def simulated(self) -> np.ndarray:
-        """The moments and the growth at the mesh's points, by an adaptive integrator: for starts and checks."""
-        first = np.array([*map(self.seed_moment, range(4)), 0.0])
-        knots, largest = np.linspace(0, 1, len(self.temperatures)), self.feed.grid.edges[-1]
-
-        def slopes(state: np.ndarray, share: float) -> np.ndarray:
-            temperature = np.interp(share, knots, self.temperatures)
-            excess = self.concentration(state[3] - first[3]) - self.curve.saturation(temperature)
-            return self.v.batch_time * np.array(self.rates(excess, temperature, list(state)))
-
-        if not self.feed.liquid_flow > 0:
-            return np.repeat(first[:, None], len(self.mesh), axis=1)
-        least = 1e-12 * np.array([largest**-3, largest**-2, 1 / largest, 1, largest])
-        return odeint(slopes, first, self.mesh.points, rtol=1e-6, atol=least, mxstep=2000, full_output=True)[0].T
-
-
 @declare_process_block_class("BatchCrystallizer")
 class BatchCrystallizerData(ParticleUnit):
+    INLETS = Ports(("inlet",), ("feed",))
     PARAMETERS = (
-        liquors.CRYSTAL,
+        *basis.solubility_table(),
+        *basis.CRYSTAL,
         liquors.GRID,
         liquors.FEED_DENSITY,
-        Input("batch_time", "s", "Time from the start of cooling to its end", above=0),
-        Input("final_temperature", "K", "Temperature at the end", at_least=200, at_most=700),
-        Input(
-            "profile", "K", "Temperatures on the way, at equal intervals", None, at_least=200, at_most=700, vector=True
-        ),
-        *kinetics.growth_law(by_size=False),
+        *schedule.PARAMETERS,
+        *basis.basis_table(),
+        *kinetics.growth_law(film=False),
+        *kinetics.dissolution_law(),
+        replace(kinetics.DISSOLUTION_CONSTANT, default=None, illustrative=False, when=_NO_LAW),
+        replace(kinetics.DISSOLUTION_CONSTANT, when=_NO_LAW & schedule.Reheated()),
         *kinetics.nucleation_laws(),
         Input("specific_power", "W/kg", "The stirrer's power per mass, eps", None, above=0),
-        Option("steps", range(1, 401), "Least number of time steps, each with three points", 16, mesh=True),
     )
     RESULTS = (
-        Result("volume", "m3", "Volume of the charge that gives the inlet's mean flow, without idle time"),
+        Result("volume", "m3", "Volume of the full batch that gives the mean flow, without idle time"),
         Result("heat_duty", "W", "Mean heat that enters; negative for cooling"),
         Result("crystal_flow", "kg/s", "Crystals in the outlet"),
         Result("crystal_yield", "", "Share of the dissolved salt fed that crystallizes"),
-        Result("concentration", "", "Mass fraction of anhydrous salt in the liquor at the end"),
-        Result("supersaturation", "", "C - C* at the end"),
-        Result("peak_supersaturation", "", "The largest C - C*"),
+        Result("concentration", "", "Mass fraction of anhydrous salt in the liquor at the end, w"),
+        Result("supersaturation", "", "w - w* at the end"),
+        *kinetics.RESULTS,
+        Result("peak_supersaturation", "", "The largest w - w*"),
         Result("steepest_cooling", "K/s", "The fastest fall of the temperature"),
-        Result("magma_density", "kg/m3", "Crystals per volume of suspension at the end, M_T"),
-        Result("number_density", "1/m3", "Number of crystals per volume of suspension at the end, mu_0"),
-        Result("seed_growth", "m", "How much the seeds' diameter grows"),
+        Result("fastest_feed", "kg/s", "The highest flow of the feed while the batch runs"),
+        Result("magma_density", "kg/m3", "Crystals per volume of suspension at the end"),
+        Result("number_density", "1/m3", "Number of crystals per volume of suspension at the end"),
+        Result("seed_growth", "m", "How much longer a seed of the charge's mean size by mass gets"),
+        Result("mean_length", "m", "The mean of L by mass at the end, mu_4/mu_3, free of the grid"),
     )
 
     @classmethod
     def equations(cls, v: Scope) -> None:
-        batch = _Batch(v)
-        curve, feed, mesh, shape = batch.curve, batch.feed, batch.mesh, [len(batch.mesh)]
-        moments = [v.unknown(f"moment_{k}", units, f"mu_{k} over time", shape) for k, units in enumerate(_MOMENT_UNITS)]
-        grown = v.unknown("grown", "m", "Growth of the diameter since the start", shape, nominal=1e-6)
-        temperature = v.define("temperatures", batch.temperature(mesh.points), "K", "Temperature over time")
-        concentration = batch.concentration(moments[3] - moments[3][0])
-        excess = v.define("excess", concentration - curve.saturation(temperature), "", "C - C* over time", nominal=1e-3)
-        rates = batch.rates(excess, temperature, moments)
-        for k, moment in enumerate(moments):
-            mesh.integrate(v, f"moment_balance_{k}", moment, rates[k], batch.seed_moment(k), v.batch_time)
-        mesh.integrate(v, "growth_balance", grown, rates[4], 0.0, v.batch_time)
+        batch = Batch(v)
+        check_size(batch)
+        declare_states(batch)
+        history, curve, whole, plan = History(batch), batch.curve, batch.whole, batch.schedule
+        history.write_equations()
 
-        v.result("magma_density", batch.mass_per_cube * moments[3][-1])
+        v.result("magma_density", history.crystals[-1])
         crystals = v.define("crystal_flow", v.magma_density * batch.flow)
-        nuclei = rates[0] * mesh.weights * v.batch_time
-        solids = {**feed.solids, curve.crystal: cls._fractions(v, batch, grown, nuclei) * crystals}
-        liquor = liquors.liquor_after(curve, feed.liquid, crystals - feed.solid_totals[curve.crystal])
-        slurry = v.outlet("outlet", feed.but(solids=solids, liquid=liquor, temperature=v.final_temperature))
-        v.result("heat_duty", slurry.enthalpy() - v.inlet.enthalpy())
+        solids = {**whole.solids, curve.crystal: cls._fractions(v, history) * crystals}
+        liquor = liquors.liquor_after(curve, whole.liquid, crystals - whole.solid_totals[curve.crystal])
+        slurry = v.outlet("outlet", whole.but(solids=solids, liquid=liquor, temperature=v.final_temperature))
+        v.result("heat_duty", slurry.enthalpy() - total(stream.enthalpy() for stream in v.inlets.values()))
         v.energy_input(v.heat_duty)
-        falls = (batch.temperatures[:-1] - batch.temperatures[1:]) / (v.batch_time / (len(batch.temperatures) - 1))
-        v.result("steepest_cooling", _peak(stack(kinetics.driving_force(falls))))
-        v.result("peak_supersaturation", _peak(kinetics.driving_force(excess)))
+        v.result("steepest_cooling", _peak(-plan.rates(plan.temperatures)))
+        if batch.feed:
+            v.peak("fastest_feed", plan.rates(plan.fed) * (v.inlets["feed"].total_flow * v.batch_time))
+        v.result("peak_supersaturation", _peak(v.excess))
         v.result("volume", batch.flow * v.batch_time)
-        v.result("crystal_yield", liquors.crystal_yield(curve, feed, crystals))
-        v.result("concentration", concentration[-1])
-        v.result("supersaturation", excess[-1])
-        v.result("number_density", moments[0][-1])
-        v.result("seed_growth", grown[-1])
+        v.result("crystal_yield", liquors.crystal_yield(curve, whole, crystals))
+        last = batch.liquor(np.float64(1.0), history.crystals[-1])[0]
+        v.result("concentration", liquors.concentration(curve, last.amounts))
+        v.result("supersaturation", v.excess[-1])
+        batch.kinetics.report(last)
+        v.result("number_density", v.moment_0[-1])
+        v.result("seed_growth", batch.seed_growth(history.advance[-1], history.stretch[-1])[0])
 
     @staticmethod
-    def _fractions(v: Scope, batch: _Batch, grown: np.ndarray, nuclei: np.ndarray) -> Value:
-        """The mass fractions at the end, of the seeds and of the nuclei of each instant."""
-        grid, growth = batch.feed.grid, grown[-1]
-        seeds = batch.seeds * (grid.diameters + stack(growth)) ** 3 * (batch.mass_per_cube / batch.flow)
-        sizes = v.define(
-            "nuclei_size", -grown[1:] + growth, "m", "Final size of the nuclei of each instant", nominal=1e-6
-        )
-        masses = stack(seeds, nuclei[1:] * sizes**3 * batch.mass_per_cube)
-        masses = v.define("cohort_mass", masses, "kg/m3", "Final mass of each class of seeds, then of the nuclei")
-        final = cohorts.grown_by(grid, growth, masses[: len(grid)]) + cohorts.on_grid(grid, sizes, masses[len(grid) :])
+    def _fractions(v: Scope, history: History) -> Value:
+        """The mass fractions at the end."""
+        batch, grid = history.batch, history.batch.grid
+        numbers, sizes = history.cohorts.at(len(batch.mesh) - 1)
+        # The charge's classes share their terms on the grid if all have grown alike.
+        alike = len(grid) if batch.closed and not batch.kinetics.size_law else 0
+        own = v.define("cohort_size", sizes[alike:], "m", "Final diameters", nominal=1e-6) if len(sizes) > alike else []
+        sizes = stack(sizes[:alike], own)
+        masses = v.define("cohort_mass", numbers * sizes**3 * batch.mass_per_cube, "kg/m3", "Final mass of each cohort")
+        final = cohorts.grown_by(grid, history.advance[-1], masses[:alike]) if alike else 0.0
+        if len(sizes) > alike:
+            final = final + cohorts.on_grid(grid, sizes[alike:], masses[alike:])
         final = v.define("final_mass", final, "kg/m3", "The crystals at the end, by class")
-        return final / v.define("final_total", total(masses) + TRACE, "kg/m3", "The cohorts' mass")
+        whole = v.define("final_total", total(masses) + TRACE, "kg/m3", "The cohorts' mass")
+        v.result("mean_length", total(masses * sizes) / whole / batch.kinetics.diameter_ratio)
+        return final / whole
 
     @classmethod
     def guess(cls, v: Numbers) -> None:
-        *moments, v["grown"] = _Batch(v).simulated()
+        batch = Batch(v)
+        check_size(batch)
+        v["grown"], v["stretch"], moments, _ = marched(batch)
         for k, moment in enumerate(moments):
             v[f"moment_{k}"] = moment
 
     @classmethod
     def validate(cls, v: Numbers) -> None:
-        liquors.require_solute(v, v.inlet)
-        kinetics.validate_kinetics(v)
-        if v.crystal.crystal not in v.inlet.solids and not v.table("primary_nucleation"):
+        schedule.validate_schedule(v)
+        batch = Batch(v)
+        liquors.require_solute(v, combined(list(v.inlets.values())))
+        batch.kinetics.validate(batch.whole.liquid)
+        if not (batch.charge.seeded or batch.seeding or v.table("primary_nucleation")):
             raise InputError(
                 f"has no source of crystals; feed seeds of {v.crystal.crystal}, or give primary_nucleation"
             )
@@ -228,54 +186,91 @@ class BatchCrystallizerData(ParticleUnit):
 
     @classmethod
     def check(cls, v: Numbers) -> None:
-        slurry = v.outlets["outlet"]
-        liquors.check_liquor(v, slurry.liquid, *v.temperatures)
-        cls._check_undersaturation(v)
-        if v.excess.max() <= 0:
+        history = History(Batch(v))
+        batch, slurry = history.batch, v.outlets["outlet"]
+        if not np.any(history.wet):
+            v.warn("no liquor enters, so no crystals form", "no_effect")
+            return
+        batch.kinetics.basis.check(v, history.liquor, slurry.liquid)
+        dissolved = cls._check_dissolving(v, history) if batch.kinetics.dissolves else cls._check_kept(v, history)
+        if v.excess.max() <= 0 and not dissolved:
             v.warn("no crystals form: the liquor is undersaturated throughout", "no_effect")
             return
-        if v.moment_0[0] < 1e-9 and not v.table("primary_nucleation"):
+        if v.moment_0.max() < _ABSENT and not v.table("primary_nucleation"):
             v.reject("the charge has no seeds and there is no primary_nucleation, so no crystal ever forms")
-        exact = _Batch(v).simulated()[:, -1]
-        error = np.abs(np.array([v.moment_0[-1], v.moment_3[-1], v.grown[-1]]) / exact[[0, 3, 4]] - 1).max()
+        cls._check_steps(v, batch)
+        if v.magma_density > _ABSENT:
+            liquors.check_upper_edge(v, slurry.grid, v.final_mass)
+
+    @staticmethod
+    def _check_steps(v: Numbers, batch: Batch) -> None:
+        """Compare the end with that of an adaptive integrator."""
+        course = marched(batch)
+        if not course.complete:
+            v.warn("the error of the time steps could not be measured; compare with more steps", "not_checked")
+            return
+        exact, found = course.moments[[0, 3]], np.array([v.moment_0, v.moment_3])
+        if not batch.kinetics.dissolves:
+            exact, found = np.vstack([exact, course.advance]), np.vstack([found, v.grown])
+        scale = np.maximum(exact[:, -1], 0.05 * exact.max(axis=1)) + TRACE
+        error = (np.abs(found - exact)[:, -1] / scale).max()
         if error > 0.1:
             v.reject(
                 f"the time steps are too long for these kinetics, by an error of {error:.0%}; raise steps", "failed"
             )
         elif error > 0.005:
             v.warn(f"the time steps leave an error of {error:.1%}; raise steps", "coarse_grid")
-        liquors.check_upper_edge(v, slurry.grid, v.final_mass)
 
     @staticmethod
-    def _check_undersaturation(v: Numbers) -> None:
-        """Say how much would dissolve, by the lever rule."""
-        batch = _Batch(v)
-        crystals = batch.mass_per_cube * v.moment_3
-        liquor = sum(batch.liquor.values()) - (crystals - crystals[0])
-        room = -v.excess * liquor / (batch.curve.salt_share - batch.curve.saturation(v.temperatures))
-        shares = np.where((v.excess < -1e-4) & (crystals > 1e-9), np.minimum(room / crystals, 1.0), 0.0)
-        before = np.arange(len(shares)) < np.argmax(v.excess > 0)
+    def _check_dissolving(v: Numbers, history: History) -> bool:
+        """Whether there are crystals to dissolve. Warns if the batch loses them."""
+        batch = history.batch
+        seeds = batch.charge.mass + (batch.feed.mass if batch.feed else 0.0)
+        if seeds > _ABSENT and v.magma_density < 0.999 * seeds:
+            v.warn(f"the batch dissolves {1 - v.magma_density / seeds:.1%} of the crystals that enter", "reversed")
+        return bool(seeds > _ABSENT)
+
+    @staticmethod
+    def _check_kept(v: Numbers, history: History) -> bool:
+        """Without a law nothing dissolves. Say how much would, by the lever rule."""
+        batch, crystals, liquor = history.batch, history.crystals, history.liquor
+        room = -v.excess * sum(liquor.amounts.values()) / (batch.curve.salt_share - liquor.saturation) * history.wet
+        exposed = (v.excess < -_UNDERSATURATED) & (crystals > _ABSENT)
+        shares = np.where(exposed, np.minimum(room / np.maximum(crystals, _ABSENT), 1.0), 0.0)
+        before, cure = np.arange(len(shares)) < np.argmax(v.excess > 0), "give `dissolution` to let them dissolve"
         if shares[before].any():
-            v.warn("the charge starts undersaturated, so the seeds are taken to be added at saturation", "assumed")
+            text = "the charge starts undersaturated, so the seeds are taken to be added at saturation"
+            v.warn(f"{text}; {cure}", "assumed")
         if shares[~before].any():
             worst = np.argmax(np.where(before, 0.0, shares))
-            when = f"after {show(batch.mesh.points[worst] * v.batch_time, 's')}"
+            when = f"after {show(schedule.along(batch.schedule.times, batch.mesh.points[worst]), 's')}"
             text = f"the liquor is undersaturated {when}, enough to dissolve {shares[worst]:.1%} of the crystals"
             error = "the sizes are off"
             if shares[-1] > 0:
                 error = f"the crystal_flow of {show(v.crystal_flow, 'kg/s')} may be as low as "
                 error += show(v.crystal_flow * (1 - shares[-1]), "kg/s")
-            v.warn(f"{text}; dissolving is not modelled, so {error}", "not_modelled")
+            v.warn(f"{text}, so {error}; {cure}", "not_modelled")
+        return False
 
     @classmethod
     def profiles(cls, v: Numbers) -> dict[str, dict[str, np.ndarray]]:
-        batch = _Batch(v)
-        columns = {
-            "time [s]": batch.mesh.points * v.batch_time,
-            "temperature [K]": v.temperatures,
+        history = History(Batch(v))
+        batch, liquor, laws = history.batch, history.liquor, history.batch.kinetics
+        times, measured = (
+            schedule.along(batch.schedule.times, batch.mesh.points),
+            history.as_measured(batch.mesh.points),
+        )
+        course = {
+            "time [s]": times,
+            "temperature [K]": liquor.temperature,
             "supersaturation []": v.excess,
-            "magma density [kg/m3]": batch.mass_per_cube * v.moment_3,
-            "number density [1/m3]": v.moment_0,
-            "seed growth [m]": v.grown,
+            "magma density [kg/m3]": history.crystals / liquor.volume,
+            "number density [1/m3]": v.moment_0 / liquor.volume,
+            "seed growth [m]": batch.seed_growth(history.advance, history.stretch),
         }
-        return {"batch": columns}
+        if batch.feed:
+            course["share fed []"] = schedule.along(batch.schedule.fed, batch.mesh.points)
+        per = "kg" if laws.basis.rate_basis == "solvent_mass" else "m3"
+        laboratory = {"time [s]": times, f"concentration [{laws.basis.concentration_units}]": measured["concentration"]}
+        laboratory |= {f"mu{k} [{top}/{per}]": measured[f"mu{k}"] for k, top in enumerate(("1", "m", "m2", "m3"))}
+        return {"batch": course, "laboratory": laboratory}

@@ -20,6 +20,7 @@ __all__ = [
     "CRYSTAL",
     "FEED_DENSITY",
     "GRID",
+    "check_left",
     "check_liquor",
     "check_solvent",
     "check_upper_edge",
@@ -107,11 +108,16 @@ def require_solute(v: Numbers, stream: Stream) -> None:
         raise InputError(f"the inlet has no dissolved {curve.solute}; it carries {carried}", "crystal")
 
 
-def check_liquor(v: Numbers, liquor: Mapping[str, float], *temperatures: float) -> None:
-    """Reject a liquor that has run out of something, and warn where the solubility curve does not hold."""
+def check_left(v: Numbers, liquor: Mapping[str, float]) -> None:
+    """Reject a liquor that has run out of something."""
     scarce = min(liquor, key=lambda name: liquor[name])
     if liquor[scarce] < -1e-5 * sum(map(abs, liquor.values())) - TRACE:
         v.reject(f"no mother liquor is left: the crystals take more {scarce} than enters", "infeasible")
+
+
+def check_liquor(v: Numbers, liquor: Mapping[str, float], *temperatures: float) -> None:
+    """`check_left`, and warn where the material's solubility curve does not hold."""
+    check_left(v, liquor)
     v.warnings += v.crystal.warnings(*temperatures, crystallizing=True)
     check_solvent(v, v.crystal, liquor)
 

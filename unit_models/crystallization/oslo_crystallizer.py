@@ -10,14 +10,13 @@ height has one temperature and one crystal size:
     W_s = W_seeds (L/L_seeds)^3,    W_l - W_s, its salt and its enthalpy are the same at all heights
     u_l = W_l/(a rho_l A),    u_s = W_s/((1 - a) rho_s A)
     u_l + u_s = z L/(1 + 2.5 (1 - a))^(2/3),    z = (4 g_0 (rho_s - rho_l)/(3 * 12.3 sqrt(rho_l mu)))^(2/3)
-    u_s dL/dx = -G,    dC = C - C*(T)
+    u_s dL/dx = D - G
 
-The laws of `growth` are
+G and D are the [laws](../kinetics.md) of growth and dissolution. Without a law of `dissolution`, a liquor that enters
+undersaturated is refused. Here L is the diameter of the sphere of equal volume, whatever the `shape_factor`, and a
+concentration per volume of suspension is taken per volume of liquor. The film coefficient of `film_surface` is
 
-    power          G = k dC^g
-    film_surface   G rho_s/(2 rho_l) = beta (dC - dC_i) = k dC_i^g,    beta L/D = 0.7 Re^0.5 Sc^0.33
-    Re = rho_l (u_l + u_s) L/mu,    Sc = mu/(rho_l D)
-    k = k_g exp((E/R) (1/T_ref - 1/T)) S,    S = 1, or (L/L_ref)^q for "power", or (1 + L/L_ref)^q for "asl"
+    beta L/D_m = 0.7 Re^0.5 Sc^0.33,    Re = rho_l (u_l + u_s) L/mu,    Sc = mu/(rho_l D_m)
 
 | Symbol | Meaning | Key or result |
 |---|---|---|
@@ -30,15 +29,10 @@ The laws of `growth` are
 | rho_l, mu | Density and viscosity of the liquor | `liquor_density`, `viscosity` |
 | rho_s | Density of the crystals | The material |
 | T | Temperature | `top_temperature` |
-| C, C* | Mass fraction of anhydrous salt in the liquor, and at saturation | `crystal` |
-| dC, dC_i | Supersaturation of the liquor, and at a surface | `bottom_supersaturation`, `top_supersaturation` |
-| G | Growth rate of the diameter | `growth.law` |
-| k, k_g, g | Rate constant of growth, its given value, and the order | `growth.rate_constant`, `growth.order` |
-| E, T_ref | Its activation energy and reference | `growth.activation_energy`, `growth.reference_temperature` |
-| S, L_ref, q | Its factor for size | `growth.size_law`, `growth.reference_size`, `growth.size_exponent` |
-| beta, D | Film coefficient, and the salt's diffusivity | `growth.diffusivity` |
+| G, D | Rates of growth and of dissolving | `growth`, `dissolution` |
+| beta, D_m | Film coefficient, and the salt's diffusivity | `growth.diffusivity` |
 | Re, Sc | Reynolds and Schmidt numbers | Worked out |
-| g_0, R | Gravity and the gas constant | Constants |
+| g_0 | Gravity | A constant |
 
 The slip law holds for Re from 13 to 800. Of its two roots the bed is the denser. The seeds count as of one size,
 which keeps their number and mass, and so the product has one size. Nothing nucleates, agglomerates or breaks.
@@ -48,6 +42,8 @@ Source: Kafarov and Glebov (1991), eqs. (6.661)-(6.672), with the heat capacity 
 """
 
 from __future__ import annotations
+
+from dataclasses import replace
 
 import numpy as np
 from idaes.core import declare_process_block_class
@@ -63,7 +59,7 @@ from solidsheet.unit_models.core.base import ParticleUnit, Ports
 from solidsheet.unit_models.core.numbers import OFF_GRID, Numbers, root_between
 from solidsheet.unit_models.core.parameters import Input, Margin, OneOf, Option, Result
 from solidsheet.unit_models.core.scope import Scope
-from solidsheet.unit_models.crystallization import kinetics
+from solidsheet.unit_models.crystallization import basis, kinetics
 from solidsheet.unit_models.crystallization import liquor as liquors
 from solidsheet.unit_models.laws.fluidization import GRAVITY
 from solidsheet.unit_models.laws.slurry import liquid_density
@@ -82,7 +78,7 @@ class _Bed:
     """What holds at a height, as a function of the crystal size there."""
 
     def __init__(self, v: Scope) -> None:
-        self.v, self.curve = v, v.crystal
+        self.v, self.curve, self.kinetics = v, v.crystal, kinetics.Kinetics(v)
         self.rising, self.seeds = (liquors.suspension(v, v.inlets[role]) for role in ("liquor", "seeds"))
         grid = self.seeds.grid
         seeds = statistics.with_trace(grid, self.seeds.solids[self.curve.crystal])
@@ -117,17 +113,21 @@ class _Bed:
         downward = sinking / ((1 - voidage) * (self.solid_density * self.v.area))
         return upward, downward, size / (1 + 2.5 * (1 - voidage)) ** (2 / 3) * self.slip_constant
 
-    def supersaturation(self, size: np.ndarray, temperature: np.ndarray) -> np.ndarray:
-        return liquors.concentration(self.curve, self.flows(size)[1]) - self.curve.saturation(temperature)
+    def liquor(self, size: np.ndarray, temperature: np.ndarray) -> basis.Liquor:
+        amounts = self.flows(size)[1]
+        return self.kinetics.basis.liquor(amounts, (sum(amounts.values()) + TRACE) / self.density, temperature)
 
-    def slope(self, size: np.ndarray, voidage: np.ndarray, temperature: np.ndarray, excess: np.ndarray) -> np.ndarray:
+    def slope(self, size: np.ndarray, voidage: np.ndarray, liquor: basis.Liquor) -> np.ndarray:
         """dd/dx."""
         v, film, (_, downward, slip) = self.v, None, self.velocities(size, voidage)
         if v["growth.law"] == "film_surface":
             film = kinetics.bed_film_coefficient(size, slip, v["growth.diffusivity"], v.viscosity / self.density)
-        return (
-            -kinetics.growth_rate(v, kinetics.driving_force(excess), temperature, size, film, self.density) / downward
-        )
+        return (self.kinetics.dissolution(liquor) - self.kinetics.growth(liquor, size, film, self.density)) / downward
+
+    def shrinks(self) -> bool:
+        """In numbers: whether the seeds dissolve, by a law, in the liquor that enters."""
+        entering = self.liquor(stack(self.seed_size), stack(self.rising.temperature))
+        return self.kinetics.dissolves and entering.excess[0] < 0
 
     def state(self, size: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
         """In numbers: voidage, temperature, and by how much the liquor is too fast at the best voidage."""
@@ -147,7 +147,7 @@ class _Bed:
         """In numbers: sizes from the bottom to the top, and the height of each."""
         size = self.seed_size + (product_size - self.seed_size) * np.linspace(1, 0, 80) ** 4
         voidage, temperature, _ = self.state(size)
-        slope = self.slope(size, voidage, temperature, self.supersaturation(size, temperature))
+        slope = self.slope(size, voidage, self.liquor(size, temperature))
         return size, cumulative_trapezoid(1 / slope, size, initial=0.0)
 
 
@@ -157,7 +157,8 @@ class OsloCrystallizerData(ParticleUnit):
     OUTLETS = Ports(("crystals", "overflow"))
     NEEDS_SOLIDS = ("seeds",)
     PARAMETERS = (
-        liquors.CRYSTAL,
+        *basis.solubility_table(),
+        *basis.CRYSTAL,
         Input("area", "m2", "Cross-section of the bed", above=0),
         OneOf(
             Input("height", "m", "Height of the bed", above=0),
@@ -165,7 +166,9 @@ class OsloCrystallizerData(ParticleUnit):
         ),
         Input("viscosity", "Pa s", "Of the liquor", above=0),
         Input("liquor_density", "kg/m3", "Of the liquor; else from its materials", None, above=0),
+        *basis.basis_table(rates=False),
         *kinetics.growth_law(),
+        *kinetics.dissolution_law(),
         Option("steps", range(1, 401), "Number of steps up the bed, each with three points", 10, mesh=True),
     )
     RESULTS = (
@@ -176,8 +179,8 @@ class OsloCrystallizerData(ParticleUnit):
         Result("slip_constant", "1/s", "z"),
         Result("bottom_voidage", "", "The liquid's share of the volume at the bottom"),
         Result("top_voidage", "", "The liquid's share of the volume at the top"),
-        Result("bottom_supersaturation", "", "C - C* of the liquor that enters"),
-        Result("top_supersaturation", "", "C - C* at the top of the bed"),
+        Result("bottom_supersaturation", "", "w - w* of the liquor that enters"),
+        Result("top_supersaturation", "", "w - w* at the top of the bed"),
         Result("top_temperature", "K", "Temperature at the top of the bed"),
         Margin(
             "voidage_margin",
@@ -197,13 +200,13 @@ class OsloCrystallizerData(ParticleUnit):
         size = v.unknown("size", "m", "Crystal diameter at each height", shape, start=1e-3, lower=0)
         voidage = v.unknown("voidage", "", "The liquid's share of the volume", shape, start=0.5, lower=0, upper=1)
         temperature = v.unknown("temperatures", "K", "Temperature at each height", shape, start=300.0, lower=100)
-        excess = v.define("excess", bed.supersaturation(size, temperature), "", "C - C* at each height", nominal=1e-4)
+        state = bed.liquor(size, temperature)
+        excess = v.define("excess", state.excess, "", "w - w* at each height", nominal=1e-4)
         upward, downward, slip = bed.velocities(size, voidage)
         v.equation("slip", upward + downward, slip)
         v.equation("heat_balance", bed.heat_surplus(size, temperature))
-        mesh.integrate(
-            v, "growth_balance", size, bed.slope(size, voidage, temperature, excess), v.product_size, v.height
-        )
+        slope = bed.slope(size, voidage, replace(state, excess=excess))
+        mesh.integrate(v, "growth_balance", size, slope, v.product_size, v.height)
         v.equation("seeding", size[-1], bed.seed_size)
 
         sinking, liquor = bed.flows(size)
@@ -234,12 +237,14 @@ class OsloCrystallizerData(ParticleUnit):
         """With the size as the coordinate, all but the height is algebraic."""
         bed = _Bed(v)
         if not v.given("product_size"):
+            sign = -1 if bed.shrinks() else 1
 
             def too_high(log_gain: float) -> float:
-                return np.log(abs(bed.heights(bed.seed_size * (1 + np.exp(log_gain)))[1][-1]) / v.height)
+                return np.log(abs(bed.heights(bed.seed_size * (1 + sign * np.exp(log_gain)))[1][-1]) / v.height)
 
             most = np.log(((bed.rising.liquid[v.crystal.solute] / bed.seed_flow / 2 + 1) ** (1 / 3) - 1) + 1e-9)
-            v["product_size"] = bed.seed_size * (1 + np.exp(root_between(too_high, -25.0, most, digits=9)))
+            gain = np.exp(root_between(too_high, -25.0, most if sign > 0 else -0.01, digits=9))
+            v["product_size"] = bed.seed_size * (1 + sign * gain)
         sizes, heights = bed.heights(v.product_size)
         v["height"] = abs(heights[-1])
         v["size"] = np.interp(Mesh(v.steps).points * v.height, np.abs(heights), sizes)
@@ -260,28 +265,33 @@ class OsloCrystallizerData(ParticleUnit):
     def _reject_impossible_bed(v: Numbers, bed: _Bed, sizes: np.ndarray, slack: float = 0.0) -> None:
         """`slack` is the logarithm of how much slower the liquor may turn out to be."""
         _, temperature, too_fast = bed.state(sizes)
-        excess = bed.supersaturation(sizes, temperature)
+        excess, shrinks = bed.liquor(sizes, temperature).excess, bed.shrinks()
         if bed.seed_flow < 10 * TRACE:
             v.reject("no seeds enter, so there is no bed")
-        if excess[0] <= 0:
-            v.reject(
-                f"the liquor enters undersaturated, by {-excess[0]:.2g} kg/kg, so the seeds dissolve; cool it further"
-            )
+        if excess[0] <= 0 and not shrinks:
+            cause = f"the liquor enters undersaturated, by {-excess[0]:.2g} kg/kg, so the seeds dissolve"
+            v.reject(f"{cause}; cool it further, or give `dissolution`")
         if too_fast.max() > slack + 1e-4:
             v.reject(
                 f"the liquor rises {np.exp(too_fast.max()):.3g} times as fast as the bed can bear, and carries out "
-                f"the seeds of {show(bed.seed_size, 'm')}; widen the bed or use larger seeds"
+                f"the seeds of {show(sizes.min(), 'm')}; widen the bed or use larger seeds"
             )
-        if v.given("product_size") and v.product_size <= bed.seed_size:
+        if not v.given("product_size"):
+            return
+        if shrinks:
+            if v.product_size >= bed.seed_size or excess[-1] >= 0:
+                cause = f"the liquor enters undersaturated, and cannot take the seeds of {show(bed.seed_size, 'm')}"
+                v.reject(f"{cause} to {show(v.product_size, 'm')} in a bed of any height", "infeasible")
+        elif v.product_size <= bed.seed_size:
             v.reject(f"product_size is no larger than the seeds, {show(bed.seed_size, 'm')}", "infeasible")
-        if v.given("product_size") and excess[-1] <= 0:
+        elif excess[-1] <= 0:
             cause = f"the liquor's supersaturation cannot grow all the seeds to {show(v.product_size, 'm')}"
             v.reject(f"{cause} in a bed of any height; feed fewer seeds, or more or colder liquor", "infeasible")
 
     @classmethod
     def validate(cls, v: Numbers) -> None:
         liquors.require_solute(v, v.inlets["liquor"])
-        kinetics.validate_kinetics(v)
+        kinetics.Kinetics(v).validate(v.inlets["liquor"].liquid)
         if v.crystal.crystal not in v.inlets["seeds"].solids:
             raise InputError(f"the seeds hold no {v.crystal.crystal}", "inlets.seeds")
         if v.has("liquor_density") and v.liquor_density >= v.materials[v.crystal.crystal].density():
@@ -296,7 +306,9 @@ class OsloCrystallizerData(ParticleUnit):
     def check(cls, v: Numbers) -> None:
         bed = _Bed(v)
         cls._reject_impossible_bed(v, bed, v.size)
-        liquors.check_liquor(v, v.outlets["overflow"].liquid, *v.temperatures)
+        bed.kinetics.basis.check(v, bed.liquor(v.size, v.temperatures), v.outlets["overflow"].liquid)
+        if bed.shrinks():
+            v.warn("the liquor enters undersaturated, so the seeds shrink", "reversed")
         if np.abs(bed.state(v.size)[0] - v.voidage).max() > 0.01:
             v.reject("the solver reached the slip law's dilute root, which is no bed", "failed")
         if v.product_size > bed.seeds.grid.diameters[-1]:
