@@ -5,7 +5,7 @@ The balances stay in masses. A liquor is converted to the paper's terms at its c
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -20,7 +20,7 @@ from solidsheet.unit_models.core.parameters import Context, Declaration, Input, 
 from solidsheet.unit_models.core.scope import Scope
 from solidsheet.unit_models.crystallization import liquor as liquors
 
-__all__ = ["CRYSTAL", "MEASURES", "Basis", "Liquor", "at_least", "basis_table", "solubility_table", "unit_text"]
+__all__ = ["CRYSTAL", "MEASURES", "Basis", "LiquorState", "at_least", "basis_table", "solubility_table", "unit_text"]
 
 MEASURES = ("difference", "relative", "logarithmic")
 _AMOUNTS = ("solvent_mass", "solvent_volume", "liquor_volume", "suspension_volume")
@@ -112,7 +112,7 @@ def solubility_table(when: When | None = None) -> tuple[Declaration, ...]:
 
 
 @dataclass(frozen=True)
-class Liquor:
+class LiquorState:
     """A suspension's liquor at one state, or at several in arrays. Its amounts may be flows, holdups or densities."""
 
     amounts: Mapping[str, Value]
@@ -192,20 +192,32 @@ class Basis:
         else:
             return self.curve.saturation(temperature)
         level = level * self._own.get("factor", 1.0)
-        return level / (1 + level) if per_solvent else level
+        return level / (1 + level) if per_solvent else where_less(level, 1.0, level, 1.0)
 
-    def liquor(self, amounts: Mapping[str, Value], volume: Value, temperature: Value) -> Liquor:
+    def liquor(self, amounts: Mapping[str, Value], volume: Value, temperature: Value) -> LiquorState:
         """The state of a liquor with these amounts."""
         saturation = self.saturation(amounts, volume, temperature)
-        fraction = amounts[self.curve.solute] / (sum(amounts.values()) + TRACE)
-        return Liquor(amounts, volume, temperature, saturation, fraction - saturation)
+        fraction = liquors.concentration(self.curve, amounts)
+        return LiquorState(amounts, volume, temperature, saturation, fraction - saturation)
 
-    def concentration(self, liquor: Liquor) -> Value:
+    def defined(
+        self, liquor: LiquorState, define: Callable[..., Value], name: str, doc: str = "", nominal: float = 1e-3
+    ) -> LiquorState:
+        """With variables in place of its long expressions, which the laws use many times. `name` is the excess's."""
+        saturation = liquor.saturation
+        fraction = liquors.concentration(self.curve, liquor.amounts)
+        if self._rows:
+            saturation = define("saturation", saturation, "", "Mass fraction of solute at saturation, w*")
+        return replace(
+            liquor, saturation=saturation, excess=define(name, fraction - saturation, "", doc, nominal=nominal)
+        )
+
+    def concentration(self, liquor: LiquorState) -> Value:
         """C in the paper's unit."""
         amount = self.amount(self.concentration_basis, liquor.amounts, liquor.volume)
         return liquor.amounts[self.curve.solute] / amount / self.unit
 
-    def supersaturation(self, liquor: Liquor, measure: str | None = None) -> Value:
+    def supersaturation(self, liquor: LiquorState, measure: str | None = None) -> Value:
         """S, by the unit's measure unless another is named."""
         measure, excess = measure or self._table["supersaturation"], liquor.excess
         per_solvent = "solvent" in self.concentration_basis
@@ -228,7 +240,7 @@ class Basis:
             cause = f"no {antisolvent} enters as a solvent; the solvents are {', '.join(solvents)}"
             raise InputError(cause, "solubility.antisolvent")
 
-    def check(self, v: Numbers, liquor: Liquor, left: Mapping[str, float]) -> None:
+    def check(self, v: Numbers, liquor: LiquorState, left: Mapping[str, float]) -> None:
         """Reject a liquor of which too little is `left`, and say where the saturation curve does not hold."""
         temperatures, saturation = np.broadcast_arrays(*np.atleast_1d(liquor.temperature, liquor.saturation))
         if not self._rows:

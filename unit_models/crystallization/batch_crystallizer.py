@@ -2,9 +2,10 @@
 
 The `inlet` is the charge, liquor and seeds together, as a mean flow over the cycle; the outlet is what is dumped.
 The temperature runs in straight lines from the inlet's, through those of `profile`, to `final_temperature`.
-A second inlet, `feed`, enters during the batch: more solution, an antisolvent, or seeds. Its rate is steady, or in each
-interval in proportion to an item of `feed_profile`. The intervals are equal unless `times` gives the ends of all but
-the last. Each item of these lists is an input that an optimiser can vary, as in `profile.3` or `feed_profile.2`.
+With `inlets = { charge = "...", feed = "..." }`, the feed enters during the batch: more solution, an antisolvent, or
+seeds. Its rate is steady, or in each interval in proportion to an item of `feed_profile`. The intervals are equal
+unless `times` gives the ends of all but the last. Each item of these lists is an input that an optimiser can vary, as
+in `profile.3` or `feed_profile.2`. Only the ratios of the feed's rates count, so leave one of them fixed.
 
 Name the `crystal`, and give its [laws](../kinetics.md) of growth G, dissolution D and nucleation B. With N_k the sum of
 the k-th powers of the crystals' lengths,
@@ -82,7 +83,7 @@ def _peak(values: np.ndarray) -> Value:
 
 @declare_process_block_class("BatchCrystallizer")
 class BatchCrystallizerData(ParticleUnit):
-    INLETS = Ports(("inlet",), ("feed",))
+    INLETS = Ports(("inlet",), ("feed",), synonyms={"charge": "inlet"})
     PARAMETERS = (
         *basis.solubility_table(),
         *basis.CRYSTAL,

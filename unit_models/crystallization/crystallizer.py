@@ -16,23 +16,18 @@ A boiling vessel can have the steam chest of an [evaporator](evaporator.md), wit
 With `mode = "equilibrium"` the liquor leaves saturated, and all crystals, seeds too, leave with the given `size`.
 Otherwise the vessel is ideally mixed, and its volume flow is the feed's less the solvent evaporated:
 
-    dm_i/dt = seeds_i - (z_i + f_i) m_i/tau + growth_i(G) + nuclei(B) + agglomeration_i + breakage_i
+    dm_i/dt = seeds_i - (z_i + f_i) m_i/tau + growth_i(G, D) + nuclei(B) + agglomeration_i + breakage_i
     dl/dt   = feed - l/tau - what crystallizes, with its water of crystallization - vapour
-    tau = V/volume flow,    dC = C - C*(T)
-    z_i = 1 + (z - 1) P_i,    f_i = (R - 1) (1 - P_i)
-    B = k_p dC^p + k_b dC^b M_T^j mu_0^n eps^m
+    tau = V/volume flow,    z_i = 1 + (z - 1) P_i,    f_i = (R - 1) (1 - P_i)
 
-B takes M_T in kg/m3, mu_0 in 1/m3 and eps in W/kg. A term or factor whose keys are left out is absent, but j is 1 by
-default. The laws of `growth` are
+G, D and B are the [laws](../kinetics.md) of growth, dissolution and nucleation. They may have a `solubility` of their
+own, which can depend on an antisolvent in the feed. The film coefficient of `film_surface` is
 
-    power          G = k dC^g
-    film_surface   G rho_s/(2 rho_l) = beta (dC - dC_i) = k dC_i^g,    beta = (eps D^4 rho_l/(mu L^2))^(1/6)
-    k = k_g exp((E/R_gas) (1/T_ref - 1/T)) S,    S = 1, or (L/L_ref)^q for "power", or (1 + L/L_ref)^q for "asl"
+    beta = (eps D_m^4 rho_l/(mu d^2))^(1/6)
 
 Above the `classifier`'s cut, crystals leave z times as fast as the liquor. Below the cut of `fines` they are drawn off
 R times as fast, and the extra ones are dissolved and returned (the R-z model). Each has a partition curve P_i, one of
-a [screen's](screen.md). In undersaturated liquor crystals shrink at -k_d dC, a term of first order in the class width.
-The stirrer's heat is neglected.
+a [screen's](screen.md). The term for dissolving is of first order in the class width. The stirrer's heat is neglected.
 
 Crystals break at k_br times their `selection`, into the fragments of `breakage`, by a [crusher's](crusher.md) laws.
 Two classes with N_1 and N_2 crystals per m3 join beta_0 a N_1 N_2 times per m3 and second. With x and y their
@@ -49,27 +44,17 @@ diameters over `agglomeration.reference_size`, the kernels are
 | P, p_sat, dT_b | Pressure, that of the pure solvent, and the boiling point's rise | `pressure`, `boiling_point_rise` |
 | V, tau | Volume of the suspension, and the liquor's residence time | `volume`, `residence_time` |
 | m_i, l, t | Crystals in class i, a component of the liquor, and time | Worked out |
-| C, C* | Mass fraction of anhydrous salt in the liquor, and at saturation | `concentration`, `crystal` |
-| dC, dC_i | Supersaturation of the liquor, and at a crystal's surface | `supersaturation` |
-| M_T, mu_0 | Mass and number of crystals per volume | `magma_density`, `number_density` |
-| L, G | A crystal's diameter, and its rate of growth | `growth_rate` |
-| k, k_g, g | Rate constant of growth, its given value, and the order | `growth.rate_constant`, `growth.order` |
-| E, T_ref | Its activation energy and reference | `growth.activation_energy`, `growth.reference_temperature` |
-| S, L_ref, q | Its factor for size | `growth.size_law`, `growth.reference_size`, `growth.size_exponent` |
-| beta, D, mu | Film coefficient, the salt's diffusivity, and viscosity | `growth.diffusivity`, `viscosity` |
-| rho_s, rho_l | Density of the crystals, and of the liquor between them | The materials, and `feed_density` |
-| B | Nucleation rate | `nucleation_rate` |
-| k_p, p | Constants of primary nucleation | `primary_nucleation.rate_constant`, `primary_nucleation.order` |
-| k_b, b | Constants of secondary nucleation | `secondary_nucleation.rate_constant`, `secondary_nucleation.order` |
-| j, n | Its powers of M_T and mu_0 | `secondary_nucleation.magma_order`, `secondary_nucleation.number_order` |
-| eps, m | The stirrer's power per mass, and its exponent | `specific_power`, `secondary_nucleation.power_order` |
+| G | Growth rate | `growth`, `growth_rate` |
+| D | Rate of dissolving | `dissolution`, `dissolution_constant` |
+| B | Nucleation rate | `primary_nucleation`, `secondary_nucleation`, `nucleation_rate` |
+| beta, D_m, mu | Film coefficient, the salt's diffusivity, and viscosity | `growth.diffusivity`, `viscosity` |
+| d, eps | A crystal's diameter, and the stirrer's power per mass | `specific_power` |
+| rho_l | Density of the liquor between the crystals | The materials, and `feed_density` |
 | z, z_i | Withdrawal of coarse crystals and of class i, per that of liquor | `classifier.ratio` |
 | R, f_i | Withdrawal of fines, and the part of class i's that is dissolved | `fines.ratio`, `fines_dissolved` |
 | P_i | Share of class i that counts as coarse | `classifier.curve` in z_i, `fines.curve` in f_i |
-| k_d | Rate constant of dissolving | `dissolution_constant` |
 | k_br | Rate of breakage | `breakage_rate` |
 | beta_0, a | Rate constant and kernel of agglomeration | `agglomeration.rate_constant`, `agglomeration.kernel` |
-| R_gas | The gas constant | A constant |
 
 Where several steady states exist, the one with the most crystals is taken. The grid should start near zero and
 reach 15 G tau, in classes no wider than G tau/2. In a transient, a boiling vessel's temperature follows its
@@ -99,7 +84,7 @@ from solidsheet.unit_models.core.base import MARGIN_TOLERANCE, Ports
 from solidsheet.unit_models.core.numbers import Numbers
 from solidsheet.unit_models.core.parameters import Context, Declaration, Input, Margin, OneOf, Option, Result, When
 from solidsheet.unit_models.core.scope import Scope
-from solidsheet.unit_models.crystallization import kinetics
+from solidsheet.unit_models.crystallization import basis, kinetics
 from solidsheet.unit_models.crystallization import liquor as liquors
 from solidsheet.unit_models.crystallization.magma import Magma
 from solidsheet.unit_models.crystallization.start import Start
@@ -145,8 +130,9 @@ class CrystallizerData(steam_chest.Effect):
     INLETS = Ports(("inlet",), ("steam",), synonyms={"liquor": "inlet"})
     OUTLETS = Ports(("slurry",), ("vapour", "condensate"))
     PARAMETERS = (
-        liquors.CRYSTAL,
         Option("mode", ("kinetic", "equilibrium"), "Whether kinetics or solubility alone set the yield", "kinetic"),
+        *basis.solubility_table(_KINETIC),
+        *basis.CRYSTAL,
         liquors.GRID,
         *steam_chest.chest_keys(_BOILING),
         Input("conductance", "W/K", "UA of the jacket or coil", None, above=0, when=_JACKETED),
@@ -176,12 +162,14 @@ class CrystallizerData(steam_chest.Effect):
         *size_law("size", "Size distribution of the crystals", when=When("mode", "equilibrium")),
         Input("volume", "m3", "Volume of the suspension", above=0, when=_KINETIC),
         replace(liquors.FEED_DENSITY, when=_KINETIC),
+        *basis.basis_table(_KINETIC),
         *kinetics.growth_law(_KINETIC),
-        *kinetics.nucleation_laws(_KINETIC),
+        *kinetics.dissolution_law(_KINETIC),
+        replace(kinetics.DISSOLUTION_CONSTANT, when=_KINETIC & kinetics.without("dissolution")),
+        *kinetics.nucleation_laws(),
         Input("specific_power", "W/kg", "The stirrer's power per mass, eps", above=0, when=When("growth.diffusivity")),
         Input("specific_power", "W/kg", "The stirrer's power per mass, eps", None, above=0, when=_KINETIC),
         Input("viscosity", "Pa s", "Of the liquor", above=0, when=When("growth.diffusivity")),
-        Input("dissolution_constant", "m/s", "-dL/dt per -dC", 1e-4, above=0, illustrative=True, when=_KINETIC),
         *_removal("fines", "How many times as fast as the liquor fines are drawn off, R"),
         *_removal("classifier", "How many times as fast as the liquor coarse crystals leave, z"),
         *agglomeration_law("m3/s", "beta_0", _KINETIC),
@@ -192,13 +180,14 @@ class CrystallizerData(steam_chest.Effect):
     RESULTS = (
         Result("crystal_flow", "kg/s", "Crystals in the slurry"),
         Result("crystal_yield", "", "Share of the dissolved salt fed that crystallizes"),
-        Result("concentration", "", "Mass fraction of anhydrous salt in the liquor, C"),
-        Result("supersaturation", "", "C - C*"),
+        Result("concentration", "", "Mass fraction of anhydrous salt in the liquor, w"),
+        Result("supersaturation", "", "w - w*"),
+        *kinetics.RESULTS,
         Result("residence_time", "s", "Of the liquor, tau = V/Q"),
-        Result("magma_density", "kg/m3", "Crystals per volume of suspension, M_T"),
-        Result("number_density", "1/m3", "Number of crystals per volume of suspension, mu_0"),
-        Result("growth_rate", "m/s", "G; if it depends on size, its mean by mass"),
-        Result("nucleation_rate", "1/(m3 s)", "B"),
+        Result("magma_density", "kg/m3", "Crystals per volume of suspension"),
+        Result("number_density", "1/m3", "Number of crystals per volume of suspension"),
+        Result("growth_rate", "m/s", "G, of the length L; if it depends on size, its mean by mass"),
+        Result("nucleation_rate", "1/(m3 s)", "B, per volume of suspension"),
         Result("fines_dissolved", "kg/s", "Fines drawn off and dissolved"),
         Result("evaporation", "kg/s", "Solvent boiled off"),
         Result("crystal_ratio", "", "Crystals per liquor in the slurry of a boiling vessel, by mass"),
@@ -268,6 +257,7 @@ class CrystallizerData(steam_chest.Effect):
     def _kinetic(v: Scope, feed: Stream, vapour: dict[str, Value]) -> tuple[Stream, Value]:
         """The slurry, and the rate at which the vessel stores enthalpy."""
         curve, grid, magma = v.crystal, feed.grid, Magma(v, feed.grid)
+        laws = magma.kinetics
         boiled = total(flow / v.materials[name].density("liquid") for name, flow in vapour.items())
         entering = liquors.volume_flow(v, feed) - boiled
         dilution = v.define("dilution_rate", (entering + TRACE) / v.volume, "1/s", "Volume flow per volume, D")
@@ -283,8 +273,9 @@ class CrystallizerData(steam_chest.Effect):
         vessel = Stream(grid, v.materials, {curve.crystal: mass, **held}, liquor, temperature=v.temperature)
 
         v.result("concentration", liquors.concentration(curve, liquor))
-        excess = v.define("supersaturation", v.concentration - curve.saturation(v.temperature), nominal=1e-3)
-        driving, density = kinetics.driving_force(excess), None
+        state, density = laws.basis.liquor(liquor, v.volume, v.temperature), None
+        state = laws.basis.defined(state, v.define, "supersaturation")
+        laws.report(state)
         magma_density = v.define("magma_density", total(mass) / v.volume, nominal=1e-9)
         (v.define if v.has("secondary_nucleation.number_order") else v.result)(
             "number_density", total(mass / magma.crystal_mass) / v.volume
@@ -293,9 +284,10 @@ class CrystallizerData(steam_chest.Effect):
             solid = total(amount / v.materials[name].density() for name, amount in vessel.solid_totals.items())
             density = (vessel.liquid_flow + TRACE) / (v.volume - solid)
             density = v.define("liquor_density", density, "kg/m3", "True density of the liquor")
-        speeds = magma.growth_rates(driving, v.temperature, density)
-        nucleation = v.define("nucleation_rate", kinetics.nucleation_rate(v, driving, magma_density, v.number_density))
-        change, formed = magma.changes(mass, magma_density, excess, speeds, nucleation, dilution)
+        speeds = magma.growth_rates(state, density)
+        nucleation = laws.nucleation(state, magma_density * v.volume, v.number_density * v.volume)
+        nucleation = v.define("nucleation_rate", nucleation / v.volume)
+        change, formed = magma.changes(mass, magma_density, state, speeds, nucleation, dilution)
         formed = v.define("crystallization_rate", formed, "kg/s", "Crystals formed, less those dissolved")
         product = magma.withdrawn * mass * dilution
         v.equation("population_balance", growing, feed.solids[curve.crystal] + change - product)
@@ -305,7 +297,9 @@ class CrystallizerData(steam_chest.Effect):
         v.define("crystal_flow", total(product))
         v.result("residence_time", 1 / dilution)
         weights = mass + TRACE
-        v.result("growth_rate", total(weights * (speeds[:-1] + speeds[1:])) / (2 * total(weights)))
+        v.result(
+            "growth_rate", total(weights * (speeds[:-1] + speeds[1:])) / (2 * total(weights) * laws.diameter_ratio)
+        )
         stored = vessel.but(solids={curve.crystal: growing, **inert_change}, liquid=filling).enthalpy()
         if "vapour" not in v.settings.outlets:
             stored = stored + vessel.heat_capacity() * v.inventory("temperature")[1]
@@ -338,7 +332,7 @@ class CrystallizerData(steam_chest.Effect):
         if v.mode == "equilibrium":
             check_inside(v.table("size"), liquors.suspension(v, v.inlet).grid, "size")
             return
-        kinetics.validate_kinetics(v)
+        kinetics.Kinetics(v).validate(v.inlet.liquid)
         nucleates = v.table("primary_nucleation") or v.table("secondary_nucleation") or v.has("breakage_rate")
         if not nucleates and v.crystal.crystal not in v.inlet.solids:
             raise InputError("has no source of crystals; give primary_nucleation or secondary_nucleation, or seeds")
@@ -377,7 +371,11 @@ class CrystallizerData(steam_chest.Effect):
     @classmethod
     def check(cls, v: Numbers) -> None:
         feed, slurry = liquors.suspension(v, v.inlet), v.outlets["slurry"]
-        liquors.check_liquor(v, slurry.liquid, v.temperature)
+        if v.mode == "kinetic":
+            terms = basis.Basis(v)
+            terms.check(v, terms.liquor(slurry.liquid, v.dilution_rate * v.volume, v.temperature), slurry.liquid)
+        else:
+            liquors.check_liquor(v, slurry.liquid, v.temperature)
         if "vapour" in v.outlets:
             v.warnings += liquors.boiling_liquor(v, feed).warnings(slurry.liquid, v.temperature)
             steam_chest.check_chest(v)
@@ -414,10 +412,8 @@ class CrystallizerData(steam_chest.Effect):
         if v.supersaturation < 0:
             if v["growth.order"] == 0:
                 v.reject("growth of order 0 takes more salt than the liquor can give")
-            v.warn(
-                "the liquor is undersaturated, so the crystals fed dissolve at the rate of dissolution_constant",
-                "reversed",
-            )
+            law = "dissolution_constant" if v.has("dissolution_constant") else "dissolution"
+            v.warn(f"the liquor is undersaturated, so the crystals fed dissolve at the rate of {law}", "reversed")
         mean = fractions @ grid.diameters
         if fractions @ grid.widths > 0.2 * mean:
             v.warn(

@@ -17,7 +17,7 @@ from solidsheet.solver.functions import Value, exp, log, sqrt
 from solidsheet.unit_models.core.numbers import Numbers
 from solidsheet.unit_models.core.parameters import REQUIRED, Declaration, Input, Option, Result, When
 from solidsheet.unit_models.core.scope import Scope
-from solidsheet.unit_models.crystallization.basis import MEASURES, Basis, Liquor, at_least, unit_text
+from solidsheet.unit_models.crystallization.basis import MEASURES, Basis, LiquorState, at_least, unit_text
 
 __all__ = [
     "DISSOLUTION_CONSTANT",
@@ -184,11 +184,11 @@ class Kinetics:
         unit = Basis.in_si(self.v, "secondary_nucleation.magma_unit", units[not by_mass])
         return unit if by_mass else unit * self.density * self._shape
 
-    def supersaturation(self, liquor: Liquor) -> Value:
+    def supersaturation(self, liquor: LiquorState) -> Value:
         """S of the law of growth."""
         return self.basis.supersaturation(liquor, self._growth["supersaturation"])
 
-    def report(self, liquor: Liquor) -> None:
+    def report(self, liquor: LiquorState) -> None:
         """Give the RESULTS of this state."""
         self.v.result("basis_concentration", self.basis.concentration(liquor))
         self.v.result("basis_supersaturation", self.supersaturation(liquor))
@@ -225,7 +225,9 @@ class Kinetics:
         power = at_least(1 - exponent, _LEAST_POWER)
         return (_power(at_least(coordinate * (power / reference) + offset, 1e-30), 1 / power) - offset) * reference
 
-    def growth(self, liquor: Liquor, size: Value = None, film: Value = None, liquor_density: Value = None) -> Value:
+    def growth(
+        self, liquor: LiquorState, size: Value = None, film: Value = None, liquor_density: Value = None
+    ) -> Value:
         """A diameter's rate of growth in m/s; without a `size`, before the factor for it.
 
         With a film coefficient beta, the salt crosses the film and then joins the surface, eqs. (6.604)-(6.606):
@@ -251,18 +253,18 @@ class Kinetics:
         v.equation("film_balance", exp(share) + damkoehler * at_surface, 1.0)
         return unhindered * at_surface * (2 * liquor_density / self.density * self.diameter_ratio)
 
-    def _rate(self, law: Mapping[str, Value], liquor: Liquor, sign: int = 1) -> Value:
+    def _rate(self, law: Mapping[str, Value], liquor: LiquorState, sign: int = 1) -> Value:
         """k S^order, and exactly none where S has the other sign."""
         driving = driving_force(sign * self.basis.supersaturation(liquor, law["supersaturation"]))
         return _power(driving, law["order"]) * _rate_constant(law, liquor.temperature) * (1 - _LEAST / driving)
 
-    def dissolution(self, liquor: Liquor) -> Value:
+    def dissolution(self, liquor: LiquorState) -> Value:
         """A diameter's rate of shrinking in m/s."""
         if self._dissolution:
             return self._rate(self._dissolution, liquor, -1) * self.diameter_ratio
         return at_least(-liquor.excess, 0.0) * self.v.dissolution_constant if self.dissolves else 0.0
 
-    def nucleation(self, liquor: Liquor, mass: Value, number: Value) -> Value:
+    def nucleation(self, liquor: LiquorState, mass: Value, number: Value) -> Value:
         """Nuclei per second in a suspension with this mass and number of crystals. Eqs. (6.602) and (6.618)-(6.622)."""
         v, law = self.v, self._secondary
         amount = self.basis.amount(self.basis.rate_basis, liquor.amounts, liquor.volume)

@@ -7,9 +7,10 @@ from scipy.linalg.lapack import dgesv, dgtsv
 
 from solidsheet.population import breakage, growth
 from solidsheet.population.grid import SizeGrid
-from solidsheet.solver.functions import Value, stack, total, where_less
+from solidsheet.solver.functions import Value, stack, total
 from solidsheet.unit_models.core.scope import Scope
 from solidsheet.unit_models.crystallization import kinetics
+from solidsheet.unit_models.crystallization.basis import LiquorState
 from solidsheet.unit_models.laws import comminution
 from solidsheet.unit_models.laws.agglomeration import agglomeration_matrix, agglomeration_terms
 from solidsheet.unit_models.laws.partition import partition
@@ -21,8 +22,8 @@ class Magma:
     """The crystals in a vessel, as masses by class in kg."""
 
     def __init__(self, v: Scope, grid: SizeGrid) -> None:
-        self.v, self.grid = v, grid
-        self.density = v.materials[v.crystal.crystal].density()
+        self.v, self.grid, self.kinetics = v, grid, kinetics.Kinetics(v)
+        self.density = self.kinetics.density
         #: kg of one crystal of each class.
         self.crystal_mass = self.density * grid.volumes
         #: How many times faster than the liquor each class leaves as product, and is drawn off and dissolved.
@@ -37,14 +38,14 @@ class Magma:
         self._last: np.ndarray | None = None
         self._breakage: np.ndarray | float = 0.0
 
-    def growth_rates(self, driving: Value, temperature: Value, liquor_density: Value) -> np.ndarray:
-        """G at every edge. A law may be singular at size zero, so the lowest is taken a little above it."""
+    def growth_rates(self, liquor: LiquorState, liquor_density: Value) -> np.ndarray:
+        """dd/dt at every edge. A law may be singular at size zero, so the lowest is taken a little above it."""
         v, grid, film = self.v, self.grid, None
         sizes = np.maximum(grid.edges, 0.1 * grid.widths[0])
         if v["growth.law"] == "film_surface":
             viscosity = v.viscosity / liquor_density
             film = kinetics.stirred_film_coefficient(sizes, v.specific_power, v["growth.diffusivity"], viscosity)
-        return stack(kinetics.growth_rate(v, driving, temperature, sizes, film, liquor_density)) * np.ones(len(sizes))
+        return stack(self.kinetics.growth(liquor, sizes, film, liquor_density)) * np.ones(len(sizes))
 
     def _passage(self, mass: Value, magma: Value, speeds: np.ndarray, nucleation: Value) -> Value:
         """Nuclei enter by the lowest edge, where the number density is B/G."""
@@ -52,18 +53,18 @@ class Magma:
         at_bottom = nucleation / speeds[0] * (self.crystal_mass[0] * self.grid.widths[0]) / whole
         return growth.passage_rates(self.grid, mass / (whole * self.v.volume), speeds[1:], at_bottom)
 
-    def _shrinkage(self, supersaturation: Value) -> tuple[Value, np.ndarray]:
+    def _shrinkage(self, liquor: LiquorState) -> tuple[Value, np.ndarray]:
         """The share of each class that dissolves down to the next, 1/s, and the share of its mass that arrives."""
-        speed = where_less(supersaturation, 0.0, -supersaturation, 0.0) * self.v.dissolution_constant
+        speed = self.kinetics.dissolution(liquor)
         return 1 / np.diff(self.grid.diameters, prepend=0.0) * speed, self.crystal_mass[:-1] / self.crystal_mass[1:]
 
     def changes(
-        self, mass: Value, magma: Value, supersaturation: Value, speeds: np.ndarray, nucleation: Value, dilution: Value
+        self, mass: Value, magma: Value, liquor: LiquorState, speeds: np.ndarray, nucleation: Value, dilution: Value
     ) -> tuple[Value, Value]:
         """kg/s that each class gains, feed and product aside, and the net rate at which crystals form."""
         v, grid = self.v, self.grid
         rates = self._passage(mass, magma, speeds, nucleation)
-        dissolving, mass_ratio = self._shrinkage(supersaturation)
+        dissolving, mass_ratio = self._shrinkage(liquor)
         shrunk = dissolving * mass
         formed = growth.deposit_rates(grid, rates, mass) - shrunk * (1 - np.append(0.0, mass_ratio))
         formed[0] += nucleation * self.crystal_mass[0] * v.volume
@@ -81,7 +82,7 @@ class Magma:
         return change, total(formed)
 
     def steady(
-        self, seeds: np.ndarray, product: float, supersaturation: float, speeds: np.ndarray, dilution: float
+        self, seeds: np.ndarray, product: float, liquor: LiquorState, speeds: np.ndarray, dilution: float
     ) -> tuple[np.ndarray, float]:
         """For starts: the contents that would give the flow `product`, and the flow that their kinetics do give.
 
@@ -89,7 +90,7 @@ class Magma:
         what the seeds become as many nuclei as the product needs.
         """
         v, grid = self.v, self.grid
-        dissolving, mass_ratio = self._shrinkage(supersaturation)
+        dissolving, mass_ratio = self._shrinkage(liquor)
         leaving = self.withdrawn * dilution
         sources = np.zeros((len(grid), 2))
         sources[:, 0], sources[0, 1] = seeds, self.crystal_mass[0] * v.volume
@@ -111,10 +112,7 @@ class Magma:
                 break
             rates = self._passage(mass, mass.sum() / v.volume, speeds, nucleation)
         self._last = new
-        driving = kinetics.driving_force(supersaturation)
-        nucleation = kinetics.nucleation_rate(
-            v, driving, new.sum() / v.volume, (new / self.crystal_mass).sum() / v.volume
-        )
+        nucleation = self.kinetics.nucleation(liquor, new.sum(), (new / self.crystal_mass).sum()) / v.volume
         return new, from_seeds + nucleation * per_nucleus
 
     def _solve(self, bands: tuple[np.ndarray, ...], sources: np.ndarray, mass: np.ndarray | None) -> np.ndarray:

@@ -43,8 +43,6 @@ Source: Kafarov and Glebov (1991), eqs. (6.661)-(6.672), with the heat capacity 
 
 from __future__ import annotations
 
-from dataclasses import replace
-
 import numpy as np
 from idaes.core import declare_process_block_class
 from scipy.integrate import cumulative_trapezoid
@@ -113,11 +111,11 @@ class _Bed:
         downward = sinking / ((1 - voidage) * (self.solid_density * self.v.area))
         return upward, downward, size / (1 + 2.5 * (1 - voidage)) ** (2 / 3) * self.slip_constant
 
-    def liquor(self, size: np.ndarray, temperature: np.ndarray) -> basis.Liquor:
+    def liquor(self, size: np.ndarray, temperature: np.ndarray) -> basis.LiquorState:
         amounts = self.flows(size)[1]
         return self.kinetics.basis.liquor(amounts, (sum(amounts.values()) + TRACE) / self.density, temperature)
 
-    def slope(self, size: np.ndarray, voidage: np.ndarray, liquor: basis.Liquor) -> np.ndarray:
+    def slope(self, size: np.ndarray, voidage: np.ndarray, liquor: basis.LiquorState) -> np.ndarray:
         """dd/dx."""
         v, film, (_, downward, slip) = self.v, None, self.velocities(size, voidage)
         if v["growth.law"] == "film_surface":
@@ -200,12 +198,11 @@ class OsloCrystallizerData(ParticleUnit):
         size = v.unknown("size", "m", "Crystal diameter at each height", shape, start=1e-3, lower=0)
         voidage = v.unknown("voidage", "", "The liquid's share of the volume", shape, start=0.5, lower=0, upper=1)
         temperature = v.unknown("temperatures", "K", "Temperature at each height", shape, start=300.0, lower=100)
-        state = bed.liquor(size, temperature)
-        excess = v.define("excess", state.excess, "", "w - w* at each height", nominal=1e-4)
+        state = bed.kinetics.basis.defined(bed.liquor(size, temperature), v.define, "excess", "w - w* by height", 1e-4)
         upward, downward, slip = bed.velocities(size, voidage)
         v.equation("slip", upward + downward, slip)
         v.equation("heat_balance", bed.heat_surplus(size, temperature))
-        slope = bed.slope(size, voidage, replace(state, excess=excess))
+        slope = bed.slope(size, voidage, state)
         mesh.integrate(v, "growth_balance", size, slope, v.product_size, v.height)
         v.equation("seeding", size[-1], bed.seed_size)
 
@@ -228,7 +225,7 @@ class OsloCrystallizerData(ParticleUnit):
         v.result("slip_constant", bed.slip_constant)
         for end, k in (("bottom", 0), ("top", -1)):
             v.result(f"{end}_voidage", voidage[k])
-            v.result(f"{end}_supersaturation", excess[k])
+            v.result(f"{end}_supersaturation", state.excess[k])
         v.result("top_temperature", temperature[-1])
         v.result("voidage_margin", voidage[0] - _PACKED)
 

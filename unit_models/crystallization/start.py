@@ -11,7 +11,7 @@ from scipy.special import expit
 
 from solidsheet.properties.stream import TRACE, Stream
 from solidsheet.unit_models.core.numbers import Numbers, root_between
-from solidsheet.unit_models.crystallization import kinetics
+from solidsheet.unit_models.crystallization.basis import Basis
 from solidsheet.unit_models.crystallization.liquor import (
     boiling_liquor,
     concentration,
@@ -37,6 +37,7 @@ class Start:
 
     def __init__(self, v: Numbers, feed: Stream) -> None:
         self.v, self.feed, self.curve = v, feed, v.crystal
+        self._basis = Basis(v) if v.mode == "kinetic" else None
         self.seeds = feed.solid_totals[self.curve.crystal]
         #: The flow of crystals that leaves no solute.
         self.most = self.seeds + feed.liquid[self.curve.solute] / self.curve.salt_share
@@ -67,9 +68,14 @@ class Start:
             if abs(self.temperature - before) < 1e-3:
                 break
 
+    def _saturation(self, liquor: Mapping[str, float], evaporation: float, temperature: float) -> float:
+        if self._basis is None:
+            return self.curve.saturation(temperature)
+        return self._basis.saturation(liquor, self.dilution(evaporation) * self.v.volume, temperature)
+
     def _unsaturated(self, liquor: Mapping[str, float], temperature: float) -> Mapping[str, float]:
         """The liquor, or a saturated one in its place if it is far stronger than that or has no solvent left."""
-        saturation = self.curve.saturation(temperature)
+        saturation = self._saturation(self.feed.liquid, 0.0, temperature)
         if liquor[self.solvent.name] > 0 and concentration(self.curve, liquor) < 1.1 * saturation:
             return liquor
         return dict.fromkeys(liquor, 0.0) | {self.solvent.name: 1 - saturation, self.curve.solute: saturation}
@@ -114,7 +120,7 @@ class Start:
         def excess(crystals: float) -> float:
             temperature, evaporation = self.conditions(crystals)
             liquor = self.liquor(crystals, evaporation)
-            return liquor[self.curve.solute] - self.curve.saturation(temperature) * sum(liquor.values())
+            return liquor[self.curve.solute] - self._saturation(liquor, evaporation, temperature) * sum(liquor.values())
 
         if not (clear := excess(0.0)) > 0:
             return 0.0
@@ -141,11 +147,11 @@ class Start:
             )
             temperature, evaporation = self.conditions(crystals)
             liquor, dilution = self.liquor(crystals, evaporation), self.dilution(evaporation)
-            excess = concentration(curve, liquor) - curve.saturation(temperature)
+            held = magma.kinetics.basis.liquor({n: f / dilution for n, f in liquor.items()}, v.volume, temperature)
             room = dilution * v.volume - crystals / magma.density - inert
             density = max((sum(liquor.values()) + TRACE) / room, 500.0)
-            speeds = magma.growth_rates(kinetics.driving_force(excess), temperature, density)
-            mass, made = magma.steady(feed.solids[curve.crystal], crystals, excess, speeds, dilution)
+            speeds = magma.growth_rates(held, density)
+            mass, made = magma.steady(feed.solids[curve.crystal], crystals, held, speeds, dilution)
             return crystals, mass, float(np.clip(np.log((made + 1e-300) / crystals), -200, 200))
 
         logit = v.values.get("yield_logit", -np.inf)

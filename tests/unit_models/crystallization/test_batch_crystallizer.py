@@ -6,11 +6,13 @@ The references are separate integrations of the equations of Kafarov and Glebov 
 import numpy as np
 import pandas as pd
 import pytest
+from pyomo.environ import value
 from scipy.integrate import solve_ivp
 from scipy.interpolate import CubicSpline
 
 import solidsheet
-from harness import INPUTS, REFERENCE, case, check_unit, grid, normal, solved
+from harness import REFERENCE, case, check_unit, grid, normal, solved
+from solidsheet.unit_models.crystallization.batch.balances import series
 
 
 def batch(classes=10, **changes):
@@ -84,14 +86,40 @@ def test_batch_says_what_it_cannot_resolve():
     assert short.status == "failed" and "raise the grid's max" in short.message
 
 
-def test_a_reheated_batch_says_how_much_would_dissolve():
-    result, saturated = (
-        solved(INPUTS / "faults" / "batch_reheated.toml"),
-        np.polyval([-3.289e-7, 3.083e-5, 6.135e-3, 0.1128], 35),
-    )
-    left = 0.004 + (0.386478 - saturated) / (1 - saturated)
-    (warning,) = result.warnings
-    assert warning.code == "not_modelled" and f"as low as {left:.4g} kg/s" in warning
+def test_seeds_without_liquor_pass_through():
+    result = solved(batch(steps=4), {"feeds.feed.liquid": {"KNO3": "0 kg/h", "water": "0 kg/h"}})
+    assert [warning.code for warning in result.warnings] == ["no_effect"]
+    assert (result["units.unit.crystal_flow"], result["units.unit.seed_growth"]) == pytest.approx((5 / 3600, 0))
+
+
+def test_a_grid_that_would_take_too_long_is_refused():
+    with pytest.raises(solidsheet.InputError, match="5,000 classes and 16 steps .* the limit is"):
+        solidsheet.load(batch(5000))
+
+
+@pytest.mark.parametrize(("law", "exponent"), [("asl", 0.5), ("asl", 1), ("power", 0.5)])
+def test_growth_by_size(law, exponent):
+    """At a steady rate, dL/dt = k (c + L/L_ref)^q has a closed form. The crystals are cubes."""
+    growth = {"law": "power", "rate_constant": "2e-8 m/s", "order": 0, "size_law": law, "size_exponent": exponent}
+    document = batch(growth=growth | {"reference_size": "0.4 mm"}, shape_factor=1, steps=2)
+    changes = {"feeds.feed.size": {"law": "one_size", "diameter": "0.225 mm"}, "units.unit.secondary_nucleation": None}
+    result, first = solved(document, changes), 0.225 / 0.4 * (np.pi / 6) ** (1 / 3)
+    start = first + (law == "asl")
+    gain = start * np.expm1(0.36) if exponent == 1 else (start**0.5 + 0.18) ** 2 - start
+    assert result["units.unit.seed_growth"] == pytest.approx(0.4e-3 * gain, rel=1e-4)
+    assert result["units.unit.crystal_flow"] == pytest.approx(5 / 3600 * (1 + gain / first) ** 3, rel=1e-4)
+
+
+def test_the_course_at_any_time_as_expressions():
+    """They follow the model's variables, so they hold after a new solve."""
+    plant = solidsheet.load(batch(times=["20 min"], profile=["35 degC"], steps=32))
+    table = pd.read_csv(REFERENCE / "crystallization_batch.csv", comment="#")
+    found = series(plant.fs.units.unit.symbols[0], table.time_s)
+    plant.fs.units.unit.profile_1[0].fix(313.15 - 20 / 6)
+    assert plant.solve().ok
+    magma = np.array([value(item) for item in found["mu3"]]) * 2109 * np.pi / 6
+    np.testing.assert_allclose(magma, table.MT_kg_per_m3, rtol=0.005)
+    assert value(found["concentration"][-1]) == pytest.approx(0.247914, rel=1e-4)
 
 
 def test_programmed_cooling_beats_linear_cooling(compare):

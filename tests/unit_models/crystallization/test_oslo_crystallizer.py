@@ -57,6 +57,28 @@ def test_seeds_of_two_sizes_under_a_power_law(compare):
         compare("Power law", f"{name.replace('_', ' ')}, SI", result[f"units.unit.{name}"], expected, rel=1e-5)
 
 
+@pytest.mark.parametrize(
+    ("temperature", "product", "length"), [("20 degC", "1 mm", 0.5), ("22 degC", "0.45 mm", -0.05)]
+)
+def test_cubes_grow_and_dissolve_by_a_papers_laws(temperature, product, length):
+    """So few seeds leave the liquor as it is, and the time is the change of length over the rate."""
+    laws = {"growth": {"law": "power", "rate_constant": "1e-6 m/s", "order": 1.3}, "shape_factor": 1}
+    laws |= {"dissolution": {"pre_exponential_factor": "0.1 m/s", "activation_temperature": "3000 K"}}
+    laws |= {"basis": {"supersaturation": "logarithmic", "concentration": "liquor_volume", "concentration_unit": "g/L"}}
+    laws |= {"solubility": {"polynomial": [130, 7.5]}, "area": "1.2 m2", "steps": 3}
+    changes = {"feeds.seeds.solids.KNO3": "1e-6 kg/s", "feeds.liquor.temperature": temperature}
+    changes["feeds.seeds.size"] = {"law": "sieve", "edges": ["0.45 mm", "0.55 mm"], "shares": [1]}
+    changes["grid"] = grid("1.25 mm", 12, "0.05 mm")
+    result, fed = solved(bed(product_size=product, **laws), changes), 7.416024 / 30 * 1170
+    speed = 1e-6 * np.log(fed / 280) ** 1.3 if length > 0 else 0.1 * np.exp(-3000 / 295.15) * np.log(fed / 295)
+    assert result["units.unit.residence_time"] == pytest.approx(
+        1e-3 * length * (np.pi / 6) ** (1 / 3) / speed, rel=1e-3
+    )
+    assert ("reversed" in [warning.code for warning in result.warnings]) == (length < 0)
+    again = solved(bed(height=f"{result['units.unit.height']} m", **laws), changes)
+    assert again["units.unit.product_size"] == pytest.approx(1e-3 * (0.5 + length))
+
+
 def test_bed_of_given_height():
     assert check_unit(bed(height="1.2205 m", steps=3))["units.unit.product_size"] == pytest.approx(1e-3, rel=1e-4)
     assert solved(bed(height="20 m"))["units.unit.top_supersaturation"] < 1e-8

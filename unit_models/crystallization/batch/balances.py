@@ -2,8 +2,6 @@
 
 from __future__ import annotations
 
-from dataclasses import replace
-
 import numpy as np
 
 from solidsheet.solver.functions import Value, stack
@@ -36,10 +34,13 @@ class History:
         self.stretch = v.stretch if batch.kinetics.size_law == "linear" else np.ones(len(points))
         self.crystals = batch.mass_per_cube * v.moment_3
         liquor, self.wet = batch.liquor(points, self.crystals)
-        self.liquor = replace(liquor, excess=batch.define("excess", liquor.excess, "", "w - w* over time", 1e-3))
+        self.liquor = batch.kinetics.basis.defined(liquor, batch.define, "excess", "w - w* over time")
         rates = batch.rates(points, self.liquor, self.wet, self.crystals, v.moment_0)
         if batch.kinetics.nucleates and not batch.closed:
-            rates = rates._replace(births=batch.define("births", rates.births, "1/m3", "Nuclei per progress", 1.0))
+            growth = batch.define("growing", rates.growth, "m", "Growth per progress", 1e-6)
+            rates = Rates(
+                growth, rates.shrinking, batch.define("births", rates.births, "1/m3", "Nuclei per progress", 1.0)
+            )
         self.rates, self._fed = Rates(*map(stack, rates)), slope(batch.schedule.fed, points)
         self.cohorts = Cohorts(batch, self.advance, self.stretch, self.rates, self._fed)
 

@@ -17,7 +17,7 @@ from solidsheet.solver.functions import Value, stack, total, where_less
 from solidsheet.unit_models.core.numbers import Numbers
 from solidsheet.unit_models.core.scope import Scope
 from solidsheet.unit_models.crystallization import liquor as liquors
-from solidsheet.unit_models.crystallization.basis import Liquor, at_least
+from solidsheet.unit_models.crystallization.basis import LiquorState, at_least
 from solidsheet.unit_models.crystallization.batch.schedule import Schedule, along, slope
 from solidsheet.unit_models.crystallization.kinetics import Kinetics
 
@@ -89,7 +89,7 @@ class Batch:
             return self.v[name]
         return self.v.define(name, expression, units, doc, nominal=nominal)
 
-    def liquor(self, progress: Value, crystals: Value) -> tuple[Liquor, Value]:
+    def liquor(self, progress: Value, crystals: Value) -> tuple[LiquorState, Value]:
         """The liquor beside this mass of crystals, and 1 or 0 for whether there is any."""
         entered, seeds, volume = self.charge.liquor, self.charge.mass, 1.0
         if self.feed:
@@ -103,7 +103,7 @@ class Batch:
         temperature = along(self.schedule.temperatures, progress)
         return self.kinetics.basis.liquor(amounts, volume + (1 - wet) if self.feed else volume, temperature), wet
 
-    def rates(self, progress: Value, liquor: Liquor, wet: Value, crystals: Value, number: Value) -> Rates:
+    def rates(self, progress: Value, liquor: LiquorState, wet: Value, crystals: Value, number: Value) -> Rates:
         """With this mass and number of crystals."""
         kinetics, pace = self.kinetics, slope(self.schedule.times, progress) * wet
         growth, shrinking, births = kinetics.growth(liquor) * pace, 0.0, 0 * pace
