@@ -92,7 +92,7 @@ def basis_table(when: When | None = None, rates: bool = True) -> tuple[Declarati
     return (
         Option("basis.supersaturation", MEASURES, "S is C - C*, C/C* - 1 or ln(C/C*)", "difference", when=when),
         Option("basis.concentration", ("mass_fraction", *_AMOUNTS), "What C is per", "mass_fraction", when=when),
-        Option("basis.concentration_unit", unit_text, 'Of C and C*, such as "g/L"; else SI', None, when=when),
+        Option("basis.concentration_unit", unit_text, 'Of C and C*, as "g/L" or "mol/kg"; else SI', None, when=when),
         *([rate] if rates else []),
         Input("basis.solvent_density", "kg/m3", "Else from its materials", None, above=0, when=used("solvent_volume")),
         Input("basis.liquor_density", "kg/m3", "Else from its materials", None, above=0, when=used("liquor_volume")),
@@ -136,8 +136,15 @@ class Basis:
         self.concentration_basis, self.rate_basis = self._table["concentration"], self._table.get("rate")
         self.concentration_units = "" if "mass" in self.concentration_basis else "kg/m3"
         #: The paper's unit of concentration, in SI units.
-        self.unit = self.in_si(v, "basis.concentration_unit", self.concentration_units)
+        self.unit = self._read_unit(v)
         self._rows = self._own["polynomial"] or self._own.get("log_polynomial")
+
+    def _read_unit(self, v: Scope) -> float:
+        key = "basis.concentration_unit"
+        if v.has(key) and "[substance]" in parse_units(v[key]).dimensionality:
+            moles = self.in_si(v, key, "mol/m3" if self.concentration_units else "mol/kg")
+            return moles / self.materials[self.curve.solute].moles(1.0)
+        return self.in_si(v, key, self.concentration_units)
 
     @staticmethod
     def in_si(v: Scope, key: str, units: str) -> float:

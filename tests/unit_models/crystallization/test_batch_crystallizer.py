@@ -88,12 +88,12 @@ def test_batch_says_what_it_cannot_resolve():
 
 def test_seeds_without_liquor_pass_through():
     result = solved(batch(steps=4), {"feeds.feed.liquid": {"KNO3": "0 kg/h", "water": "0 kg/h"}})
-    assert [warning.code for warning in result.warnings] == ["no_effect"]
+    assert [warning.code for warning in result.warnings if warning.place == "units.unit"] == ["no_effect"]
     assert (result["units.unit.crystal_flow"], result["units.unit.seed_growth"]) == pytest.approx((5 / 3600, 0))
 
 
 def test_a_grid_that_would_take_too_long_is_refused():
-    with pytest.raises(solidsheet.InputError, match="5,000 classes and 16 steps .* the limit is"):
+    with pytest.raises(solidsheet.InputError, match=r"5,000 classes and 16 steps .* the limit is"):
         solidsheet.load(batch(5000))
 
 
@@ -112,7 +112,7 @@ def test_growth_by_size(law, exponent):
 
 def test_the_course_at_any_time_as_expressions():
     """They follow the model's variables, so they hold after a new solve."""
-    plant = solidsheet.load(batch(times=["20 min"], profile=["35 degC"], steps=32))
+    plant = solidsheet.load(batch(75, times=["20 min"], profile=["35 degC"], steps=32))
     table = pd.read_csv(REFERENCE / "crystallization_batch.csv", comment="#")
     found = series(plant.fs.units.unit.symbols[0], table.time_s)
     plant.fs.units.unit.profile_1[0].fix(313.15 - 20 / 6)

@@ -140,7 +140,11 @@ def test_feed_and_cooling_are_optimised_together():
     plant = solidsheet.load(document, classes=6)
     steady, best = plant.solve()[UNIT + "peak_supersaturation"], plant.optimize()
     assert best.status == "optimal" and best.objective < 0.9 * steady
-    assert best[UNIT + "feed_profile.1"] < 1 < best[UNIT + "feed_profile.3"]
+    rates = [best[f"{UNIT}feed_profile.{k}"] for k in (1, 2, 3)]
+    for factor in (0.9, 1.1):
+        changes = {UNIT + "feed_profile": [factor * rates[0], *rates[1:]]}
+        changes[UNIT + "profile"] = [f"{best[UNIT + 'profile.1']} K", "22 degC"]
+        assert solved(document, changes, 6)[UNIT + "peak_supersaturation"] > best.objective
 
 
 @pytest.mark.parametrize(
