@@ -70,6 +70,9 @@ def selection_law(when: When) -> tuple[Declaration, ...]:
         Input("selection.impacts", "", "Number of impacts z", 1.0, above=0, when=impact),
         Input("selection.energy", "J/kg", "Specific energy E of an impact", above=0, when=impact),
         Input("selection.threshold", "J/kg", "E_min, below which nothing breaks", 0.0, at_least=0, when=impact),
+        Input(
+            "selection.threshold_times_size", "J m/kg", "d E_min, where it is constant", None, at_least=0, when=impact
+        ),
     )
 
 
@@ -83,7 +86,10 @@ def selection(law: Mapping[str, Value], d: np.ndarray) -> Value:
             shape = law["exponent"], law.get("peak_size"), law.get("fall")
             return austin_selection(d, law["share"], law["reference_size"], *shape)
         case _:
-            return vogel_peukert_selection(d, law["resistance"], law["impacts"], law["energy"], law["threshold"])
+            threshold = law["threshold"]
+            if "threshold_times_size" in law:
+                threshold = 1 / d * law["threshold_times_size"] + threshold
+            return vogel_peukert_selection(d, law["resistance"], law["impacts"], law["energy"], threshold)
 
 
 def breakage_law(key: str, when: When) -> tuple[Declaration, ...]:

@@ -42,6 +42,7 @@ takes what is finer than the grid.
 | d_m, Lambda | Size above which breakage falls off, and how steeply | `selection.peak_size`, `selection.fall` |
 | f_mat, z | Constant of the material, and number of impacts | `selection.resistance`, `selection.impacts` |
 | E, E_min | Energy per mass of an impact, and its threshold | `selection.energy`, `selection.threshold` |
+| d E_min | Adds a threshold that falls with size, as Vogel and Peukert print it | `selection.threshold_times_size` |
 | B, b | Share of the fragments of a parent y that is finer than x, and its matrix | `breakage.law` |
 | phi, gamma, beta | Weight of the fine term, and both exponents | `breakage.phi`, `breakage.gamma`, `breakage.beta` |
 | q, d' | Exponent, and size below which fragments fade out | `breakage.exponent`, `breakage.smallest` |
