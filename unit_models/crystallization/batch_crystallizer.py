@@ -32,10 +32,10 @@ can dissolve, or f is not linear, the moments are sums over the cohorts. The par
 does not grow again. The work rises with the square of the classes, and in those sums with the square of the steps, so
 a batch takes about 750 classes at most, and about 100 if its `feed` carries seeds.
 
-Crystals dissolve if a law for that is given. They also do, at an illustrative rate, if the `profile` rises anywhere on
-its way to `final_temperature`. Otherwise a charge that starts undersaturated is as if seeded on reaching saturation,
-and if it gets undersaturated later, a grave warning says how much could dissolve. Dissolving goes only with the linear
-factor for size.
+Crystals dissolve if a law for that is given. They also do, at an illustrative rate, if the `profile` as written rises
+by more than 1 K on its way to `final_temperature`. Otherwise a charge that starts undersaturated is as if seeded on
+reaching saturation, and if it gets undersaturated later, a grave warning says how much could dissolve. Dissolving goes
+with the linear factor for size or none.
 
 The profile `batch` has the course in time, and `laboratory` the concentration and moments on the laws' basis.
 `peak_supersaturation` and `steepest_cooling` are smooth maxima, up to 0.5 % low. Volumes add up, and crystallizing does

@@ -6,7 +6,7 @@ Each law is compared with its own solution, in the paper's units. The published 
 
 import numpy as np
 import pytest
-from measurements import measured
+from published import published
 from scipy.integrate import quad, solve_ivp
 from scipy.optimize import brentq
 
@@ -15,14 +15,6 @@ from harness import case, check_unit, grid, solved
 from solidsheet import InputError
 
 UNIT = "units.unit."
-
-
-def published(system):
-    """Each constant as it is written, with its unit, and as a number."""
-    table = measured("published_kinetics").fillna({"unit": ""})
-    rows = table[table.system == system]
-    written = {row.constant: f"{row.value} {row.unit}" if row.unit else row.value for row in rows.itertuples()}
-    return written, dict(zip(rows.constant, rows.value, strict=True))
 
 
 def seeded_batch(liquid, seeds, length, shape, temperature, largest, **unit):

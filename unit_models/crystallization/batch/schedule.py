@@ -33,18 +33,21 @@ PARAMETERS = (
 )
 #: Where the first step is divided, so that crystals can dissolve within a small part of it.
 _FIRST_CUTS = 3.0 ** np.arange(-5, 0)
+#: The same after a change of the feed's rate, to which the liquor may settle as quickly.
+_FEED_CUTS = (1 / 16, 1 / 4)
+_SCATTER = 1.0  # K
 
 
 class Reheated(When):
-    """The temperatures that a unit's table gives rise somewhere."""
+    """The temperatures that a unit's table gives rise somewhere, by more than a thermometer's scatter."""
 
     def __init__(self) -> None:
-        super().__init__("a profile that rises")
+        super().__init__(f"a profile that rises by over {_SCATTER:g} K")
 
     def holds(self, settings: Settings, prefix: str = "") -> bool:
         given = [number for key, number in settings.values.items() if key.startswith("profile")]
         known = [number for number in (*given, settings.values["final_temperature"]) if number is not None]
-        return any(later > earlier for earlier, later in pairwise(known))
+        return bool(known) and (known - np.minimum.accumulate(known)).max() > _SCATTER
 
 
 def _interval(knots: np.ndarray, progress: Value) -> Value:
@@ -93,13 +96,15 @@ class Schedule:
             rates = v.vector("feed_profile")
             amounts = rates * (elapsed[1:] - elapsed[:-1]) if v.has("times") else rates
             self.fed = stack(0.0, *(total(amounts[:k]) / total(amounts) for k in range(1, len(rates))), 1.0)
-        self.mesh = self._mesh(v.steps, quick_start)
+        self.mesh = self._mesh(v.steps, quick_start, len(self.fed) - 1 if v.has("feed_profile") else 1)
 
-    def _mesh(self, steps: int, quick_start: bool) -> Mesh:
+    def _mesh(self, steps: int, quick_start: bool, feed_intervals: int) -> Mesh:
         knots = np.concatenate([np.arange(len(x)) / (len(x) - 1) for x in (self.times, self.temperatures, self.fed)])
         spans = pairwise(np.unique(knots))
         ends = np.concatenate([np.linspace(a, b, math.ceil(steps * (b - a) - 1e-9) + 1)[1:] for a, b in spans])
-        return Mesh(stack(0.0, ends[0] * _FIRST_CUTS if quick_start else [], ends))
+        changes = np.arange(1, feed_intervals) / feed_intervals
+        cuts = changes + np.outer(_FEED_CUTS, ends[np.searchsorted(ends, changes, "right")] - changes)
+        return Mesh(np.sort(stack(0.0, ends[0] * _FIRST_CUTS if quick_start else [], cuts.ravel(), ends)))
 
     def rates(self, knots: np.ndarray) -> np.ndarray:
         """The change per time in each interval between these knots."""

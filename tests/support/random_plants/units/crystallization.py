@@ -56,6 +56,20 @@ def _magma(p, s, temperature, evaporation=0.0):
     return s.but(solids=solids, liquid=liquid, temperature=temperature), 1200 * made / liquor
 
 
+def _as_printed(p, solute, temperature):
+    """Keys for a paper's terms, and the supersaturation in those per difference of mass fractions."""
+    limit = p.saturation(solute, temperature)
+    measure = {"supersaturation": p.pick("relative", "logarithmic"), "rate": p.pick("liquor_volume", "solvent_volume")}
+    per_volume = {"concentration": p.pick("liquor_volume", "suspension_volume"), "concentration_unit": "g/L"}
+    terms, factor = p.pick(
+        ({}, 1),
+        ({"basis": measure}, 1 / limit),
+        ({"basis": {"concentration": "solvent_mass"}}, (1 - limit) ** -2),
+        ({"basis": per_volume}, 1200),
+    )
+    return terms | p.maybe(0.3, shape_factor=written(p.between(0.4, 1))), factor
+
+
 @grower
 def crystallizer(p):
     (s, solute, grid, size), outlets = _liquor(p), {}
@@ -77,7 +91,8 @@ def crystallizer(p):
         keys |= {"mode": "equilibrium", "size": p.size_law(size, grid)}
     else:
         seconds, excess = p.spread(1200, 10000), p.spread(0.001, 0.01)
-        growth = size / 4 / seconds
+        (terms, factor), growth = _as_printed(p, solute, temperature), size / 4 / seconds
+        keys, excess = keys | terms, excess * factor
         keys |= {"volume": written(s.mass() / 1200 * seconds, "m3"), "growth": laws.crystal_growth(p, growth, excess)}
         keys |= laws.nucleation(p, magma / (math.pi * 2000 * growth**3 * seconds**4), excess, magma)
         keys |= p.maybe(0.2, fines=laws.partition(p, size / 4) | {"ratio": written(p.between(1.5, 6))})
@@ -95,10 +110,17 @@ def batch_crystallizer(p):
     slurry, _ = _magma(p, s, temperature)
     seeds = Flow({crystal: slurry.solids[crystal] * p.spread(0.01, 0.1)}, size=size / 2, grid=grid)
     seeds = p.feed(seeds.but(temperature=s.temperature))
-    charge = p.unit("mixer", [s, seeds], mixed(s, seeds))
-    keys = {"batch_time": written(seconds, "s"), "final_temperature": celsius(temperature), "steps": 4}
+    keys, factor = _as_printed(p, solute, temperature)
+    keys |= {"batch_time": written(seconds, "s"), "final_temperature": celsius(temperature), "steps": 4}
+    if not s.solids and p.chance(0.3):
+        charge = {"charge": seeds, "feed": s}
+        keys |= {"steps": 8} | p.maybe(0.5, feed_profile=[written(p.spread(0.3, 3)), 1])
+    else:
+        charge = p.unit("mixer", [s, seeds], mixed(s, seeds))
+    keys |= p.maybe(0.25, dissolution={"rate_constant": written(p.spread(0.3, 10) * size / seconds / factor, "m/s")})
     keys |= p.maybe(0.4, profile=[celsius(temperature + (s.temperature - temperature) * p.between(0.3, 0.9))])
-    keys["growth"] = laws.crystal_growth(p, size / seconds, p.spread(0.003, 0.02))
+    keys["growth"] = laws.crystal_growth(p, size / seconds, p.spread(0.003, 0.02) * factor)
+    keys["growth"] |= p.maybe(0.2, size_law="linear", size_coefficient=written(p.spread(0.1, 1) / size, "1/m"))
     levers = [("final_temperature", "crystal_flow"), ("batch_time", "peak_supersaturation")]
     p.unit("batch_crystallizer", charge, slurry.but(size=size, grid=grid), levers, crystal=crystal, **keys)
     p.likely = ("cake_separator", "centrifuge")
@@ -116,7 +138,9 @@ def oslo_crystallizer(p):
     seeds = p.feed(Flow({crystal: made / (ratio**3 - 1)}, size=size / ratio, grid=grid, temperature=temperature))
     keys = p.one_of(product_size=length(size), height=written(p.spread(0.5, 4), "m"))
     keys |= {"area": written(s.mass() / 1200 / (86 * size * p.between(0.2, 0.4)), "m2"), "viscosity": "1 mPa s"}
-    keys |= {"growth": laws.crystal_growth(p, p.spread(5e-9, 5e-8), excess), "steps": 4}
+    terms, factor = _as_printed(p, solute, temperature)
+    terms.get("basis", {}).pop("rate", None)
+    keys |= terms | {"growth": laws.crystal_growth(p, p.spread(5e-9, 5e-8), excess * factor), "steps": 4}
     outlets = {"crystals": seeds.share(ratio**3, size=size), "overflow": s}
     levers = [("height", "crystal_flow"), ("product_size", "height")]
     p.unit("oslo_crystallizer", {"liquor": s, "seeds": seeds}, outlets, levers, crystal=crystal, **keys)
