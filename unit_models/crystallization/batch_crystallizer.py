@@ -132,7 +132,7 @@ class BatchCrystallizerData(ParticleUnit):
         v.energy_input(v.heat_duty)
         v.result("steepest_cooling", _peak(-plan.rates(plan.temperatures)))
         if batch.feed:
-            v.peak("fastest_feed", plan.rates(plan.fed) * (v.inlets["feed"].total_flow * v.batch_time))
+            v.peak("fastest_feed", plan.rates(plan.fed) * stack(v.inlets["feed"].total_flow * v.batch_time))
         v.result("peak_supersaturation", _peak(v.excess))
         v.result("volume", batch.flow * v.batch_time)
         v.result("crystal_yield", liquors.crystal_yield(curve, whole, crystals))

@@ -123,11 +123,12 @@ def test_a_semi_batch_passes_the_harness():
 
 
 def test_a_vessel_that_starts_empty():
-    document = drowned(feed_profile=[1, 1, 1], steps=24)
+    document = drowned(steps=24)
     document["feeds"]["brine"] = {"liquid": {"water": "0 kg/h"}}
     liquid = {"ethanol": "100 kg/h", "KNO3": "300 kg/h", "water": "1000 kg/h"}
     document["feeds"]["spirit"] |= {"liquid": liquid, "size": normal("0.2 mm", "0.03 mm")}
-    result = solved(document, classes=6)
+    result = solved(document, {UNIT + "feed_profile": None, UNIT + "times": None}, 6)
+    assert result[UNIT + "fastest_feed"] == pytest.approx(1401 / 3600)
     assert 1 < result[UNIT + "crystal_flow"] * 3600 < 301 - 1100 * 0.3 * np.exp(-0.1 - 3 / 11 + 1 / 121)
 
 
