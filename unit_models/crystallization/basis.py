@@ -26,7 +26,7 @@ MEASURES = ("difference", "relative", "logarithmic")
 _AMOUNTS = ("solvent_mass", "solvent_volume", "liquor_volume", "suspension_volume")
 #: The unit has a saturation curve of its own.
 _OWN_CURVE = When("solubility.polynomial") | When("solubility.log_polynomial")
-_NO_POLYNOMIAL = When("solubility.polynomial", False, None)
+_NO_POLYNOMIAL = When("solubility.polynomial", False)
 _ICE_POINT = 273.15
 _LEAST = 1e-9  # of a mass fraction, or of a ratio of two
 
@@ -45,10 +45,14 @@ def unit_text(raw: object, context: Context) -> str:
 
 
 def _rows(raw: object, context: Context) -> tuple[tuple[float, ...], ...]:
-    rows = raw if isinstance(raw, list | tuple) and any(isinstance(row, list | tuple) for row in raw) else [raw]
-    if not all(isinstance(row, list | tuple) and row for row in rows):
-        raise InputError(f"expected a list of numbers, or such a list for each power of the antisolvent, not {raw!r}")
-    return tuple(tuple(to_si(item, "") for item in row) for row in rows)
+    def numbers(row: object) -> tuple[float, ...]:
+        if not isinstance(row, list | tuple) or not row:
+            raise InputError(f"expected a list of numbers, or one for each power of the antisolvent, not {raw!r}")
+        return tuple(to_si(item, "") for item in row)
+
+    if isinstance(raw, list | tuple) and any(isinstance(row, list | tuple) for row in raw):
+        return tuple(map(numbers, raw))
+    return (numbers(raw),)
 
 
 def _liquid(raw: object, context: Context) -> str:
@@ -76,7 +80,7 @@ def _crystal(raw: object, context: Context) -> Solubility:
 
 #: The key `crystal`, after the table `solubility`.
 CRYSTAL = (
-    replace(liquors.CRYSTAL, when=_NO_POLYNOMIAL & When("solubility.log_polynomial", False, None)),
+    replace(liquors.CRYSTAL, when=_NO_POLYNOMIAL & When("solubility.log_polynomial", False)),
     Option("crystal", _crystal, "The same; its material needs no solubility", when=_OWN_CURVE),
 )
 
@@ -133,11 +137,11 @@ class Basis:
         self._table, self._own = v.table("basis"), v.table("solubility")
         if "liquor_density" in v.settings.inputs:
             self._table.setdefault("liquor_density", v.liquor_density)
-        self.concentration_basis, self.rate_basis = self._table["concentration"], self._table.get("rate")
+        self.concentration_basis, self.rate_basis = self._table["concentration"], self._table.get("rate", "")
         self.concentration_units = "" if "mass" in self.concentration_basis else "kg/m3"
         #: The paper's unit of concentration, in SI units.
         self.unit = self._read_unit(v)
-        self._rows = self._own["polynomial"] or self._own.get("log_polynomial")
+        self._rows = self._own["polynomial"] or self._own.get("log_polynomial") or ()
 
     def _read_unit(self, v: Scope) -> float:
         key = "basis.concentration_unit"
@@ -239,7 +243,7 @@ class Basis:
     def validate(self, amounts: Mapping[str, float]) -> None:
         """Raise InputError if the tables do not suit a liquor with these components."""
         antisolvent, solvents = self._own.get("antisolvent"), self._solvents(amounts)
-        if self._rows and len(self._rows) > 1 and not antisolvent:
+        if len(self._rows) > 1 and not antisolvent:
             raise InputError("is missing: the curve has a row for each of its powers", "solubility.antisolvent")
         if antisolvent and len(self._rows) == 1:
             raise InputError("has no effect: give the curve a row for each of its powers", "solubility.antisolvent")

@@ -163,7 +163,7 @@ class CrystallizerData(steam_chest.Effect):
         *kinetics.growth_law(_KINETIC),
         *kinetics.dissolution_law(_KINETIC),
         replace(kinetics.DISSOLUTION_CONSTANT, when=_KINETIC & kinetics.without("dissolution")),
-        *kinetics.nucleation_laws(),
+        *kinetics.nucleation_laws(_KINETIC),
         Input("specific_power", "W/kg", "The stirrer's power per mass, eps", above=0, when=When("growth.diffusivity")),
         Input("specific_power", "W/kg", "The stirrer's power per mass, eps", None, above=0, when=_KINETIC),
         Input("viscosity", "Pa s", "Of the liquor", above=0, when=When("growth.diffusivity")),

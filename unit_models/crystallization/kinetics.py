@@ -116,10 +116,10 @@ def dissolution_law(when: When | None = None) -> tuple[Declaration, ...]:
     return *_constant("dissolution", "m/s", when), *_power_law("dissolution", _given("dissolution"), 1.0, 10)
 
 
-def nucleation_laws() -> tuple[Declaration, ...]:
+def nucleation_laws(when: When | None = None) -> tuple[Declaration, ...]:
     """The parameters of the tables `primary_nucleation` and `secondary_nucleation`. They follow `basis`."""
-    by_mass = When("basis.rate", "solvent_mass")
-    by_volume = When("basis.rate", "suspension_volume", "liquor_volume", "solvent_volume")
+    by_mass = When("basis.rate", "solvent_mass") & when
+    by_volume = When("basis.rate", "suspension_volume", "liquor_volume", "solvent_volume") & when
     declared: list[Declaration] = []
     for law in ("primary_nucleation", "secondary_nucleation"):
         declared += [*_constant(law, "1/(m3 s)", by_volume), *_constant(law, "1/(kg s)", by_mass)]
