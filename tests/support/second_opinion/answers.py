@@ -19,9 +19,9 @@ _SEPARATORS = (
     *("hydrocyclone", "settler", "centrifuge"),
 )
 #: These change no particle's size and no component's phase.
-_SIZE_KEEPING = (*_SEPARATORS, "cake_separator", "mixer", "splitter", "heater")
+_SIZE_KEEPING = (*_SEPARATORS, "cake_separator", "mixer", "splitter", "heater", "bunker", "delay")
 #: These have no source of heat, latent or other.
-_PASSIVE = (*_SEPARATORS, "cake_separator", "mixer", "splitter", "regrid", "crusher", "breakage_test", "heat_exchanger")
+_PASSIVE = (*set(_SIZE_KEEPING) - {"heater"}, "regrid", "crusher", "breakage_test", "agglomerator", "heat_exchanger")
 #: The heat from outside, by a unit's results. For a type that is not here it is the unit's own `energy_input`.
 _DUTIES = {
     **dict.fromkeys(_PASSIVE, lambda v: 0.0),
@@ -165,7 +165,7 @@ def _wrong_sizes(unit, entering, leaving, negligible):
         yield "it changes the particles' sizes", ()
     if unit.kind != "regrid" and made[-1] - fed[-1] > 0.02 * made.sum():
         yield f"it puts {(made[-1] - fed[-1]) / made.sum():.0%} into the coarsest class", ("grid_edge",)
-    if unit.kind in ("crusher", "breakage_test") and entering:
+    if unit.kind in ("crusher", "ball_mill", "breakage_test") and entering:
         before, after = ([mean_size(s), passing_size(s, 0.8)] for s in (entering[0], leaving[0]))
         if (growth := min(np.divide(after, before))) > 1.02:
             yield f"its product is {growth:.3g} times as coarse as its feed", ("reversed", "no_effect", "coarse_grid")
