@@ -91,7 +91,9 @@ def drowned(**keys):
     return case(grid("1.2 mm", 12), feeds, {"unit": unit | keys})
 
 
-@pytest.mark.parametrize("keys", [{}, {"dissolution_constant": "1e-5 m/s"}], ids=["moments", "cohorts"])
+@pytest.mark.parametrize(
+    "keys", [{}, pytest.param({"dissolution_constant": "1e-5 m/s"}, marks=pytest.mark.slow)], ids=["moments", "cohorts"]
+)
 def test_an_antisolvent_that_brings_seeds(compare, keys):
     result, seed = solved(drowned(**keys)), 1.5e-4 ** np.arange(5) / (SPHERE * 1.5e-4**3)
     assert not result.warnings
