@@ -193,8 +193,13 @@ class BatchCrystallizerData(ParticleUnit):
             v.warn("no liquor enters, so no crystals form", "no_effect")
             return
         batch.kinetics.basis.check(v, history.liquor, slurry.liquid)
-        dissolved = cls._check_dissolving(v, history) if batch.kinetics.dissolves else cls._check_kept(v, history)
-        if v.excess.max() <= 0 and not dissolved:
+        seeds = batch.charge.mass + (batch.feed.mass if batch.feed else 0.0)
+        dissolving = batch.kinetics.dissolves and seeds > _ABSENT
+        if not batch.kinetics.dissolves:
+            cls._check_undersaturation(v, history)
+        elif dissolving and v.magma_density < 0.999 * seeds:
+            v.warn(f"the batch dissolves {1 - v.magma_density / seeds:.1%} of the crystals that enter", "reversed")
+        if v.excess.max() <= 0 and not dissolving:
             v.warn("no crystals form: the liquor is undersaturated throughout", "no_effect")
             return
         if v.moment_0.max() < _ABSENT and not v.table("primary_nucleation"):
@@ -223,16 +228,7 @@ class BatchCrystallizerData(ParticleUnit):
             v.warn(f"the time steps leave an error of {error:.1%}; raise steps", "coarse_grid")
 
     @staticmethod
-    def _check_dissolving(v: Numbers, history: History) -> bool:
-        """Whether there are crystals to dissolve. Warns if the batch loses them."""
-        batch = history.batch
-        seeds = batch.charge.mass + (batch.feed.mass if batch.feed else 0.0)
-        if seeds > _ABSENT and v.magma_density < 0.999 * seeds:
-            v.warn(f"the batch dissolves {1 - v.magma_density / seeds:.1%} of the crystals that enter", "reversed")
-        return bool(seeds > _ABSENT)
-
-    @staticmethod
-    def _check_kept(v: Numbers, history: History) -> bool:
+    def _check_undersaturation(v: Numbers, history: History) -> None:
         """Without a law nothing dissolves. Say how much would, by the lever rule."""
         batch, crystals, liquor = history.batch, history.crystals, history.liquor
         room = -v.excess * sum(liquor.amounts.values()) / (batch.curve.salt_share - liquor.saturation) * history.wet
@@ -251,7 +247,6 @@ class BatchCrystallizerData(ParticleUnit):
                 error = f"the crystal_flow of {show(v.crystal_flow, 'kg/s')} may be as low as "
                 error += show(v.crystal_flow * (1 - shares[-1]), "kg/s")
             v.warn(f"{text}, so {error}; {cure}", "not_modelled")
-        return False
 
     @classmethod
     def profiles(cls, v: Numbers) -> dict[str, dict[str, np.ndarray]]:
