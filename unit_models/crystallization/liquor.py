@@ -23,6 +23,7 @@ __all__ = [
     "FEED_DENSITY",
     "GRID",
     "boiling_liquor",
+    "check_left",
     "check_liquor",
     "check_solvent",
     "check_upper_edge",
@@ -116,11 +117,16 @@ def require_solute(v: Numbers, stream: Stream) -> None:
         raise InputError(f"the inlet has no dissolved {curve.solute}; it carries {carried}", "crystal")
 
 
-def check_liquor(v: Numbers, liquor: Mapping[str, float], *temperatures: float) -> None:
-    """Reject a liquor that has run out of something, and warn where the solubility curve does not hold."""
+def check_left(v: Numbers, liquor: Mapping[str, float]) -> None:
+    """Reject a liquor that has run out of something."""
     scarce = min(liquor, key=lambda name: liquor[name])
     if liquor[scarce] < -1e-5 * sum(map(abs, liquor.values())) - TRACE:
         v.reject(f"no mother liquor is left: the crystals take more {scarce} than enters", "infeasible")
+
+
+def check_liquor(v: Numbers, liquor: Mapping[str, float], *temperatures: float) -> None:
+    """`check_left`, and warn where the material's solubility curve does not hold."""
+    check_left(v, liquor)
     v.warnings += v.crystal.warnings(*temperatures, crystallizing=True)
     check_solvent(v, v.crystal, liquor)
 
