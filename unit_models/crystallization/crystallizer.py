@@ -357,6 +357,8 @@ class CrystallizerData(steam_chest.Effect):
         if v.given("crystal_ratio"):
             return
         start = Start(v, liquors.suspension(v, v.inlet))
+        if not start.is_sure:  # other solutes may raise the boiling point until the liquor lasts
+            return
         evaporations = {crystals: start.conditions(crystals)[1] for crystals in (0.0, start.most)}
         least = -MARGIN_TOLERANCE * start.feed.total_flow - TRACE
         if max(start.liquor(*state)[start.solvent.name] for state in evaporations.items()) < least:

@@ -8,15 +8,14 @@ import numpy as np
 
 from solidsheet.data.errors import InputError
 from solidsheet.population.grid import SizeGrid
-from solidsheet.properties.activity import Liquor
 from solidsheet.properties.solubility import Solubility, solubility
 from solidsheet.properties.stream import TRACE, Stream, added
 from solidsheet.solver.functions import Value
 from solidsheet.unit_models.core.numbers import OFF_GRID, Numbers
 from solidsheet.unit_models.core.parameters import Context, Input, Option, named_grid
 from solidsheet.unit_models.core.scope import Scope
+from solidsheet.unit_models.crystallization.boiling import MotherLiquor
 from solidsheet.unit_models.laws.slurry import liquid_volume, solids_volume
-from solidsheet.unit_models.laws.vapour_liquid import given_rise
 
 __all__ = [
     "CRYSTAL",
@@ -63,10 +62,10 @@ def solvent(v: Scope, stream: Stream) -> str:
     return names[0] if len(names) == 1 else "water"
 
 
-def boiling_liquor(v: Scope, feed: Stream) -> Liquor:
+def boiling_liquor(v: Scope, feed: Stream) -> MotherLiquor:
     """The laws by which a suspension's `solvent` boils. Other solvents have no effect on it."""
     solutes = [name for name in feed.liquid if not v.materials[name].volatile]
-    return Liquor(v.materials, [solvent(v, feed), *solutes], given_rise(v))
+    return MotherLiquor(v, solvent(v, feed), solutes)
 
 
 def suspension(v: Scope, stream: Stream) -> Stream:

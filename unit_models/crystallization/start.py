@@ -30,6 +30,8 @@ _SCAN = (30.0, 8.0, 4.0, 2.0, 1.0, 0.0, -1.0, -2.0, -4.0, -8.0, -16.0, -32.0, -2
 #: In a loop, a root above this logit is sought again within this distance of it, before any scan.
 _RICH, _NEAR = 2.0, 0.3
 _BOILING_PASSES = 6
+#: The last liquor of a vessel that boils dry, which holds all other solutes, as a share of the feed.
+_DREGS = 1e-3
 
 
 class Start:
@@ -44,6 +46,10 @@ class Start:
         self.solvent = v.materials[solvent(v, feed)]
         self.entering = feed.enthalpy() - (v.heat_loss if self.boiling else 0.0)
         self.temperature = v.temperature
+        #: Whether the temperature is sure enough for a proof.
+        self.is_sure = True
+        if self.boiling:
+            self._law = boiling_liquor(v, feed)
         if self.boiling and not v.given("temperature"):
             self._find_boiling_point()
         #: W that enter a boiling vessel, unless they follow from what it has to do.
@@ -57,13 +63,15 @@ class Start:
 
     def _find_boiling_point(self) -> None:
         """That of the liquor which equilibrium leaves. Kinetics leave one that is hardly stronger."""
-        v, law = self.v, boiling_liquor(self.v, self.feed)
+        v, law = self.v, self._law
         self.temperature = law.boiling_temperature(self._unsaturated(self.feed.liquid, 373.15), v.pressure)
+        unlimited = any(self.feed.liquid[name] > 0 for name in law.solutes.keys() - {*law.curves, self.curve.solute})
         for _ in range(_BOILING_PASSES if given_rise(v) is None else 0):
             self.heat, before = self._heat(self.temperature), self.temperature
             crystals = self.equilibrium()
             liquor = self.liquor(crystals, self.conditions(crystals)[1])
             self.temperature = law.boiling_temperature(self._unsaturated(liquor, before), v.pressure)
+            self.is_sure = not unlimited and abs(self.temperature - before) < 0.1
             if abs(self.temperature - before) < 1e-3:
                 break
 
@@ -72,7 +80,10 @@ class Start:
         saturation = self.curve.saturation(temperature)
         if liquor[self.solvent.name] > 0 and concentration(self.curve, liquor) < 1.1 * saturation:
             return liquor
-        return dict.fromkeys(liquor, 0.0) | {self.solvent.name: 1 - saturation, self.curve.solute: saturation}
+        dregs = _DREGS * self.feed.liquid_flow + TRACE
+        others = {name: self.feed.liquid[name] / dregs for name in self._law.curves if name != self.curve.solute}
+        own = {self.solvent.name: 1 - saturation, self.curve.solute: saturation * (1 + sum(others.values()))}
+        return dict.fromkeys(liquor, 0.0) | others | own
 
     def duty(self, crystals: float, temperature: float, evaporation: float) -> float:
         """The heat that this state takes, in W."""
@@ -169,9 +180,7 @@ class Start:
         if v.has("jacket_temperature"):
             v["jacket_temperature"] = temperature + v.heat_duty / v.conductance
         if self.boiling:
-            v["pressure"] = boiling_liquor(v, self.feed).vapour_pressure(
-                self._unsaturated(liquor, temperature), temperature
-            )
+            v["pressure"] = self._law.vapour_pressure(self._unsaturated(liquor, temperature), temperature)
             start_chest(v)
             v["evaporation"], v["crystal_ratio"] = evaporation, crystals / (sum(liquor.values()) + TRACE)
         if v.mode == "kinetic":
