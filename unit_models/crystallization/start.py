@@ -29,7 +29,7 @@ __all__ = ["Start"]
 _SCAN = (30.0, 8.0, 4.0, 2.0, 1.0, 0.0, -1.0, -2.0, -4.0, -8.0, -16.0, -32.0, -200.0)
 #: In a loop, a root above this logit is sought again within this distance of it, before any scan.
 _RICH, _NEAR = 2.0, 0.3
-_BOILING_PASSES = 6
+_NEAR_ENOUGH = 0.01  # K
 #: The last liquor of a vessel that boils dry, which holds all other solutes, as a share of the feed.
 _DREGS = 1e-3
 
@@ -64,16 +64,24 @@ class Start:
     def _find_boiling_point(self) -> None:
         """That of the liquor which equilibrium leaves. Kinetics leave one that is hardly stronger."""
         v, law = self.v, self._law
-        self.temperature = law.boiling_temperature(self._unsaturated(self.feed.liquid, 373.15), v.pressure)
-        unlimited = any(self.feed.liquid[name] > 0 for name in law.solutes.keys() - {*law.curves, self.curve.solute})
-        for _ in range(_BOILING_PASSES if given_rise(v) is None else 0):
-            self.heat, before = self._heat(self.temperature), self.temperature
+
+        def shortfall(temperature: float) -> float:
+            self.temperature, self.heat = temperature, self._heat(temperature)
             crystals = self.equilibrium()
             liquor = self.liquor(crystals, self.conditions(crystals)[1])
-            self.temperature = law.boiling_temperature(self._unsaturated(liquor, before), v.pressure)
-            self.is_sure = not unlimited and abs(self.temperature - before) < 0.1
-            if abs(self.temperature - before) < 1e-3:
-                break
+            return law.boiling_temperature(self._unsaturated(liquor, temperature), v.pressure) - temperature
+
+        temperature = law.boiling_temperature(self._unsaturated(self.feed.liquid, 373.15), v.pressure)
+        if given_rise(v) is None:
+            self.is_sure = not any(
+                self.feed.liquid[k] > 0 for k in law.solutes.keys() - {*law.curves, self.curve.solute}
+            )
+            hotter = temperature + shortfall(temperature)
+            beyond = hotter + shortfall(hotter)
+            # A hotter liquor gets less heat and so is weaker, which brackets the root.
+            overshot = (hotter - temperature) * (beyond - hotter) < 0 and abs(beyond - hotter) > _NEAR_ENOUGH
+            temperature = root_between(shortfall, *sorted((temperature, hotter)), digits=4) if overshot else beyond
+        self.temperature = temperature
 
     def _unsaturated(self, liquor: Mapping[str, float], temperature: float) -> Mapping[str, float]:
         """The liquor, or a saturated one in its place if it is far stronger than that or has no solvent left."""
