@@ -80,7 +80,8 @@ class Start:
             beyond = hotter + shortfall(hotter)
             # A hotter liquor gets less heat and so is weaker, which brackets the root.
             overshot = (hotter - temperature) * (beyond - hotter) < 0 and abs(beyond - hotter) > _NEAR_ENOUGH
-            temperature = root_between(shortfall, *sorted((temperature, hotter)), digits=4) if overshot else beyond
+            low, high = sorted((temperature, hotter))
+            temperature = root_between(shortfall, low, high, digits=4) if overshot else beyond
         self.temperature = temperature
 
     def _unsaturated(self, liquor: Mapping[str, float], temperature: float) -> Mapping[str, float]:
