@@ -29,7 +29,9 @@ __all__ = ["Start"]
 _SCAN = (30.0, 8.0, 4.0, 2.0, 1.0, 0.0, -1.0, -2.0, -4.0, -8.0, -16.0, -32.0, -200.0)
 #: In a loop, a root above this logit is sought again within this distance of it, before any scan.
 _RICH, _NEAR = 2.0, 0.3
-_BOILING_PASSES = 6
+_NEAR_ENOUGH = 0.01  # K
+#: The last liquor of a vessel that boils dry, which holds all other solutes, as a share of the feed.
+_DREGS = 1e-3
 
 
 class Start:
@@ -45,6 +47,10 @@ class Start:
         self.solvent = v.materials[solvent(v, feed)]
         self.entering = feed.enthalpy() - (v.heat_loss if self.boiling else 0.0)
         self.temperature = v.temperature
+        #: Whether the temperature is sure enough for a proof.
+        self.is_sure = True
+        if self.boiling:
+            self._law = boiling_liquor(v, feed)
         if self.boiling and not v.given("temperature"):
             self._find_boiling_point()
         #: W that enter a boiling vessel, unless they follow from what it has to do.
@@ -58,15 +64,26 @@ class Start:
 
     def _find_boiling_point(self) -> None:
         """That of the liquor which equilibrium leaves. Kinetics leave one that is hardly stronger."""
-        v, law = self.v, boiling_liquor(self.v, self.feed)
-        self.temperature = law.boiling_temperature(self._unsaturated(self.feed.liquid, 373.15), v.pressure)
-        for _ in range(_BOILING_PASSES if given_rise(v) is None else 0):
-            self.heat, before = self._heat(self.temperature), self.temperature
+        v, law = self.v, self._law
+
+        def shortfall(temperature: float) -> float:
+            self.temperature, self.heat = temperature, self._heat(temperature)
             crystals = self.equilibrium()
             liquor = self.liquor(crystals, self.conditions(crystals)[1])
-            self.temperature = law.boiling_temperature(self._unsaturated(liquor, before), v.pressure)
-            if abs(self.temperature - before) < 1e-3:
-                break
+            return law.boiling_temperature(self._unsaturated(liquor, temperature), v.pressure) - temperature
+
+        temperature = law.boiling_temperature(self._unsaturated(self.feed.liquid, 373.15), v.pressure)
+        if given_rise(v) is None:
+            self.is_sure = not any(
+                self.feed.liquid[k] > 0 for k in law.solutes.keys() - {*law.curves, self.curve.solute}
+            )
+            hotter = temperature + shortfall(temperature)
+            beyond = hotter + shortfall(hotter)
+            # A hotter liquor gets less heat and so is weaker, which brackets the root.
+            overshot = (hotter - temperature) * (beyond - hotter) < 0 and abs(beyond - hotter) > _NEAR_ENOUGH
+            low, high = sorted((temperature, hotter))
+            temperature = root_between(shortfall, low, high, digits=4) if overshot else beyond
+        self.temperature = temperature
 
     def _saturation(self, liquor: Mapping[str, float], evaporation: float, temperature: float) -> float:
         if self._basis is None:
@@ -78,7 +95,10 @@ class Start:
         saturation = self._saturation(self.feed.liquid, 0.0, temperature)
         if liquor[self.solvent.name] > 0 and concentration(self.curve, liquor) < 1.1 * saturation:
             return liquor
-        return dict.fromkeys(liquor, 0.0) | {self.solvent.name: 1 - saturation, self.curve.solute: saturation}
+        dregs = _DREGS * self.feed.liquid_flow + TRACE
+        others = {name: self.feed.liquid[name] / dregs for name in self._law.curves if name != self.curve.solute}
+        own = {self.solvent.name: 1 - saturation, self.curve.solute: saturation * (1 + sum(others.values()))}
+        return dict.fromkeys(liquor, 0.0) | others | own
 
     def duty(self, crystals: float, temperature: float, evaporation: float) -> float:
         """The heat that this state takes, in W."""
@@ -175,9 +195,7 @@ class Start:
         if v.has("jacket_temperature"):
             v["jacket_temperature"] = temperature + v.heat_duty / v.conductance
         if self.boiling:
-            v["pressure"] = boiling_liquor(v, self.feed).vapour_pressure(
-                self._unsaturated(liquor, temperature), temperature
-            )
+            v["pressure"] = self._law.vapour_pressure(self._unsaturated(liquor, temperature), temperature)
             start_chest(v)
             v["evaporation"], v["crystal_ratio"] = evaporation, crystals / (sum(liquor.values()) + TRACE)
         if v.mode == "kinetic":
