@@ -34,79 +34,41 @@ from __future__ import annotations
 
 from idaes.core import declare_process_block_class
 
-from solidsheet.data.errors import InputError
 from solidsheet.data.quantities import show
-from solidsheet.properties import gas
-from solidsheet.properties.materials import PHASES, Material
-from solidsheet.properties.stream import TRACE, Stream, added, combined
+from solidsheet.properties.stream import TRACE, Stream
 from solidsheet.solver.functions import Value
 from solidsheet.unit_models.core.base import MARGIN_TOLERANCE, ParticleUnit, Ports
 from solidsheet.unit_models.core.numbers import Numbers
-from solidsheet.unit_models.core.parameters import Context, Input, Margin, OneOf, Option, Result
+from solidsheet.unit_models.core.parameters import Input, Margin, OneOf, Option, Result
 from solidsheet.unit_models.core.scope import Scope
-from solidsheet.unit_models.laws import combustion
+from solidsheet.unit_models.laws.firing import (
+    FIRING,
+    flue,
+    fuel_stream,
+    heating_value,
+    read_fuel,
+    report_firing,
+    spare_oxygen,
+    stoichiometric_fuel,
+    too_little_air,
+)
 from solidsheet.unit_models.laws.mixture import mixed
 
 _HOTTEST_RELIABLE = 1773.15  # K
 
 
-def _phase(fuel: Material) -> str:
-    """A fuel that can evaporate is fired as a liquid."""
-    return next(phase for phase in ("liquid", *PHASES) if phase in fuel.phases)
-
-
-def _fuel(raw: object, context: Context) -> str:
-    if not isinstance(raw, str):
-        raise InputError(f'expected the name of a material, such as "natural_gas", not {raw!r}')
-    materials, fuel = context.materials, context.materials[raw]
-    if not combustion.burns(fuel):
-        raise InputError(f"'{raw}' needs a formula of C, H, S, N and O alone to be a fuel")
-    if combustion.products(materials, raw)["O2"] > -1e-9 or combustion.heating_value(materials, raw, _phase(fuel)) <= 0:
-        raise InputError(f"'{raw}' does not burn")
-    return raw
-
-
-def _heating_value(v: Scope) -> float:
-    return combustion.heating_value(v.materials, v.fuel, _phase(v.materials[v.fuel]))
-
-
-def _flue(v: Scope, air: Stream, fuel_flow: Value) -> Stream:
-    made = {name: fuel_flow * mass for name, mass in combustion.products(v.materials, v.fuel).items()}
-    return air.but(gas=added([gas.split_air(air).gas, made]))
-
-
 def _heat_deficit(v: Scope, air: Stream, fuel_flow: Value, temperature: Value) -> Value:
-    needed = _flue(v, air, fuel_flow).sensible_heat(temperature) - air.sensible_heat()
+    needed = flue(v, air, fuel_flow).sensible_heat(temperature) - air.sensible_heat()
     trace = 1e3 * TRACE * (temperature - air.temperature)  # keeps an idle furnace solvable
-    return needed + trace - v.efficiency * fuel_flow * _heating_value(v)
-
-
-def _stoichiometric_fuel(v: Scope, air: Stream) -> Value:
-    """The flow of fuel that would use all the oxygen."""
-    return gas.split_air(air).gas.get("O2", 0.0) / -combustion.products(v.materials, v.fuel)["O2"]
+    return needed + trace - v.efficiency * fuel_flow * heating_value(v)
 
 
 def _air(v: Scope) -> Stream:
     return mixed(v, list(v.inlets.values()), "air") if "dilution" in v.inlets else v.inlets["air"]
 
 
-def _spare_oxygen(v: Scope, air: Stream) -> Value:
-    """2 (lambda - 1)/(lambda + 1), which stays finite without fuel or without air."""
-    most = _stoichiometric_fuel(v, air)
-    return 2 * (most - v.fuel_flow) / (most + v.fuel_flow + 1e12 * TRACE)
-
-
-def _too_little_air(v: Numbers) -> str:
-    most = _stoichiometric_fuel(v, combined(list(v.inlets.values())))
-    cure = (
-        "lower the outlet temperature" if v.settings.values["fuel_flow"] is None else "add air or lower the fuel flow"
-    )
-    flows = f"{show(v.fuel_flow, 'kg/s')} of {v.fuel}, but its oxygen can burn only {show(most, 'kg/s')}"
-    return f"too little air: it fires {flows}; {cure}"
-
-
 def _starved_burner(v: Numbers) -> str:
-    share = _stoichiometric_fuel(v, v.inlets["air"]) / v.fuel_flow
+    share = stoichiometric_fuel(v, v.inlets["air"]) / v.fuel_flow
     return f"the burner gets only {share:.0%} of the air it needs; the rest must come from the dilution"
 
 
@@ -131,7 +93,7 @@ def _fuel_needed(v: Numbers) -> float:
 class FurnaceData(ParticleUnit):
     INLETS = Ports(("air",), ("dilution",))
     PARAMETERS = (
-        Option("fuel", _fuel, "The material that is burnt", "natural_gas"),
+        Option("fuel", read_fuel, "The material that is burnt", "natural_gas"),
         OneOf(
             Input("outlet_temperature", "K", "Temperature of the flue gas", at_least=100, at_most=4000),
             Input("fuel_flow", "kg/s", "Flow of fuel", at_least=0),
@@ -139,30 +101,21 @@ class FurnaceData(ParticleUnit):
         Input("efficiency", "", "Share of the fuel's heat that the gas keeps", 1.0, above=0, at_most=1),
     )
     RESULTS = (
-        Result("fuel_heat", "W", "Flow of fuel times its lower heating value"),
-        Result("fuel_volume", "m3/s", "Flow of a gaseous fuel, at 0 degC and 1 atm"),
+        *FIRING,
         Result("heat_loss", "W", "Heat lost to the surroundings"),
-        Result("air_ratio", "", "Oxygen in both inlets over that needed"),
-        Result("excess_air", "", "The air ratio less 1"),
-        Margin("air_margin", "", "2 (lambda - 1)/(lambda + 1)", breach=_too_little_air),
         Margin("burner_margin", "", "The same without the dilution", breach=_starved_burner, code="operating_limit"),
         Margin("dissociation_margin", "", "1 - T/(1773.15 K)", breach=_dissociated, code="model_limit"),
     )
 
     @classmethod
     def equations(cls, v: Scope) -> None:
-        air, fuel = _air(v), v.materials[v.fuel]
+        air = _air(v)
         temperature = v.solve("outlet_temperature", lambda t: _heat_deficit(v, air, v.fuel_flow, t), 100, 4000)
-        v.outlet("outlet", _flue(v, air, v.fuel_flow).but(temperature=temperature))
-        v.result("fuel_heat", v.fuel_flow * _heating_value(v))
-        if _phase(fuel) == "gas":
-            v.result("fuel_volume", fuel.moles(v.fuel_flow) * gas.NORMAL_VOLUME)
+        v.outlet("outlet", flue(v, air, v.fuel_flow).but(temperature=temperature))
+        report_firing(v, air)
         v.result("heat_loss", (1 - v.efficiency) * v.fuel_heat)
-        v.result("air_ratio", _stoichiometric_fuel(v, air) / (v.fuel_flow + TRACE))
-        v.result("excess_air", v.air_ratio - 1)
-        v.result("air_margin", _spare_oxygen(v, air))
         if "dilution" in v.inlets:
-            v.result("burner_margin", _spare_oxygen(v, v.inlets["air"]))
+            v.result("burner_margin", spare_oxygen(v, v.inlets["air"]))
         v.result("dissociation_margin", 1 - temperature / _HOTTEST_RELIABLE)
         v.energy_input(-v.heat_loss)
 
@@ -173,11 +126,9 @@ class FurnaceData(ParticleUnit):
     @classmethod
     def prove(cls, v: Numbers) -> None:
         cls.guess(v)
-        if _spare_oxygen(v, _air(v)) < -MARGIN_TOLERANCE:
-            v.reject(_too_little_air(v), "infeasible")
+        if spare_oxygen(v, _air(v)) < -MARGIN_TOLERANCE:
+            v.reject(too_little_air(v), "infeasible")
 
     @classmethod
     def supplies(cls, v: Numbers) -> list[Stream]:
-        grid, phase = v.outlets["outlet"].grid, _phase(v.materials[v.fuel])
-        flow = v.fuel_flow * grid.widths / grid.widths.sum() if phase == "solid" else v.fuel_flow
-        return [Stream(grid, v.materials).but(**{"solids" if phase == "solid" else phase: {v.fuel: flow}})]
+        return [fuel_stream(v)]

@@ -8,21 +8,26 @@ from typing import NamedTuple
 import numpy as np
 
 from solidsheet.properties import gas as gases
-from solidsheet.properties.stream import Stream, added, combined
-from solidsheet.solver.functions import Value, clip
+from solidsheet.properties.stream import TRACE, Stream, added, combined
+from solidsheet.solver.functions import Value, clip, exp, smooth_max, sqrt, total, where_less
 from solidsheet.unit_models.core.scope import Scope
+from solidsheet.unit_models.laws.firing import flue, fuel_stream
 from solidsheet.unit_models.residence.mixing import mixing_of
 from solidsheet.unit_models.roasting import shrinking_core
 from solidsheet.unit_models.roasting.reactions import Mineral, is_gas
 
 #: A share too small to matter, which keeps an empty class, a burnt-out one and a spent gas solvable.
 TINY = 1e-10
+#: The share of the equilibrium pressure within which the onset of a decomposition is rounded.
+_ONSET = 1e-4
+#: 1/s. Particles that never leave react as if they stayed for four months.
+_LEAST_LEAVING = 1e-7
 
 Ages = tuple[np.ndarray, np.ndarray] | None
 
 
 class Charge(NamedTuple):
-    """What enters, once it has dried."""
+    """What enters, once it has dried and the fuel has burnt."""
 
     #: Fresh particles, all gas, and the liquids that neither evaporate nor leave a solid.
     fed: Stream
@@ -46,7 +51,39 @@ def charge_of(v: Scope) -> Charge:
         temperature=v.temperature,
         pressure=v.pressure,
     )
-    return Charge(gases.split_air(fed), dry(v.inlets["dust"].solids) if "dust" in v.inlets else {}, coating)
+    fed = flue(v, fed, v.fuel_flow) if v.has("fuel") else gases.split_air(fed)
+    return Charge(fed, dry(v.inlets["dust"].solids) if "dust" in v.inlets else {}, coating)
+
+
+def entering_streams(v: Scope) -> list[Stream]:
+    """The inlets and the fuel."""
+    return [*v.inlets.values(), *([fuel_stream(v)] if v.has("fuel") else [])]
+
+
+def fluidizing(fed: Stream, reacting: list[Mineral], used: Mapping[str, Value]) -> Stream:
+    """The charge, with the gas that decompositions add to it if they use these kg/s of their solids."""
+    released = ({gas: used[m.solid] * m.yields[gas] for gas in m.gases} for m in reacting if m.decomposes)
+    return fed.but(gas=added([fed.gas, *released]))
+
+
+def never_empty(fed: Stream, bed_mass: Value) -> Value:
+    """kg. The bed's mass, but not less than the gas that passes in a millisecond, so that it can be divided by."""
+    return sqrt(bed_mass**2 + (1e-3 * fed.gas_flow + 1e6 * TRACE) ** 2)
+
+
+def mole_balance(v: Scope, fed: Stream, exhaust: Stream, gas: str) -> tuple[Value, Value]:
+    """mol/s of one gas and of all, whose ratio is its mole fraction.
+
+    Each has a trace added that grows with the solids, so the ratio has a logarithm even where no gas is fed.
+    """
+    solids = fed.solids_flow + 1e-5 * v.holdup
+    moles = gases.molar_flow(exhaust) + 1e-6 * solids
+    return v.materials[gas].moles(exhaust.gas[gas]) + TINY * (moles + 10 * solids), moles
+
+
+def acting_fraction(mineral: Mineral, log_fractions: Mapping[str, Value]) -> Value:
+    """The mole fraction of a mineral's gas. For several, that of their own mixture at the same mass action."""
+    return exp(total((log_fractions[gas] - np.log(share)) * share for gas, share in mineral.gases.items()))
 
 
 def components(v: Scope, charge: Charge, reacting: list[Mineral]) -> list[str]:
@@ -62,15 +99,19 @@ def ages_of(v: Scope) -> Ages:
 
 def leaving_rate(v: Scope, charge: Charge, kappa: np.ndarray, by_class: np.ndarray, bed_mass: Value) -> np.ndarray:
     """1/t_i. The clip acts only away from a solution, or if more comes back than was carried out."""
+    overflow = where_less(v.withdrawal_rate, _LEAST_LEAVING, _LEAST_LEAVING, v.withdrawal_rate)
     if not charge.returned:
-        return kappa + v.withdrawal_rate
+        return kappa + overflow
     returned = sum(charge.returned.values()) / (by_class + TINY * bed_mass)
-    return clip(kappa - returned, -0.5 * v.withdrawal_rate, 1e30) + v.withdrawal_rate
+    return clip(kappa - returned, -0.5 * overflow, 1e30) + overflow
 
 
 def unconverted(v: Scope, mineral: Mineral, fraction: Value, leaving: np.ndarray, ages: Ages) -> np.ndarray:
-    """1 - X_i, at a mole fraction of the gas."""
-    q = mineral.burnout.per(fraction * v.pressure / (gases.GAS_CONSTANT * v.temperature)).per(1 / leaving)
+    """1 - X_i, at an `acting_fraction` of the gas."""
+    driving = fraction * v.pressure
+    if mineral.decomposes:
+        driving = smooth_max(mineral.equilibrium - driving, 0.0, _ONSET * mineral.equilibrium) + TINY * v.pressure
+    q = mineral.burnout.per(driving / (gases.GAS_CONSTANT * v.temperature)).per(1 / leaving)
     if ages is None:
         return shrinking_core.left_in_mixed_flow(q)
     name, shape = f"depth_{mineral.solid}", [len(leaving), len(ages[0])]

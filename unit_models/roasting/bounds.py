@@ -5,10 +5,12 @@ from __future__ import annotations
 import numpy as np
 
 from solidsheet.data.quantities import show
-from solidsheet.properties.stream import TRACE, added
+from solidsheet.properties.stream import TRACE, added, combined
+from solidsheet.unit_models.core.base import MARGIN_TOLERANCE
 from solidsheet.unit_models.core.numbers import Numbers
 from solidsheet.unit_models.laws.elutriation import elutriation_constants
-from solidsheet.unit_models.roasting.bed import Charge, charge_of
+from solidsheet.unit_models.laws.firing import spare_oxygen, too_little_air
+from solidsheet.unit_models.roasting.bed import Charge, charge_of, entering_streams
 from solidsheet.unit_models.roasting.reactions import enthalpy_change, is_gas, minerals
 from solidsheet.unit_models.roasting.start import BLOWN_OUT, NO_PARTICLES
 
@@ -16,11 +18,15 @@ __all__ = ["prove_bounds"]
 
 
 def prove_bounds(v: Numbers) -> None:
-    """Reject a bed that gets no solids, cannot keep its holdup, or cannot give its cooling duty."""
+    """Reject a bed that gets no solids, or cannot burn its fuel, keep its holdup or give its cooling duty."""
     charge = charge_of(v)
     entering = charge.fed.but(solids=added([charge.fed.solids, charge.returned]))
     if entering.solids_flow + sum(charge.coating.values()) < 1e4 * TRACE:
         v.reject(NO_PARTICLES)
+    elif v.has("fuel") and not v.given("fuel_flow"):
+        return
+    elif v.has("fuel") and spare_oxygen(v, combined(list(v.inlets.values()))) < -MARGIN_TOLERANCE:
+        v.reject(too_little_air(v), "infeasible")
     elif v.given("holdup") and _most_holdup(v, charge) < v.holdup:
         v.reject(BLOWN_OUT)
     elif v.given("cooling_duty") and v.cooling_duty > (most := _most_heat(v, charge)):
@@ -49,7 +55,7 @@ def _most_heat(v: Numbers, charge: Charge) -> float:
         {name: flows.sum(keepdims=True) for name, flows in part.items()}
         for part in (charge.fed.solids, charge.returned, dried)
     )
-    unreacted, entering = charge.fed.but(solids=totals), sum(stream.enthalpy() for stream in v.inlets.values())
+    unreacted, entering = charge.fed.but(solids=totals), sum(stream.enthalpy() for stream in entering_streams(v))
 
     def given_at(temperature: float) -> float:
         reacting = minerals(v, np.ones(1), temperature)

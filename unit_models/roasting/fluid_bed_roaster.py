@@ -74,37 +74,66 @@ Fluidization Engineering (1991), chapters 7 (Geldart's elutriation) and 18; Haid
 
 from __future__ import annotations
 
-from itertools import pairwise
+from collections.abc import Mapping
+from dataclasses import replace
+from typing import Any
 
 import numpy as np
 from idaes.core import declare_process_block_class
-from scipy.optimize import minimize_scalar
 
 from solidsheet.data.quantities import show
 from solidsheet.properties import gas as gases
-from solidsheet.properties.stream import ATMOSPHERE, TRACE, added, combined
-from solidsheet.solver.functions import Value, exp, total
+from solidsheet.properties.physics import Breach
+from solidsheet.properties.stream import ATMOSPHERE, TRACE, Stream, added, combined
+from solidsheet.solver.functions import Value, exp, total, where_less
 from solidsheet.unit_models.core.base import ParticleUnit, Ports
-from solidsheet.unit_models.core.numbers import Numbers, root_between
-from solidsheet.unit_models.core.parameters import Input, Margin, OneOf, Option, Result, When
+from solidsheet.unit_models.core.numbers import Numbers
+from solidsheet.unit_models.core.parameters import AllBut, Input, OneOf, Option, Result, Settings, When
 from solidsheet.unit_models.core.scope import LEVEL_LAG, Scope
-from solidsheet.unit_models.laws import combustion
 from solidsheet.unit_models.laws.density import PARTICLE_DENSITY, particle_density
 from solidsheet.unit_models.laws.elutriation import ELUTRIATION, elutriation_constants
+from solidsheet.unit_models.laws.firing import FIRING, fuel_stream, read_fuel, report_firing
 from solidsheet.unit_models.laws.fluidization import wen_yu
-from solidsheet.unit_models.laws.solvents import other_solvents
 from solidsheet.unit_models.residence.mixing import mixing_parameters
-from solidsheet.unit_models.roasting.bed import TINY, ages_of, charge_of, components, leaving_rate, unconverted
+from solidsheet.unit_models.roasting.bed import (
+    TINY,
+    acting_fraction,
+    ages_of,
+    charge_of,
+    components,
+    entering_streams,
+    fluidizing,
+    leaving_rate,
+    mole_balance,
+    never_empty,
+    unconverted,
+)
 from solidsheet.unit_models.roasting.bounds import prove_bounds
+from solidsheet.unit_models.roasting.checks import MARGINS, check_roaster, equilibrium_obstacle, report_fuel_margins
 from solidsheet.unit_models.roasting.reactions import CHEMISTRY, enthalpy_change, is_gas, minerals
-from solidsheet.unit_models.roasting.start import BLOWN_OUT, start_at_temperature
+from solidsheet.unit_models.roasting.start import start_roaster
 
 _SPREAD = When("mixing.model", "cells", "backflow", "dispersion")
+#: 1/s. The least withdrawal rate.
+_SEEPAGE = 1e-13
+#: J/(kg K), of the trace of mass that gives an empty bed a temperature.
+_EMPTY_CAPACITY = 1000.0
 
 
-def _lies_still(v: Numbers) -> str:
-    speeds = f"{show(v.gas_velocity, 'm/s')}, and needs {show(v.minimum_velocity, 'm/s')}"
-    return f"the bed does not fluidize: the gas has {speeds}"
+def _hold_level(v: Scope, bed_mass: Value, filling: Value) -> None:
+    """The overflow keeps the bed at its holdup. It cannot run backwards, so a bed that is not fed sinks below that."""
+    demand = v.unknown("overflow_demand", "1/s", "The withdrawal rate that would hold the level")
+    v.equation("weir", v.withdrawal_rate, where_less(demand, _SEEPAGE, _SEEPAGE, demand))
+    v.equation("level", bed_mass + LEVEL_LAG * (filling + (v.withdrawal_rate - demand) * bed_mass), v.holdup)
+
+
+class _HeatSources(AllBut):
+    """A flow of fuel that is solved for has no bound, so that a bed which needs none has a root and meets a margin."""
+
+    def read(self, raw: Mapping[str, Any], settings: Settings, prefix: str) -> None:
+        super().read(raw, settings, prefix)
+        if "fuel_flow" in settings.inputs and "fuel_flow" not in raw:
+            settings.inputs["fuel_flow"] = replace(settings.inputs["fuel_flow"], at_least=None)
 
 
 @declare_process_block_class("FluidBedRoaster")
@@ -117,9 +146,12 @@ class FluidBedRoasterData(ParticleUnit):
             Input("holdup", "kg", "Mass of the bed", above=0),
             Input("withdrawal_rate", "1/s", "Share of the bed that overflows per time, K", above=0),
         ),
-        OneOf(
+        Option("fuel", read_fuel, "A material that is burnt in the bed", None),
+        _HeatSources(
+            1,
             Input("temperature", "K", "Temperature of the bed", at_least=100, at_most=4000),
             Input("cooling_duty", "W", "Heat taken from the bed; negative if it is heated"),
+            Input("fuel_flow", "kg/s", "Flow of fuel", at_least=0, when=When("fuel")),
         ),
         Input("pressure", "Pa", "Pressure above the bed", ATMOSPHERE, above=1),
         Input("area", "m2", "Cross-section of the bed", None, above=0),
@@ -132,14 +164,16 @@ class FluidBedRoasterData(ParticleUnit):
         Result("conversion", "", "Mass that reacts, over that and what leaves for good unreacted"),
         Result("reaction_heat", "W", "Heat that the reactions release at the bed's temperature"),
         Result("gas_fraction", "", "Mole fraction of the first reaction's gas at the outlet"),
+        Result("partial_pressure", "Pa", "Of the gas of the first decomposition, p"),
+        Result("equilibrium_pressure", "Pa", "Of the first decomposition, p_eq"),
         Result("bed_mass", "kg", "Mass of the bed; at steady state, the holdup"),
         Result("residence_time", "s", "Mass of the bed per solids that leave for good"),
         Result("carry_over", "kg/s", "Dust that leaves with the gas"),
         Result("gas_velocity", "m/s", "Superficial velocity, U; needs the area"),
         Result("minimum_velocity", "m/s", "With an area: minimum fluidization, after Wen and Yu"),
-        Margin(
-            "fluidization_margin", "", "With an area: U over that, less 1", breach=_lies_still, code="not_fluidized"
-        ),
+        *FIRING,
+        Result("heat_consumption", "J/kg", "The fuel's heat per mass of the solids that the reactions make"),
+        *MARGINS,
     )
     NEEDS_SOLIDS = ("solids",)
 
@@ -152,26 +186,30 @@ class FluidBedRoasterData(ParticleUnit):
         names, ages = components(v, charge, reacting), ages_of(v)
         mass, accumulation = v.inventory("mass", "kg", "The bed by class and component", [len(grid), names])
         by_class, bed_mass = mass.sum(axis=1), v.define("bed_mass", total(mass))
+        divisor = never_empty(fed, bed_mass)
+        rates = {
+            m.solid: v.unknown(f"reacted_{m.solid}", "kg/s", "Solid that reacts in each class", [len(grid)])
+            for m in reacting
+        }
+        used = {
+            name: v.define(f"used_{name}", total(rate), "kg/s", "Solid that reacts") for name, rate in rates.items()
+        }
+        rising = fluidizing(fed, reacting, used)
         density = particle_density(v, fed) if v.has("area") else None
-        kappa = elutriation_constants(v, fed, bed_mass, density)
-        leaving = leaving_rate(v, charge, kappa, by_class, bed_mass)
+        kappa = elutriation_constants(v, rising, divisor, density)
+        leaving = leaving_rate(v, charge, kappa, by_class, divisor)
         leaving = v.define("leaving_rate", leaving, "1/s", "One over the mean stay of each class")
 
-        fractions = {
-            gas: exp(
-                v.unknown(f"log_fraction_{gas}", "", f"Logarithm of the mole fraction of {gas}", upper=1, nominal=1)
-            )
-            for gas in sorted({mineral.gas for mineral in reacting})
+        log_fractions = {
+            gas: v.unknown(f"log_fraction_{gas}", "", f"Logarithm of the mole fraction of {gas}", upper=1, nominal=1)
+            for gas in sorted({gas for mineral in reacting for gas in mineral.gases})
         }
         made: list[dict[str, Value]] = []
-        used: dict[str, Value] = {}
         for mineral in reacting:
-            name, held = mineral.solid, mass[:, names.index(mineral.solid)]
-            left = unconverted(v, mineral, fractions[mineral.gas], leaving, ages)
+            name, rate, held = mineral.solid, rates[mineral.solid], mass[:, names.index(mineral.solid)]
+            left = unconverted(v, mineral, acting_fraction(mineral, log_fractions), leaving, ages)
             left = v.define(f"unconverted_{name}", left, "", "Unconverted share of each class, 1 - X", nominal=1e-4)
-            rate = v.unknown(f"reacted_{name}", "kg/s", "Solid that reacts in each class", [len(grid)])
             v.equation(f"kinetics_{name}", rate * (left + TINY), held * leaving * (1 - left))
-            used[name] = v.define(f"used_{name}", total(rate), "kg/s", "Solid that reacts")
             made.append({k: (used[name] if is_gas(v.materials, k) else rate) * y for k, y in mineral.yields.items()})
         sources = added([fed.solids, charge.returned, *made])
         for j, name in enumerate(names):
@@ -179,20 +217,21 @@ class FluidBedRoasterData(ParticleUnit):
             if name in charge.coating:
                 change = change + by_class * (charge.coating[name] / bed_mass)
             v.equation(f"class_balance_{name}", accumulation[:, j], change)
-        v.equation("level", bed_mass + LEVEL_LAG * total(accumulation), v.holdup)
+        _hold_level(v, bed_mass, total(accumulation))
 
         bed = fed.but(solids=dict(zip(names, mass.T, strict=True)), liquid={}, gas={})
         gas = added([fed.gas, {name: flow for name, flow in sources.items() if name not in names}])
         dusty = v["elutriation.model"] != "none"
         overflow = v.outlet("solids", bed.share(solids=v.withdrawal_rate).but(liquid=fed.liquid))
         exhaust = v.outlet("gas", bed.share(solids=kappa if dusty else None).but(gas=gas))
-        for name, fraction in fractions.items():
-            moles = gases.molar_flow(exhaust) + TINY * fed.solids_flow
-            v.equation(f"depletion_{name}", (fraction - TINY) * moles, v.materials[name].moles(gas[name]))
+        for name, log_fraction in log_fractions.items():
+            part, whole = mole_balance(v, fed, exhaust, name)
+            v.equation(f"depletion_{name}", exp(log_fraction) * whole, part)
 
         stored = bed.but(solids=dict(zip(names, accumulation.T, strict=True))).enthalpy()
-        stored = stored + v.define("bed_heat_capacity", bed.heat_capacity(), "J/K", "Of the bed") * warming
-        entering = total(stream.enthalpy() for stream in v.inlets.values())
+        capacity = bed.heat_capacity() + (divisor - bed_mass) * _EMPTY_CAPACITY
+        stored = stored + v.define("bed_heat_capacity", capacity, "J/K", "Of the bed") * warming
+        entering = total(stream.enthalpy() for stream in entering_streams(v))
         v.equation("energy_balance", v.cooling_duty, entering - overflow.enthalpy() - exhaust.enthalpy() - stored)
         v.energy_input(-v.cooling_duty)
 
@@ -200,13 +239,21 @@ class FluidBedRoasterData(ParticleUnit):
         net_outflow, reacted = added([overflow.solid_totals, exhaust.solid_totals, back]), total(used.values())
         v.result("conversion", reacted / (reacted + total(net_outflow[name] for name in used) + TRACE))
         v.result("reaction_heat", -total(used[m.solid] * enthalpy_change(v, m, v.temperature) for m in reacting))
-        v.result("gas_fraction", fractions[reacting[0].gas])
+        v.result("gas_fraction", exp(log_fractions[next(iter(reacting[0].gases))]))
         v.result("residence_time", bed_mass / (total(net_outflow.values()) + TRACE))
         v.result("carry_over", exhaust.solids_flow)
+        if decomposing := [mineral for mineral in reacting if mineral.decomposes]:
+            v.result("partial_pressure", acting_fraction(decomposing[0], log_fractions) * v.pressure)
+            v.result("equilibrium_pressure", decomposing[0].equilibrium)
+        if v.has("fuel"):
+            report_firing(v, combined(list(v.inlets.values())))
+            report_fuel_margins(v)
+            formed = (used[m.solid] * y for m in reacting for k, y in m.yields.items() if k in names and k != m.solid)
+            v.result("heat_consumption", v.fuel_heat / (total(formed) + TRACE))
         if v.has("area"):
-            v.result("gas_velocity", gases.volume_flow(fed) / v.area)
+            v.result("gas_velocity", gases.volume_flow(rising) / v.area)
             sauter = (bed_mass + TRACE) / total((by_class + TRACE / len(grid)) / grid.diameters)
-            fluid = gases.density(fed), gases.viscosity(fed)
+            fluid = gases.density(rising), gases.viscosity(rising)
             v.result("minimum_velocity", wen_yu(sauter, density, *fluid))
             v.result("fluidization_margin", v.gas_velocity / v.minimum_velocity - 1)
 
@@ -216,65 +263,33 @@ class FluidBedRoasterData(ParticleUnit):
 
     @classmethod
     def guess(cls, v: Numbers) -> None:
-        def surplus(temperature: float) -> float:
-            v["temperature"], v.rejection = temperature, None
-            start_at_temperature(v)
-            cls.equations(v)
-            return -float(v.residuals["energy_balance"])
-
-        if v.given("temperature"):
-            v["cooling_duty"] = surplus(v.temperature) + v.cooling_duty
-            return
-        scan = np.geomspace(4000, 100, 26)
-        found = []
-        for hotter, cooler in pairwise(scan):
-            found.append(surplus(cooler))
-            if found[-1] >= 0:
-                surplus(root_between(surplus, cooler, hotter, digits=4))
-                return
-        # Stay where the bed comes nearest, since a recycle that warms the feeds may yet light it.
-        hotter = scan[np.argmax(found)]
-        best = minimize_scalar(lambda t: -surplus(t), bounds=(max(100, 0.74 * hotter), hotter), options={"xatol": 1}).x
-        if surplus(best) >= 0:
-            surplus(root_between(surplus, best, hotter, digits=4))
-        else:
-            most = show(v.cooling_duty + surplus(best), "W")
-            v.reject(f"the cooling_duty is more than the {most} that the feeds and reactions can give", "infeasible")
+        start_roaster(v, cls.equations)
 
     @classmethod
     def check(cls, v: Numbers) -> None:
-        fed, exhaust = charge_of(v).fed, v.outlets["gas"]
-        if fed.solids_flow > 1e4 * TRACE and v.withdrawal_rate * v.bed_mass < 1e-7 * fed.solids_flow:
-            v.reject(BLOWN_OUT)
-        for mineral in minerals(v, fed.grid.diameters / 2, v.temperature):
-            if v[f"log_fraction_{mineral.gas}"] < np.log(1e-3) and v.conversion < 0.99:
-                v.warn(
-                    f"the bed is starved of {mineral.gas}, which limits the conversion; feed more of it",
-                    "operating_limit",
-                )
-        if "dust" in v.inlets and (v.inlets["dust"].by_class - exhaust.by_class).max() > 1e-6 * fed.solids_flow:
-            text = "more dust returns than was carried out, so conversions are off; mix other solids into the feed"
-            v.warn(text, "model_limit")
-        if v.conversion < 1e-3:
-            v.warn(f"next to nothing reacts at {show(v.temperature, 'K')}", "no_effect")
-        if solvents := other_solvents(v.outlets["solids"], fed.solids_flow):
-            v.warn(f"the solids leave with {solvents}; without gas data for it, nothing evaporates", "not_modelled")
-        entering, oxygen = combined(list(v.inlets.values())), fed.gas.get("O2", 0.0) > 1e6 * TRACE
-        for phase, name, flow in entering.parts():
-            fuel = phase != "gas" and v.materials[name].volatile and combustion.burns(v.materials[name])
-            if fuel and oxygen and flow > 1e-6 * fed.solids_flow and combustion.products(v.materials, name)["O2"] < 0:
-                text = f"{show(flow, 'kg/s')} of {name} evaporates, and is left in the gas; its burning is not modelled"
-                v.warn(text, "not_modelled")
+        check_roaster(v)
+
+    @classmethod
+    def accounts_for(cls, v: Numbers, role: str, breach: Breach) -> bool:
+        """A residue that the bed's own reactions make or use is judged by them, and not by the shipped curve."""
+        equations = [record["equation"] for record in v.records("reactions")]
+        involved = {name for equation in equations for name in (*equation.reactants, *equation.products)}
+        return breach.code == "not_modelled" and breach.component in involved
+
+    @classmethod
+    def supplies(cls, v: Numbers) -> list[Stream]:
+        return [fuel_stream(v)] if v.has("fuel") else []
 
     @classmethod
     def obstacle(cls, v: Numbers, name: str, target: float) -> str | None:
         fed = charge_of(v).fed
         if name == "conversion":
             reacting = minerals(v, fed.grid.diameters / 2, v.temperature)
-            for gas in sorted({mineral.gas for mineral in reacting}):
+            for gas in sorted({gas for mineral in reacting if not mineral.decomposes for gas in mineral.gases}):
                 needed = -target * total(m.yields.get(gas, 0) * fed.solid_totals.get(m.solid, 0) for m in reacting)
                 if needed > fed.gas.get(gas, 0):
                     return f"it takes {show(needed, 'kg/s')} of {gas}, and {show(fed.gas.get(gas, 0), 'kg/s')} is fed"
+            return equilibrium_obstacle(v, reacting)
         return None
 
     @classmethod
