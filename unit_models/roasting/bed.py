@@ -97,9 +97,19 @@ def ages_of(v: Scope) -> Ages:
     return None if v["mixing.model"] == "mixed" else mixing_of(v).quadrature(v.table().get("ages", 1))
 
 
-def leaving_rate(v: Scope, charge: Charge, kappa: np.ndarray, by_class: np.ndarray, bed_mass: Value) -> np.ndarray:
+def overflow_rate(v: Scope, ages: Ages) -> Value:
+    """K as the kinetics see it. Other mixings than the ideal react ever faster as K falls, so they see it with a lag."""
+    if ages is None:
+        return where_less(v.withdrawal_rate, _LEAST_LEAVING, _LEAST_LEAVING, v.withdrawal_rate)
+    stay, ageing = v.inventory("overflow_stay", "s", "Mean stay of the solids that overflow")
+    v.equation("ageing", ageing, 1 - stay * v.withdrawal_rate)
+    return 1 / stay
+
+
+def leaving_rate(
+    charge: Charge, overflow: Value, kappa: np.ndarray, by_class: np.ndarray, bed_mass: Value
+) -> np.ndarray:
     """1/t_i. The clip acts only away from a solution, or if more comes back than was carried out."""
-    overflow = where_less(v.withdrawal_rate, _LEAST_LEAVING, _LEAST_LEAVING, v.withdrawal_rate)
     if not charge.returned:
         return kappa + overflow
     returned = sum(charge.returned.values()) / (by_class + TINY * bed_mass)

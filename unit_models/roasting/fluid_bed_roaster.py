@@ -106,6 +106,7 @@ from solidsheet.unit_models.roasting.bed import (
     leaving_rate,
     mole_balance,
     never_empty,
+    overflow_rate,
     unconverted,
 )
 from solidsheet.unit_models.roasting.bounds import prove_bounds
@@ -197,7 +198,7 @@ class FluidBedRoasterData(ParticleUnit):
         rising = fluidizing(fed, reacting, used)
         density = particle_density(v, fed) if v.has("area") else None
         kappa = elutriation_constants(v, rising, divisor, density)
-        leaving = leaving_rate(v, charge, kappa, by_class, divisor)
+        leaving = leaving_rate(charge, overflow_rate(v, ages), kappa, by_class, divisor)
         leaving = v.define("leaving_rate", leaving, "1/s", "One over the mean stay of each class")
 
         log_fractions = {
@@ -207,6 +208,8 @@ class FluidBedRoasterData(ParticleUnit):
         made: list[dict[str, Value]] = []
         for mineral in reacting:
             name, rate, held = mineral.solid, rates[mineral.solid], mass[:, names.index(mineral.solid)]
+            if ages is not None:  # a class that burns out holds nothing, and its rate has to follow its feed
+                held = held + accumulation[:, names.index(name)] * LEVEL_LAG
             left = unconverted(v, mineral, acting_fraction(mineral, log_fractions), leaving, ages)
             left = v.define(f"unconverted_{name}", left, "", "Unconverted share of each class, 1 - X", nominal=1e-4)
             v.equation(f"kinetics_{name}", rate * (left + TINY), held * leaving * (1 - left))

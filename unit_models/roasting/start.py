@@ -101,14 +101,14 @@ def _start_bed(v: Numbers) -> None:
         used = {solid: -part[solid].sum() for solid, part in made.items()}
         kappa, emptied = _set_holdup(v, fluidizing(fed, reacting, used), through)
         out = kappa + v.withdrawal_rate
-        leaving = leaving_rate(v, charge, kappa, through / out, v.holdup)
+        leaving = leaving_rate(charge, v.withdrawal_rate, kappa, through / out, v.holdup)
         for group in groups.values():
             others = [part for solid, part in made.items() if all(solid != mineral.solid for mineral in group)]
             made |= _set_gas_fractions(v, group, _with_gas(fed, others), entering, out, leaving, ages)
         flows = added([entering, *({k: rate for k, rate in part.items() if k in names} for part in made.values())])
     if emptied:
         v.reject(BLOWN_OUT)
-    v["overflow_demand"] = v.withdrawal_rate
+    v["overflow_demand"], v["overflow_stay"] = v.withdrawal_rate, 1 / v.withdrawal_rate
     v["mass"] = np.column_stack([flows[name] / out for name in names])
 
 
