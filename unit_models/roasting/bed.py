@@ -98,7 +98,7 @@ def ages_of(v: Scope) -> Ages:
 
 
 def overflow_rate(v: Scope, ages: Ages) -> Value:
-    """K as the kinetics see it. Other mixings than the ideal react ever faster as K falls, so they see it with a lag."""
+    """K as the kinetics see it. Unless the bed is mixed, they quicken without limit as K falls, so they lag it."""
     if ages is None:
         return where_less(v.withdrawal_rate, _LEAST_LEAVING, _LEAST_LEAVING, v.withdrawal_rate)
     stay, ageing = v.inventory("overflow_stay", "s", "Mean stay of the solids that overflow")
