@@ -77,7 +77,7 @@ def _ports(table: dict[str, Any], side: str, ports: Ports) -> dict[str, str]:
     if ports.numbered and ports.fewest == 1 and side in table and f"{side}s" not in table:
         with located(side):
             return {f"{side}_1": _name(table[side])}
-    if ports.optional and isinstance(table.get(f"{side}s"), dict):
+    if (ports.optional or ports.synonyms) and isinstance(table.get(f"{side}s"), dict):
         table = _by_role(table, side, ports)
     single = ports.required == (side,) and not (ports.optional and f"{side}s" in table)
     key, other = (side, f"{side}s") if single else (f"{side}s", side)

@@ -91,7 +91,8 @@ class When:
         else:
             key = prefix + self.name
             found = settings.options.get(key, key in settings.inputs)
-        return found in self.values if self.values else found is not None and found is not False
+        found = False if found is None else found
+        return found in self.values if self.values else found is not False
 
     def __str__(self) -> str:
         if self.values == (False,):
