@@ -112,6 +112,11 @@ class ParticleUnit(UnitModelBlockData):
         """Set the unknowns from the inlets and inputs. It gets empty inlets too, on the first pass of a loop."""
 
     @classmethod
+    def primed(cls, role: str, inlets: Mapping[str, Stream]) -> Stream:
+        """What an inlet in a loop carries on the first pass. A unit that would run dry fills its loop here."""
+        return inlets[role]
+
+    @classmethod
     def validate(cls, v: Numbers) -> None:
         """Raise InputError if the inputs contradict each other or do not suit what the inlets carry."""
 
