@@ -1,8 +1,9 @@
-"""A fluidized bed in which solids react with the gas, each size class by the shrinking core model.
+"""A fluidized bed in which solids react with the gas or decompose, each size class by the shrinking core model.
 
 Give the `reactions` as balanced equations on materials, at least one resistance (a reaction's `rate_constant`,
 `ash_diffusivity`, `film_coefficient`), the `holdup`, and the `temperature` or the `cooling_duty`. Solids
 overflow by the outlet `solids`; the outlet `gas` carries the dust. Send a cyclone's catch to the inlet `dust`.
+With a `fuel`, give two of `temperature`, `cooling_duty` and `fuel_flow`.
 
 For each size class i:
 
@@ -14,6 +15,18 @@ For each size class i:
     tau_film = rho_B r/(3 b k_g C),  tau_ash = rho_B r^2/(6 b D_e C),  tau_reaction = rho_B r/(b k_s C)
     k_s = k_ref exp((E/R) (1/T_ref - 1/T)),  C = x P/(R T)
     Q = enthalpy in - enthalpy out - enthalpy stored
+
+A reaction with no gas on its left side is a decomposition. The gas that it gives off holds it back:
+
+    C = max(p_eq - p, 0)/(R T),  p_eq = A_eq exp(-B_eq/T),  p = x P
+
+For CaCO3 the `equilibrium` may be left out. It is then 4.137e7 atm and 20474 K, which gives 1 atm at 894 degC, where
+real stones measure 908 to 920 degC; its range is assumed to be 600 to 1000 degC. Assumed typical values for limestone
+are a k_s of 0.003 to 0.012 m/s and a D_e of 1e-5 to 1e-4 m2/s; fit them. Where several gases come off, in the mole
+fractions y_j, p is the product of (x_j P/y_j)^y_j, and p_eq their whole pressure over the solid alone.
+
+The `fuel` enters at 25 degC and burns completely, as in a [furnace](furnace.md), before the solids meet the gas. So
+its CO2 counts in p. An `air_ratio` below 1 is infeasible, and below 750 degC there is a warning that it may not burn.
 
 The `elutriation` is `none`, a `table` of kappa by size, which is level beyond its ends and is multiplied by F, or
 `geldart`:
@@ -38,12 +51,14 @@ The `elutriation` is `none`, a `table` of kappa by size, which is level beyond i
 | k_s, k_ref | Rate constant of the core's surface, at T and at T_ref | `reactions.N.rate_constant` |
 | E, T_ref | Activation energy and reference | `reactions.N.activation_energy`, `reactions.N.reference_temperature` |
 | C, x | mol/m3 and mole fraction of the reacting gas at the outlet | x is `gas_fraction` |
+| p, p_eq | Pressure of the gas given off, and that in equilibrium | `partial_pressure`, `equilibrium_pressure` |
+| A_eq, B_eq | Constants of the equilibrium | `reactions.N.equilibrium.factor`, `reactions.N.equilibrium.slope` |
 | T, P | Temperature and pressure | `temperature`, `pressure` |
 | Q | Heat taken from the bed | `cooling_duty` |
 | A, U | Cross-section and superficial velocity | `area`, `gas_velocity` |
 | u_t, Ar | A particle's terminal velocity and Archimedes number | Worked out |
 | rho_p | Density of a particle | `particle_density`, or the materials' |
-| rho_g, mu | Density and viscosity of the gas before it reacts | Worked out |
+| rho_g, mu | Density and viscosity of the gas, taken as for U | Worked out |
 | R, g | The gas constant and gravity | Constants |
 
 C is that of the outlet, so a lean gas slows the reaction and never gives more than it has. Reactions of one solid
@@ -53,23 +68,26 @@ reaction come from the [materials](../materials.md).
 Limits:
 
 - Particles keep their size. Each reacting solid is taken as grains of its own, of its own density.
-- Reactions are irreversible and of first order in the gas. Gas and solids are mixed and have one temperature;
-  no gas slips past in bubbles. U is that of the gas before it reacts, at the bed's temperature.
+- Reactions are of first order in the gas, and none runs backwards. Lime in more CO2 than p_eq would recarbonate,
+  which gets a warning here and in any stream.
+- Gas and solids are mixed and have one temperature, which holds for particles of up to a few mm. No gas slips past
+  in bubbles. U is at the bed's temperature, after firing and decompositions but before any gas reacts with a solid.
 - The `holdup` is the mass as it lies in the bed, after the reaction has made it lighter or heavier.
 - The steady state is exact for the bed's own dust at the inlet `dust`. Dust mixed into the feed counts as
   fresh grains, which overstates the unconverted rest by up to a third under reaction control and up to twice
   under film control, and understates it under ash control.
-- A transient follows the masses, with the spread of core sizes taken as at steady state.
+- A transient follows the masses, with the spread of core sizes taken as at steady state. The overflow never runs
+  backwards: without feed, a bed sinks below its `holdup` as it loses gas and dust.
 - With another [`mixing`](fluid_bed_dryer.md#residence-times), X_i is averaged over that distribution, with the mean
   t_i. This is exact without elutriation. With it, dust and overflow of one size still have the same conversion.
 - Moisture and volatile liquids evaporate whole, and dissolved solids dry onto the particles. The unit warns of a
   solvent that would burn, and of one without gas data, which leaves with the solids.
-- Each reaction needs a gas on its left side, so a decomposition is refused.
+- A reaction between solids is refused, and a solid that decomposes has no second reaction.
 - With the `cooling_duty` given, a bed may be either lit or out. The hottest steady state is the one sought.
 
 Sources: Levenspiel, Chemical Reaction Engineering (1999), chapters 25 and 26; Kunii and Levenspiel,
 Fluidization Engineering (1991), chapters 7 (Geldart's elutriation) and 18; Haider and Levenspiel, Powder Technol.
-58 (1989) 63, for u_t.
+58 (1989) 63, for u_t; Silcox et al. (1989), as public models of kilns quote them, for p_eq of CaCO3.
 """
 
 from __future__ import annotations

@@ -77,8 +77,8 @@ from solidsheet.unit_models.separation.throat import (
     pass_throat,
 )
 
-#: The share of the liquor above which a solute with no solubility gets a warning, and that below which it is dry.
-_RICH, _DRY = 0.1, 0.02
+#: Shares of the liquor that get a warning, all assumed: a solute with no solubility, its solids, and what evaporates.
+_RICH, _THICK, _DRY = 0.1, 0.4, 0.98
 
 
 @declare_process_block_class("VenturiScrubber")
@@ -175,8 +175,13 @@ class VenturiScrubberData(ParticleUnit):
         check_dust(v)
         liquor, fed = v.outlets["liquor"], v.inlets["liquor"].liquid_flow
         v.warnings += liquor_warnings(liquor, given_rise(v))
-        if v.evaporation > (1 - _DRY) * fed > 1e6 * TRACE:
+        if v.evaporation > _DRY * fed > 1e6 * TRACE:
             v.warn("the gas evaporates nearly all of the liquor, so no drops are left; feed more", "not_modelled")
+        elif liquor.solids_flow > _THICK * liquor.total_flow > 1e6 * TRACE:
+            share = liquor.solids_flow / liquor.total_flow
+            v.warn(
+                f"the liquor is {share:.0%} solids, which is too thick to spray; feed and bleed more", "operating_limit"
+            )
         solids, least = combined(list(v.inlets.values())).solids, 1e-9 * v.liquor_flow + 1e6 * TRACE
         curves = solubility_curves(v, solids)
         for name in (name for name in solids if not v.materials[name].volatile and v[f"wetted_{name}"] > least):

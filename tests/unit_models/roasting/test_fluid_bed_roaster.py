@@ -16,8 +16,7 @@ from scipy.stats import gamma
 from warning_codes import codes
 
 import solidsheet
-from harness import INPUTS, REFERENCE, case, check_unit, grid, solved
-from solidsheet.data.errors import InputError
+from harness import REFERENCE, case, check_unit, grid, solved
 from solidsheet.properties.materials import Materials
 from solidsheet.properties.reactions import read_reaction
 from solidsheet.unit_models.roasting import shrinking_core
@@ -358,9 +357,29 @@ def test_the_shipped_case_solves_and_optimises():
     assert max(best.balances.values()) < 1e-8
 
 
-def test_a_decomposition_is_refused():
-    with pytest.raises(InputError, match=r"reactions.1.equation.*decomposition.*not modelled"):
-        solidsheet.load(INPUTS / "faults/limestone_decomposition.toml")
+@pytest.mark.parametrize("mixing", [{"model": "mixed"}, {"model": "cells", "cells": 2}])
+def test_a_bed_with_no_gas_at_all_passes_its_solids_on(mixing):
+    """Even in a loop, where Newton's method has to move it."""
+    document = zinc("0 kg/s", mixing=mixing, ash_diffusivity="3e-6 m2/s")
+    del document["feeds"]["ore"]["solids"]["water"]
+    document["units"]["unit"]["inlets"] = {"solids": "both", "gas": "air"}
+    document["units"]["split"] = {"type": "splitter", "inlet": "calcine", "outlets": ["back", "out"], "fraction": 0.97}
+    document["units"]["join"] = {"type": "mixer", "inlets": ["ore", "back"], "outlet": "both"}
+    result = solved(document)
+    assert result["streams.out.solids.ZnS"] == pytest.approx(1, abs=1e-7)
+    assert "starved of O2" in result.warnings[0]
+
+
+def test_a_bed_with_returned_dust_stands_without_feed():
+    """It keeps all that is not lost as dust, and turns its ZnS to ZnO."""
+    plant = solidsheet.load("sulphide_roaster", classes=8)
+    before = plant.solve()
+    steps = [{"path": f"feeds.concentrate.solids.{name}", "at": 0, "to": "0 kg/s"} for name in ("ZnS", "SiO2", "water")]
+    result = plant.transient(until="10 h", changes=steps)
+    assert result.status == "solved", result.message
+    assert result["streams.calcine.solids_flow"] == pytest.approx(0, abs=1e-7)
+    sulphide = before["streams.calcine.solids.ZnS"] / before["streams.calcine.solids_flow"]
+    assert 0.98 < result["units.roaster.bed_mass"] / 6e4 < 1 - sulphide * (1 - 81.38 / 97.44)
 
 
 @pytest.mark.parametrize("gas", [True, False])

@@ -5,8 +5,45 @@ from random_plants.sketch import Flow, added, celsius, mixed, written
 from random_plants.units.common import grower, take_air, take_particles
 
 
-@grower
-def fluid_bed_roaster(p):
+def _calciner(p):
+    def fresh():
+        return p.feed(feeds.powder(p, 1.5e-4, 2e-3, p.pick(0, 0, 0.04), "CaCO3"))
+
+    s = p.take(lambda s: s.phases == {"solids"} and "CaCO3" in s.solids and s.size < 3e-3, fresh)
+    stone, temperature, seconds = s.solids["CaCO3"], p.between(740, 1000), p.spread(300, 10000)
+    fuel = 0.04 * s.mass() + 0.065 * stone
+    gas = take_air(p, 17 * fuel * p.between(1, 1.4), 20)
+    reaction = {"equation": "CaCO3 -> CaO + CO2", "rate_constant": written(p.spread(0.003, 0.012), "m/s")}
+    reaction |= p.maybe(0.3, equilibrium={"factor": written(p.spread(2.5e7, 4e7), "atm"), "slope": "20474 K"})
+    keys = p.one_of(holdup=written(0.6 * s.mass() * seconds, "kg"), withdrawal_rate=written(1 / seconds, "1/s"))
+    keys |= p.maybe(0.5, ash_diffusivity=written(p.spread(1e-5, 1e-4), "m2/s"))
+    heat = {"temperature": celsius(temperature), "cooling_duty": written(5e4 * stone, "W"), "fuel_flow": p.rate(fuel)}
+    if p.chance(0.8):
+        del heat[p.pick(*heat)]
+        keys |= heat | {"fuel": p.pick("natural_gas", "natural_gas", "fuel_oil")}
+    else:
+        keys |= p.one_of(temperature=celsius(temperature), cooling_duty=written(-4.5e7 * fuel, "W"))
+    lime = s.but(solids=added(s.solids, {"CaO": 0.5 * stone}) | {"CaCO3": 0.1 * stone}, temperature=temperature)
+    lime.solids.pop("water", None)
+    flue = Flow(gas={"N2": 0.8 * gas.mass(), "CO2": 0.4 * stone + 3 * fuel, "water": 2 * fuel}, temperature=temperature)
+    if p.chance(0.3):
+        keys |= {"area": written(gas.mass() / 0.3 / p.between(0.4, 1.5), "m2"), "elutriation": {"model": "geldart"}}
+        flue = mixed(lime.share(0.1, size=s.size / 2), flue)
+    if p.chance(0.3):
+        keys |= p.pick({"mixing": {"model": "plug"}}, {"mixing": {"model": "cells", "cells": 3}, "ages": 8})
+    levers = [(key, "conversion") for key in ("holdup", "withdrawal_rate", "temperature", "fuel_flow")]
+    p.unit(
+        "fluid_bed_roaster",
+        {"solids": s, "gas": gas},
+        {"solids": lime, "gas": flue},
+        levers,
+        reactions=[reaction],
+        **keys,
+    )
+    p.likely = ("cyclone", "heat_exchanger")
+
+
+def _sulphide_roaster(p):
     def fresh():
         return p.feed(feeds.powder(p, 8e-5, 1e-3, p.pick(0, 0, 0.08), "ZnS"))
 
@@ -31,6 +68,11 @@ def fluid_bed_roaster(p):
     outlets = {"solids": calcine, "gas": exhaust}
     p.unit("fluid_bed_roaster", {"solids": s, "gas": gas}, outlets, levers, reactions=[reaction], **keys)
     p.likely = ("cyclone", "heat_exchanger")
+
+
+@grower
+def fluid_bed_roaster(p):
+    p.pick(_sulphide_roaster, _calciner)(p)
 
 
 @grower
