@@ -14,6 +14,7 @@ from solidsheet.population.grid import SizeGrid
 from solidsheet.population.statistics import with_trace
 from solidsheet.properties.measures import MEAN_ORDERS, measure_of, phase_needed, quantile_share
 from solidsheet.properties.physics import Breach
+from solidsheet.properties.recarbonation import recarbonation
 from solidsheet.properties.stream import Stream
 from solidsheet.unit_models.core.numbers import Numbers
 
@@ -37,10 +38,11 @@ def stream_warnings(network: Network, solution: Solution, steady: bool = True) -
     negligible = _NEGLIGIBLE * max(stream.total_flow for stream in streams.values()) + 1e-15
     found: dict[str, list[Breach]] = {}
     for node in network.order:
-        gases = [streams[name] for name in node.outlets.values() if streams[name].gas]
+        gases = [streams[name] for name in node.outlets.values() if streams[name].gas and not node.model.HAS_WALL]
         for name in node.outlets.values():
             surrounding = gases[0] if gases and any(streams[s].gas for s in node.inlets.values()) else None
             found[name] = physics.breaches(streams[name], negligible, surrounding)
+            found[name] += recarbonation(streams[name], negligible, surrounding)
     warnings = []
     for node, v in solution.units.items():
         entering = [breach for name in node.inlets.values() for breach in found[name]]

@@ -81,6 +81,8 @@ class ParticleUnit(UnitModelBlockData):
     RESULTS: ClassVar[tuple[Result, ...]] = ()
     #: Inlets that make no sense without particles.
     NEEDS_SOLIDS: ClassVar[tuple[str, ...]] = ()
+    #: Whether its streams are kept apart, so that the solids of one never meet the gas of another.
+    HAS_WALL: ClassVar[bool] = False
 
     default_initializer = UnitInitializer
     default_scaler = UnitScaler

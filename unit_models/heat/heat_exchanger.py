@@ -133,6 +133,7 @@ def _unreachable(v: Numbers) -> str:
 class HeatExchangerData(ParticleUnit):
     INLETS = Ports(("hot", "cold"))
     OUTLETS = Ports(("hot", "cold"))
+    HAS_WALL = True
     PARAMETERS = (
         Option("arrangement", _ARRANGEMENTS, "How the streams meet", "counter_current"),
         OneOf(
