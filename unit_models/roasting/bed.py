@@ -78,7 +78,7 @@ def mole_balance(v: Scope, fed: Stream, exhaust: Stream, gas: str) -> tuple[Valu
     """
     solids = fed.solids_flow + 1e-5 * v.holdup
     moles = gases.molar_flow(exhaust) + 1e-6 * solids
-    return v.materials[gas].moles(exhaust.gas[gas]) + TINY * (moles + 10 * solids), moles
+    return v.materials[gas].moles(exhaust.gas[gas]) + TINY * (moles + solids), moles
 
 
 def acting_fraction(mineral: Mineral, log_fractions: Mapping[str, Value]) -> Value:
@@ -106,14 +106,15 @@ def overflow_rate(v: Scope, ages: Ages) -> Value:
     return 1 / stay
 
 
-def leaving_rate(
-    charge: Charge, overflow: Value, kappa: np.ndarray, by_class: np.ndarray, bed_mass: Value
-) -> np.ndarray:
-    """1/t_i. The clip acts only away from a solution, or if more comes back than was carried out."""
-    if not charge.returned:
+def leaving_rate(overflow: Value, kappa: np.ndarray, lost: Value, by_class: np.ndarray, bed_mass: Value) -> np.ndarray:
+    """1/t_i, if `lost` is the dust that does not come back, or None where none does.
+
+    The clip acts only away from a solution, or if more comes back than was carried out.
+    """
+    if lost is None:
         return kappa + overflow
-    returned = sum(charge.returned.values()) / (by_class + TINY * bed_mass)
-    return clip(kappa - returned, -0.5 * overflow, 1e30) + overflow
+    trace = TINY * bed_mass
+    return clip((lost + kappa * trace) / (by_class + trace), -0.5 * overflow, 1e30) + overflow
 
 
 def unconverted(v: Scope, mineral: Mineral, fraction: Value, leaving: np.ndarray, ages: Ages) -> np.ndarray:

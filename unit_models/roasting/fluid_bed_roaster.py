@@ -216,14 +216,23 @@ class FluidBedRoasterData(ParticleUnit):
         rising = fluidizing(fed, reacting, used)
         density = particle_density(v, fed) if v.has("area") else None
         kappa = elutriation_constants(v, rising, divisor, density)
-        leaving = leaving_rate(charge, overflow_rate(v, ages), kappa, by_class, divisor)
+        made = [
+            {k: (used[m.solid] if is_gas(v.materials, k) else rates[m.solid]) * y for k, y in m.yields.items()}
+            for m in reacting
+        ]
+        coated = {name: by_class * (flow / bed_mass) for name, flow in charge.coating.items()}
+        gains = added([fed.solids, coated, *made])
+        lost = None
+        if charge.returned:  # by the class's balance, as dust out less dust back is a small difference of large flows
+            gained = sum(gains[name] for name in names if name in gains)
+            lost = gained - accumulation.sum(axis=1) - by_class * v.withdrawal_rate
+        leaving = leaving_rate(overflow_rate(v, ages), kappa, lost, by_class, divisor)
         leaving = v.define("leaving_rate", leaving, "1/s", "One over the mean stay of each class")
 
         log_fractions = {
             gas: v.unknown(f"log_fraction_{gas}", "", f"Logarithm of the mole fraction of {gas}", upper=1, nominal=1)
             for gas in sorted({gas for mineral in reacting for gas in mineral.gases})
         }
-        made: list[dict[str, Value]] = []
         for mineral in reacting:
             name, rate, held = mineral.solid, rates[mineral.solid], mass[:, names.index(mineral.solid)]
             if ages is not None:  # a class that burns out holds nothing, and its rate has to follow its feed
@@ -231,12 +240,9 @@ class FluidBedRoasterData(ParticleUnit):
             left = unconverted(v, mineral, acting_fraction(mineral, log_fractions), leaving, ages)
             left = v.define(f"unconverted_{name}", left, "", "Unconverted share of each class, 1 - X", nominal=1e-4)
             v.equation(f"kinetics_{name}", rate * (left + TINY), held * leaving * (1 - left))
-            made.append({k: (used[name] if is_gas(v.materials, k) else rate) * y for k, y in mineral.yields.items()})
-        sources = added([fed.solids, charge.returned, *made])
+        sources = added([gains, charge.returned])
         for j, name in enumerate(names):
             change = sources.get(name, 0.0) - (kappa + v.withdrawal_rate) * mass[:, j]
-            if name in charge.coating:
-                change = change + by_class * (charge.coating[name] / bed_mass)
             v.equation(f"class_balance_{name}", accumulation[:, j], change)
         _hold_level(v, bed_mass, total(accumulation))
 

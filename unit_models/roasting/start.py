@@ -101,7 +101,8 @@ def _start_bed(v: Numbers) -> None:
         used = {solid: -part[solid].sum() for solid, part in made.items()}
         kappa, emptied = _set_holdup(v, fluidizing(fed, reacting, used), through)
         out = kappa + v.withdrawal_rate
-        leaving = leaving_rate(charge, v.withdrawal_rate, kappa, through / out, v.holdup)
+        lost = kappa * through / out - sum(charge.returned.values()) if charge.returned else None
+        leaving = leaving_rate(v.withdrawal_rate, kappa, lost, through / out, v.holdup)
         for group in groups.values():
             others = [part for solid, part in made.items() if all(solid != mineral.solid for mineral in group)]
             made |= _set_gas_fractions(v, group, _with_gas(fed, others), entering, out, leaving, ages)

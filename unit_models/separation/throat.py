@@ -20,6 +20,7 @@ from solidsheet.unit_models.laws.density import PARTICLE_DENSITY, particle_densi
 from solidsheet.unit_models.laws.partition import partition, partition_curve
 from solidsheet.unit_models.laws.slurry import liquid_density
 from solidsheet.unit_models.separation.impaction import calvert, cunningham, nukiyama_tanasawa, throat_loss
+from solidsheet.unit_models.separation.separator import within
 
 __all__ = ["THROAT", "THROAT_RESULTS", "check_drops", "check_dust", "gas_properties", "gas_volume", "pass_throat"]
 
@@ -27,10 +28,6 @@ __all__ = ["THROAT", "THROAT_RESULTS", "check_drops", "check_dust", "gas_propert
 _VELOCITIES, _RATIOS, _FINEST = (45.0, 150.0), (4e-4, 3e-3), 2e-7
 #: m/s. Keeps the drops of a throat without gas finite.
 _STILL = 1e-6
-
-
-def _inside(x: Value, ends: tuple[float, float]) -> Value:
-    return 4 * (x - ends[0]) * (ends[1] - x) / (ends[1] - ends[0]) ** 2
 
 
 def _outside(name: str, ends: tuple[float, float], units: str, factor: float = 1.0) -> Callable[[Numbers], str]:
@@ -115,8 +112,8 @@ def pass_throat(v: Scope, volume: Value) -> np.ndarray:
         v.define("inertia", inertia, "1/m2", "The impaction parameter K per C d^2")
         escaping = _penetration(v, grid.diameters)
         v.result("penetration_floor", exp(-v.sweep * v.wetting_factor))
-        v.result("velocity_margin", _inside(v.throat_velocity, _VELOCITIES))
-        v.result("ratio_margin", _inside(ratio, _RATIOS))
+        v.result("velocity_margin", within(v.throat_velocity, *_VELOCITIES))
+        v.result("ratio_margin", within(ratio, *_RATIOS))
     return v.define("escaping", escaping, "", "Share of each class that escapes", nominal=1.0)
 
 

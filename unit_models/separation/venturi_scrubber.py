@@ -66,7 +66,8 @@ from solidsheet.unit_models.laws.vapour_liquid import (
     given_rise,
     liquor_warnings,
 )
-from solidsheet.unit_models.separation.separator import EFFICIENCY, check_gas
+from solidsheet.unit_models.separation.carrier_gas import check_gas
+from solidsheet.unit_models.separation.separator import EFFICIENCY
 from solidsheet.unit_models.separation.throat import (
     THROAT,
     THROAT_RESULTS,

@@ -81,13 +81,12 @@ def test_every_mixing_has_the_same_driving_force(compare):
     for mixing, expected in (
         ({"model": "mixed"}, in_mixed_flow(time / 500)),
         ({"model": "plug"}, 1 - (1 - 500 / time) ** 3),
+        ({"model": "dispersion", "peclet": 5000}, 1 - (1 - 500 / time) ** 3),
         ({"model": "cells", "cells": 3}, spread),
         ({"model": "backflow", "cells": 3, "backflow": 0}, spread),
     ):
         conversion = solved(heated(mixing=mixing))[f"{UNIT}.conversion"]
         compare("Decomposition", f"conversion, mixing {mixing['model']}", conversion, expected, abs=1e-3)
-    between = solved(heated(mixing={"model": "dispersion", "peclet": 5}))[f"{UNIT}.conversion"]
-    assert between == pytest.approx(spread, abs=0.01)  # its variance is 0.32, and that of three cells 0.33
 
 
 def test_dust_has_less_time_and_the_released_gas_lifts_it():
