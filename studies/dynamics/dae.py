@@ -71,9 +71,11 @@ def _plant_flows(flowsheet: Flowsheet, roles: Roles, whole: ca.SX) -> ca.SX:
         return ca.sum1(_pick(whole, [position(roles.model, variable) for group in groups for variable in group]))
 
     network = flowsheet.network
-    entering = flow(network.feeds)
-    for node in network.nodes:
-        if "supplies" in vars(node.model):  # such as a furnace's fuel, which comes in without a port
+    entering, holding = flow(network.feeds), {inventory.node for inventory in roles.inventories}
+    for node in network.nodes:  # what comes in without a port
+        if "fuel_flow" in node.settings.inputs:
+            entering += whole[position(roles.model, flowsheet.paths[f"{node.path}.fuel_flow"].component)]
+        elif "supplies" in vars(node.model) and node not in holding:
             entering += flow(node.outlets.values()) - flow(node.inlets.values())
     return ca.densify(ca.vertcat(entering, flow(network.products)))
 

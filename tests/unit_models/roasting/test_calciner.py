@@ -254,7 +254,7 @@ def test_a_transient_goes_through_a_pause_in_the_feed(changes):
     assert result.status == "solved", result.message
     assert "imbalance" not in codes(result)
     found = result.extra["transient"]
-    paused = found["series"][paths[0]][list(found["times"]).index(30000)]
+    paused = found["series"][paths[0]][list(found["time"]).index(30000)]
     stone = before["streams.lime.solids.CaCO3"] / before["streams.lime.solids_flow"]
     held = f"{UNIT}.holdup" not in changes
     assert paused == pytest.approx(held * 3000 * (1 - stone * 44.009 / 100.086), abs=0.5)
