@@ -79,7 +79,7 @@ def depth_residual(q: Burnout, ages: np.ndarray, depth: np.ndarray) -> np.ndarra
 
 
 def depth_after(q: Burnout, ages: np.ndarray) -> np.ndarray:
-    """The root of `depth_residual`, in numbers, by bisection of its logarithm, so that a trace of reaction stays one."""
+    """The root of `depth_residual`, in numbers. Bisecting its logarithm keeps a trace of reaction a trace."""
     depth = np.full((len(q.whole), len(ages)), 2 * np.exp(-32))
     for step in 32 * 0.5 ** np.arange(1, 28):
         depth *= np.exp(-step * np.sign(depth_residual(q, ages, depth)))

@@ -153,7 +153,7 @@ def check_drops(v: Numbers) -> None:
 
 
 def check_dust(v: Numbers) -> None:
-    """Warn of dust that is too fine for Calvert's law, or for the grid."""
+    """Warn of dust that is too fine or too coarse for Calvert's law, or too fine for the grid."""
     dusty = v.inlets["gas"]
     if v.has("curve") or not dusty.solids_flow > 1e6 * TRACE:
         return
@@ -161,6 +161,11 @@ def check_dust(v: Numbers) -> None:
     if (fine := (shares * v.escaping)[grid.diameters < _FINEST].sum() / v.penetration) > 0.25:
         text = f"{fine:.0%} of the dust that escapes is below {show(_FINEST, 'm')}, where diffusion would catch some"
         v.warn(f"{text}; the model leaves that out", "model_limit")
+    if 0.9 * v.penetration < v.penetration_floor < 0.99:
+        text = (
+            f"the {v.penetration:.1%} that escapes is the model's floor, and such coarse dust is really caught better"
+        )
+        v.warn(f"{text}; fit the wetting_factor, or give a curve", "model_limit")
     if shares[0] * (_penetration(v, grid.edges[0] + 1e-9) - v.escaping[0]) > v.penetration / 2:
         text = f"{shares[0]:.0%} of the dust is in the finest class, whose small end escapes far more than its middle"
         v.warn(f"{text}; use a finer grid", "grid_edge")

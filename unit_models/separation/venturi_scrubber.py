@@ -25,8 +25,9 @@ Give the `throat_velocity` (design) or the `throat_area` (rating). For each size
 | Pt | Share of a class that escapes | over all sizes, `penetration` |
 
 **Pt never falls below exp(-A f)**, however coarse the dust. That is the result `penetration_floor`. It is often a few
-per cent, which is more than real scrubbers let through. Where it matters, give a measured grade `curve` for 1 - Pt,
-with the keys of a [screen's](screen.md). The `pressure_drop` may then take the throat's place.
+per cent, which is more than real scrubbers let through. There is a warning where it makes up nearly all that escapes.
+Give a measured grade `curve` for 1 - Pt instead, with the keys of a [screen's](screen.md). The `pressure_drop` may then
+take the throat's place.
 
 The catch joins the liquor, and dissolves up to its [solubility](../materials.md#solubility), or without limit if it has
 liquid data and no solubility. What is left keeps its size distribution, and gains whatever a supersaturated liquor

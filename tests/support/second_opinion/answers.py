@@ -56,7 +56,7 @@ class _Unit:
     def drawn(self):
         """What it takes in without a port."""
         empty, v = Stream(self.entering[0].grid, self.entering[0].materials), self.values
-        if self.kind == "furnace":
+        if self.kind == "furnace" or "fuel" in self.table:
             fuel = self.table.get("fuel", "natural_gas")
             return [empty.but(**{"gas" if "gas" in empty.materials[fuel].phases else "liquid": {fuel: v["fuel_flow"]}})]
         if self.kind == "grate_roaster" and "gas" not in self.inlets:

@@ -170,6 +170,7 @@ def test_an_empty_phase_catches_nothing(shut, rated):
     [
         (scrubber(throat_velocity="30 m/s"), "model_limit", "30 m/s, is outside the 45 to 150"),
         (scrubber(water=40), "model_limit", "outside the 0.4 to 3 L/m3"),
+        (scrubber(particle_density="1e7 kg/m3"), "model_limit", "the model's floor"),
         (scrubber(water=0.1), "not_modelled", "evaporates nearly all"),
         (scrubber({"dust": "12 kg/s"}), "operating_limit", "too thick"),
         (scrubber({"urea": "3 kg/s"}, celsius=60), "not_checked", "urea has no solubility"),
