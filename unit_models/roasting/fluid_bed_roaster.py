@@ -101,7 +101,9 @@ from idaes.core import declare_process_block_class
 
 from solidsheet.data.quantities import show
 from solidsheet.properties import gas as gases
+from solidsheet.properties.decomposition import shipped_decomposition
 from solidsheet.properties.physics import Breach
+from solidsheet.properties.reactions import Reaction
 from solidsheet.properties.stream import ATMOSPHERE, TRACE, Stream, added, combined
 from solidsheet.solver.functions import Value, exp, total, where_less
 from solidsheet.unit_models.core.base import ParticleUnit, Ports
@@ -298,10 +300,11 @@ class FluidBedRoasterData(ParticleUnit):
 
     @classmethod
     def accounts_for(cls, v: Numbers, role: str, breach: Breach) -> bool:
-        """A residue that the bed's own reactions make or use is judged by them, and not by the shipped curve."""
+        """Where the bed has that decomposition or its reverse, its own law judges, and not the shipped curve."""
         equations = [record["equation"] for record in v.records("reactions")]
-        involved = {name for equation in equations for name in (*equation.reactants, *equation.products)}
-        return breach.code == "not_modelled" and breach.component in involved
+        equations += [Reaction(equation.products, equation.reactants) for equation in equations]
+        own = [equation for equation in equations if shipped_decomposition(v.materials, equation)]
+        return breach.code == "not_modelled" and any(breach.component in equation.products for equation in own)
 
     @classmethod
     def supplies(cls, v: Numbers) -> list[Stream]:

@@ -219,6 +219,11 @@ def test_the_audit_finds_lime_that_is_cooled_in_its_gas(celsius, places):
     assert [warning.place for warning in result.warnings if "recarbonation" in warning] == places
 
 
+def test_a_carbonator_needs_no_warning():
+    reactions = [{"equation": "CaO + CO2 -> CaCO3", "rate_constant": "0.005 m/s"}]
+    assert solved(heated(650, solids={"CaO": "1 mol/s"}, reactions=reactions)).warnings == []
+
+
 def test_a_wall_keeps_lime_from_the_gas():
     wall = {"type": "heat_exchanger", "inlets": {"hot": "lime", "cold": "coolant"}, "conductance": "1 kW/K"}
     wall["outlets"] = {"hot": "cool_lime", "cold": "warm"}
