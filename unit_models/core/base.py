@@ -81,6 +81,8 @@ class ParticleUnit(UnitModelBlockData):
     RESULTS: ClassVar[tuple[Result, ...]] = ()
     #: Inlets that make no sense without particles.
     NEEDS_SOLIDS: ClassVar[tuple[str, ...]] = ()
+    #: Whether its streams are kept apart, so that the solids of one never meet the gas of another.
+    HAS_WALL: ClassVar[bool] = False
 
     default_initializer = UnitInitializer
     default_scaler = UnitScaler
@@ -110,6 +112,11 @@ class ParticleUnit(UnitModelBlockData):
     @classmethod
     def guess(cls, v: Numbers) -> None:
         """Set the unknowns from the inlets and inputs. It gets empty inlets too, on the first pass of a loop."""
+
+    @classmethod
+    def primed(cls, role: str, inlets: Mapping[str, Stream]) -> Stream:
+        """What an inlet in a loop carries on the first pass. A unit that would run dry fills its loop here."""
+        return inlets[role]
 
     @classmethod
     def validate(cls, v: Numbers) -> None:

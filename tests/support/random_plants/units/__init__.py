@@ -9,6 +9,7 @@ from random_plants.units import (
     heat,
     roasting,
     rotary_dryer,
+    scrubbing,
     separation,
     size_reduction,
 )
@@ -23,6 +24,7 @@ __all__ = [
     "heat",
     "roasting",
     "rotary_dryer",
+    "scrubbing",
     "separation",
     "size_reduction",
 ]
