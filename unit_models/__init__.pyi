@@ -24,11 +24,14 @@ from solidsheet.unit_models.crystallization.crystallizer import CrystallizerData
 from solidsheet.unit_models.crystallization.dissolver import DissolverData as Dissolver
 from solidsheet.unit_models.crystallization.oslo_crystallizer import OsloCrystallizerData as OsloCrystallizer
 from solidsheet.unit_models.drying.fluid_bed_dryer import FluidBedDryerData as FluidBedDryer
+from solidsheet.unit_models.drying.rotary_dryer import RotaryDryerData as RotaryDryer
 from solidsheet.unit_models.drying.spray_dryer import SprayDryerData as SprayDryer
 from solidsheet.unit_models.granulation.agglomerator import AgglomeratorData as Agglomerator
 from solidsheet.unit_models.granulation.breakage_test import BreakageTestData as BreakageTest
 from solidsheet.unit_models.granulation.granulator import GranulatorData as Granulator
 from solidsheet.unit_models.heat.condenser import CondenserData as Condenser
+from solidsheet.unit_models.heat.evaporator import EvaporatorData as Evaporator
+from solidsheet.unit_models.heat.flash import FlashData as Flash
 from solidsheet.unit_models.heat.furnace import FurnaceData as Furnace
 from solidsheet.unit_models.heat.heat_exchanger import HeatExchangerData as HeatExchanger
 from solidsheet.unit_models.heat.heater import HeaterData as Heater
@@ -45,6 +48,7 @@ from solidsheet.unit_models.separation.reverse_flow_cyclone import ReverseFlowCy
 from solidsheet.unit_models.separation.rotor_separator import RotorSeparatorData as RotorSeparator
 from solidsheet.unit_models.separation.screen import ScreenData as Screen
 from solidsheet.unit_models.separation.settler import SettlerData as Settler
+from solidsheet.unit_models.separation.venturi_scrubber import VenturiScrubberData as VenturiScrubber
 from solidsheet.unit_models.size_reduction.ball_mill import BallMillData as BallMill
 from solidsheet.unit_models.size_reduction.crusher import CrusherData as Crusher
 
@@ -63,8 +67,10 @@ __all__ = [
     "Cyclone",
     "Delay",
     "Dissolver",
+    "Evaporator",
     "Feed",
     "Filter",
+    "Flash",
     "FluidBedDryer",
     "FluidBedRoaster",
     "Furnace",
@@ -87,12 +93,14 @@ __all__ = [
     "Regrid",
     "Result",
     "ReverseFlowCyclone",
+    "RotaryDryer",
     "RotorSeparator",
     "Scope",
     "Screen",
     "Settler",
     "Splitter",
     "SprayDryer",
+    "VenturiScrubber",
     "When",
     "register_unit",
 ]

@@ -9,7 +9,7 @@ import numpy as np
 from solidsheet.data.quantities import column_units, show
 from solidsheet.flowsheets.findings import Optimum, Stability, StabilityMap, Transient, Transition, Unconstrained
 from solidsheet.flowsheets.result import Result
-from solidsheet.text.sheets import Sheet, shown
+from solidsheet.text.sheets import Sheet
 from solidsheet.text.studies import short
 
 __all__ = ["changes", "dynamic_sheets"]
@@ -61,7 +61,7 @@ def _map(found: StabilityMap) -> Sheet:
         p["status"].replace("_", " ") if p["stable"] is None else f"{3600 * p['real']:+.3g}" + " !" * (not p["stable"])
         for p in points
     ]
-    labels = {path: [shown(x, found.units[path], path) for x in values] for path, values in found.axes.items()}
+    labels = {path: [show(x, found.units[path], path=path) for x in values] for path, values in found.axes.items()}
     table = np.reshape(cells, (len(labels[down]), -1)).tolist()
     title = "Growth rate of a disturbance, 1/h; ! marks unstable" + "".join(f". Across: {path}" for path in across)
     header = [down, *(labels[across[0]] if across else ["Rate"])]
@@ -69,9 +69,9 @@ def _map(found: StabilityMap) -> Sheet:
 
 
 def _unconstrained(free: Unconstrained, optimum: Optimum, stability: Stability) -> list[Sheet]:
-    rows = [[optimum.path, *(shown(x, optimum.units, optimum.path) for x in (optimum.value, free.objective))]]
+    rows = [[optimum.path, *(show(x, optimum.units, path=optimum.path) for x in (optimum.value, free.objective))]]
     for row in optimum.decisions:
-        rows.append([row.path, *(shown(x, row.units, row.path) for x in (row.value, free.decisions[row.path]))])
+        rows.append([row.path, *(show(x, row.units, path=row.path) for x in (row.value, free.decisions[row.path]))])
     for name, cells in zip(
         ("leading eigenvalue, 1/h", "a disturbance", "period"),
         zip(_mode(*stability.eigenvalues[0]), _mode(*free.leading), strict=True),
@@ -83,7 +83,7 @@ def _unconstrained(free: Unconstrained, optimum: Optimum, stability: Stability) 
 
 def _transition(found: Transition) -> list[Sheet]:
     times = ["before", *(f"from {show(time, 's')}" for time in found.switches)]
-    columns = [[shown(x, found.units[path], path) for x in values] for path, values in found.inputs.items()]
+    columns = [[show(x, found.units[path], path=path) for x in values] for path, values in found.inputs.items()]
     return [Sheet("Schedule", ["Time", *found.inputs], [list(row) for row in zip(times, *columns, strict=True)])]
 
 

@@ -4,25 +4,30 @@ from __future__ import annotations
 
 import math
 
+from solidsheet.data.quantities import show
 from solidsheet.flowsheets.findings import Fit
 from solidsheet.flowsheets.result import Result
-from solidsheet.text.sheets import Sheet, shown
+from solidsheet.text.sheets import Sheet
 
 __all__ = ["fit_sheets"]
 
 
 def _change(number: float, units: str) -> str:
-    return shown(number, f"delta {units.removeprefix('delta ')}") if math.isfinite(number) else "undetermined"
+    return show(number, f"delta {units.removeprefix('delta ')}") if math.isfinite(number) else "undetermined"
 
 
 def _estimates(fit: Fit) -> Sheet:
     rows, header = [], ["Input", "Start", "Estimate", f"± at {100 * fit.confidence:g} %", "Standard error"]
     for path, row in fit.parameters.items():
         units = row.units
-        cells = [shown(row.start, units, path), shown(row.value, units, path), _change(row.high - row.value, units)]
+        cells = [
+            show(row.start, units, path=path),
+            show(row.value, units, path=path),
+            _change(row.high - row.value, units),
+        ]
         rows.append([path, *cells, _change(row.standard_error, units)])
         if row.jackknife_error is not None:
-            rows[-1] += [shown(row.jackknife_value, units, path), _change(row.jackknife_error, units)]
+            rows[-1] += [show(row.jackknife_value, units, path=path), _change(row.jackknife_error, units)]
     return Sheet("Estimates", [*header, "Jackknife", "Its error"][: len(rows[0])], rows)
 
 
@@ -56,6 +61,6 @@ def fit_sheets(result: Result) -> list[Sheet]:
             Sheet("Adequacy", ["Test", "F", "Limit", "Alpha", "Verdict"], tests),
         ]
     if growth:
-        rows = [[shown(d, "m"), shown(g, "m/s")] for d, g in zip(growth.diameter, growth.growth_rate, strict=True)]
+        rows = [[show(d, "m"), show(g, "m/s")] for d, g in zip(growth.diameter, growth.growth_rate, strict=True)]
         sheets.append(Sheet("Growth by inversion", ["Diameter", "Growth rate"], rows, labels=0))
     return sheets

@@ -18,7 +18,6 @@ __all__ = [
     "Sheet",
     "in_its_units",
     "optimum_sheets",
-    "shown",
     "stream_sheet",
     "study_sheets",
     "unit_sheets",
@@ -54,11 +53,6 @@ class Sheet:
     rows: list[list[str]]
     labels: int = 1
     keys: int = 0
-
-
-def shown(number: float | None, units: str, path: str = "") -> str:
-    """An SI value of a path, in the units for showing it. "delta K" is a difference of temperatures."""
-    return show(number, units, path=path)
 
 
 def visible_streams(result: Result) -> dict[str, dict[str, Any]]:
@@ -108,10 +102,10 @@ def unit_sheets(result: Result) -> list[Sheet]:
             solved = node.settings.values.get(name) is None or f"{node.path}.{name}" in freed
             if solved and number is not None and name not in (*node.settings.written, "energy_input"):
                 figure = 0.0 if abs(number) < noise.get(units, 0) else number
-                rows.append([label, name, shown(figure, units, f"{node.path}.{name}")])
+                rows.append([label, name, show(figure, units, path=f"{node.path}.{name}")])
                 label = ""
     formulas = [
-        [name, shown(result.quantities[path], result.quantity_units[path], path)]
+        [name, show(result.quantities[path], result.quantity_units[path], path=path)]
         for name, raw in written.items()
         if (path := f"quantities.{name}") in result.quantities and (path in freed or not is_constant(raw))
     ]
@@ -134,8 +128,8 @@ def _grid_sheet(check: GridCheck) -> Sheet:
     rows = [
         [
             path,
-            shown(found.value, found.units, path),
-            shown(float(f"{found.error:.2g}"), f"delta {found.units.removeprefix('delta ')}"),
+            show(found.value, found.units, path=path),
+            show(float(f"{found.error:.2g}"), f"delta {found.units.removeprefix('delta ')}"),
             f"{100 * found.relative_error:+.2g} %",
         ]
         for path, found in figures[:15]
@@ -174,8 +168,8 @@ def optimum_sheets(result: Result) -> list[Sheet]:
     decisions = [
         [
             row.path,
-            "no effect" if row.get("no_effect") else shown(row.value, row.units, row.path),
-            " to ".join(shown(end, row.units, row.path) for end in (row.min, row.max)),
+            "no effect" if row.get("no_effect") else show(row.value, row.units, path=row.path),
+            " to ".join(show(end, row.units, path=row.path) for end in (row.min, row.max)),
             cost(row, row[row.at], row.at) if row.at and not row.get("no_effect") else "",
         ]
         for row in optimum.decisions
@@ -183,15 +177,15 @@ def optimum_sheets(result: Result) -> list[Sheet]:
     limits = [
         [
             row.path,
-            shown(0.0 if row.active and not row.bound else row.value, row.units, row.path),
-            f"{row.side} {shown(row.bound, row.units, row.path)}"
+            show(0.0 if row.active and not row.bound else row.value, row.units, path=row.path),
+            f"{row.side} {show(row.bound, row.units, path=row.path)}"
             + " (the model's limit)" * (row.path in margins and not row.bound),
             f"active: {cost(row, row.bound, row.side)}" if row.active else "slack",
         ]
         for row in optimum.limits
     ]
     goal = "Least" if optimum.sense == "minimize" else "Greatest"
-    title = f"{goal} {optimum.path}: {shown(optimum.value, optimum.units, optimum.path)}"
+    title = f"{goal} {optimum.path}: {show(optimum.value, optimum.units, path=optimum.path)}"
     eased = "Objective if eased"
     decision_header = ["Decision", "Value", "Range", eased]
     if not any(row[3] for row in decisions):

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING
 from solidsheet.data.quantities import column_units, show
 from solidsheet.flowsheets.result import Result
 from solidsheet.text.marks import Mark, marks
-from solidsheet.text.sheets import Sheet, shown
+from solidsheet.text.sheets import Sheet
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -91,12 +91,12 @@ def design_sheets(result: Result) -> list[Sheet]:
     rows = [
         [
             row.path,
-            shown(row.value, row.units, row.path),
-            " to ".join(shown(x, row.units, row.path) for x in (row.min, row.max)),
+            show(row.value, row.units, path=row.path),
+            " to ".join(show(x, row.units, path=row.path) for x in (row.min, row.max)),
         ]
         for row in design.decisions
     ]
-    value = shown(result.objective, design.units[design.path], design.path)
+    value = show(result.objective, design.units[design.path], path=design.path)
     own = {path: si for path, si in design.units.items() if path not in [row[0] for row in rows]}
     return [
         Sheet("Decisions shared by all scenarios", ["Decision", "Value", "Range"], rows),
@@ -127,7 +127,7 @@ def sensitivity_sheets(result: Result) -> list[Sheet]:
 
 
 def _level(value: float, si: str, path: str = "") -> str:
-    return "-" if math.isnan(value) else shown(value, si, path)
+    return "-" if math.isnan(value) else show(value, si, path=path)
 
 
 def _change(value: float, si: str, beside: float) -> str:
@@ -150,14 +150,16 @@ def _derivatives(path: str, table: pd.DataFrame) -> Sheet:
             per, divisor = unit(row.wrt_value, row.wrt_units, row.wrt)
             slope = f"{_number(row.derivative * factor / divisor, '+.4g')} {name}".strip() + f" per {per}" * bool(per)
             elasticity = _number(row.elasticity, "+.4g") if row.wrt_value else "-"
-            rows.append([row.wrt, shown(row.wrt_value, row.wrt_units, row.wrt), slope, elasticity])
+            rows.append([row.wrt, show(row.wrt_value, row.wrt_units, path=row.wrt), slope, elasticity])
     idle, lesser = len(table) - len(rows), len(rows) - _MOST_INPUTS
     if lesser > 0:
         rows[_MOST_INPUTS:] = [[f"{lesser} more, in --out and --json", "", "", ""]]
     if idle:
         rest = table[~table["wrt"].isin([row[0] for row in rows])]["wrt"]
         rows.append([rest.iloc[0] if len(rest) == 1 else f"{idle} without effect", "", "0", "0"])
-    return Sheet(f"Sensitivity of {path} = {shown(value, si, path)}", ["Input", "Value", "Derivative", "% per %"], rows)
+    return Sheet(
+        f"Sensitivity of {path} = {show(value, si, path=path)}", ["Input", "Value", "Derivative", "% per %"], rows
+    )
 
 
 def _morris(path: str, table: pd.DataFrame) -> Sheet:

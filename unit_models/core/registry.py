@@ -18,7 +18,7 @@ UnitBlock: TypeAlias = "type[ParticleUnit]"
 #: The shipped units by folder. The type `air_classifier` is the block AirClassifier in the module of its name.
 FAMILIES = {
     "basic": ("feed", "product", "mixer", "splitter", "regrid", "bunker", "delay"),
-    "heat": ("heater", "heat_exchanger", "condenser", "furnace"),
+    "heat": ("heater", "heat_exchanger", "condenser", "furnace", "flash", "evaporator"),
     "granulation": ("granulator", "agglomerator", "breakage_test"),
     "separation": (
         "screen",
@@ -28,6 +28,7 @@ FAMILIES = {
         "cyclone",
         "reverse_flow_cyclone",
         "filter",
+        "venturi_scrubber",
         "hydrocyclone",
         "settler",
         "centrifuge",
@@ -36,7 +37,7 @@ FAMILIES = {
     "size_reduction": ("crusher", "ball_mill"),
     "roasting": ("fluid_bed_roaster",),
     "roasting.grate": ("grate_roaster",),
-    "drying": ("fluid_bed_dryer", "spray_dryer"),
+    "drying": ("fluid_bed_dryer", "spray_dryer", "rotary_dryer"),
     "crystallization": ("crystallizer", "batch_crystallizer", "oslo_crystallizer", "dissolver"),
 }
 UNIT_MODULES = {name: f"solidsheet.unit_models.{folder}.{name}" for folder, names in FAMILIES.items() for name in names}

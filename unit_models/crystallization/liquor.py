@@ -15,7 +15,6 @@ from solidsheet.unit_models.core.numbers import OFF_GRID, Numbers
 from solidsheet.unit_models.core.parameters import Context, Input, Option, named_grid
 from solidsheet.unit_models.core.scope import Scope
 from solidsheet.unit_models.crystallization.boiling import MotherLiquor
-from solidsheet.unit_models.laws.slurry import liquid_volume, solids_volume
 
 __all__ = [
     "CRYSTAL",
@@ -105,7 +104,7 @@ def volume_flow(v: Scope, feed: Stream) -> Value:
     """m3/s of liquor and solids."""
     if v.has("feed_density"):
         return (feed.liquid_flow + feed.solids_flow) / v.feed_density
-    return solids_volume(feed) + liquid_volume(feed)
+    return feed.volume_flow("solid") + feed.volume_flow("liquid")
 
 
 def require_solute(v: Numbers, stream: Stream) -> None:

@@ -57,6 +57,7 @@ from solidsheet.properties import gas
 from solidsheet.properties.stream import TRACE, Stream
 from solidsheet.solver.functions import Value, total
 from solidsheet.unit_models.core.base import ParticleUnit
+from solidsheet.unit_models.core.declarations import Either
 from solidsheet.unit_models.core.numbers import OFF_GRID, Numbers
 from solidsheet.unit_models.core.parameters import REQUIRED, Input, Result, Settings
 from solidsheet.unit_models.core.scope import Scope
@@ -68,7 +69,6 @@ from solidsheet.unit_models.laws.agglomeration import (
 )
 from solidsheet.unit_models.laws.vessel import Vessel, start_vessel, summed
 
-_SIZINGS = ("residence_time", "holdup", "volume")
 _SWEEPS, _TOLERANCE = 300, 1e-5
 _OUTGROWN = 0.1  # of the solids, put into the top class
 _KERNEL, _RATE, _REFERENCE = agglomeration_law("1/s", "beta_0 of a dense bed; in m3/s, that of a suspension")
@@ -99,13 +99,9 @@ def _volume(v: Scope, stream: Stream) -> Value:
 
 
 def _withdrawal_rate(v: Scope, fed: Stream) -> Value:
-    given = [name for name in _SIZINGS if name in v.settings.inputs]
-    if len(given) != 1:
-        many = f"too many specifications: {' and '.join(given)} fix the same thing; keep one"
-        raise InputError(many if given else f"too few specifications: give one of {', '.join(_SIZINGS)}")
-    if given == ["residence_time"]:
+    if "residence_time" in v.settings.inputs:
         return 1 / v.residence_time
-    if given == ["holdup"]:
+    if "holdup" in v.settings.inputs:
         return (fed.solids_flow + TRACE) / v.holdup
     if not _is_suspension(v):
         raise InputError("applies only to a suspension, whose rate_constant is in m3/s; give the holdup", "volume")
@@ -122,9 +118,11 @@ def _space(v: Scope, by_class: np.ndarray, totals: Stream) -> Value:
 @declare_process_block_class("Agglomerator")
 class AgglomeratorData(ParticleUnit):
     PARAMETERS = (
-        Input("residence_time", "s", "Mean residence time; or give the holdup or the volume", None, above=0),
-        Input("holdup", "kg", "Mass of the solids held", None, above=0),
-        Input("volume", "m3", "Of a suspension", None, above=0),
+        Either(
+            Input("residence_time", "s", "Mean residence time", above=0),
+            Input("holdup", "kg", "Mass of the solids held", above=0),
+            Input("volume", "m3", "Of a suspension", above=0),
+        ),
         replace(_KERNEL, default=REQUIRED),
         _RateConstant(**asdict(_RATE)),
         _REFERENCE,

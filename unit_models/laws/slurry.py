@@ -7,7 +7,7 @@ import numpy as np
 from solidsheet.properties.stream import TRACE, Stream
 from solidsheet.solver.functions import Value, smooth_max
 
-__all__ = ["liquid_density", "liquid_volume", "lumped", "share_taken", "solids_volume"]
+__all__ = ["liquid_density", "lumped", "share_taken"]
 
 #: Of the larger flows nearby: how far the corner of `share_taken` is rounded.
 _CORNER = 1e-6
@@ -23,20 +23,10 @@ def share_taken(wanted: Value, available: Value, scale: Value) -> Value:
     return wanted / smooth_max(wanted, available, width)
 
 
-def solids_volume(stream: Stream) -> Value:
-    """m3/s."""
-    return stream.volume_flow("solid")
-
-
-def liquid_volume(stream: Stream) -> Value:
-    """m3/s, with the volumes of solvent and solutes added up."""
-    return stream.volume_flow("liquid")
-
-
 def liquid_density(stream: Stream) -> Value:
     """kg/m3. A stream without liquid has the density of water."""
     trace = TRACE / stream.materials["water"].density("liquid")
-    return (stream.liquid_flow + TRACE) / (liquid_volume(stream) + trace)
+    return (stream.liquid_flow + TRACE) / (stream.volume_flow("liquid") + trace)
 
 
 def lumped(stream: Stream) -> Stream:

@@ -16,11 +16,11 @@ from solidsheet.properties.stream import TRACE, Stream
 from solidsheet.solver.functions import Value, clip
 from solidsheet.unit_models.core.numbers import Numbers
 from solidsheet.unit_models.core.parameters import Declaration, Input, Margin, Option, Result, When
+from solidsheet.unit_models.core.ranges import within
 from solidsheet.unit_models.core.scope import Scope
 from solidsheet.unit_models.laws.partition import CURVES, partition, partition_curve
 from solidsheet.unit_models.laws.slurry import share_taken
 from solidsheet.unit_models.separation import karra
-from solidsheet.unit_models.separation.separator import within
 
 __all__ = ["DECK", "check_mesh", "deck_results", "retained_share", "screened"]
 

@@ -59,6 +59,7 @@ from solidsheet.solver.functions import Value, exp, smooth_max, sqrt
 from solidsheet.unit_models.core.base import Ports
 from solidsheet.unit_models.core.numbers import Numbers
 from solidsheet.unit_models.core.parameters import Input, Margin, Option, Result, When
+from solidsheet.unit_models.core.ranges import within
 from solidsheet.unit_models.core.scope import Scope
 from solidsheet.unit_models.laws.density import PARTICLE_DENSITY, particle_density
 from solidsheet.unit_models.laws.fluidization import GRAVITY
@@ -72,7 +73,7 @@ from solidsheet.unit_models.separation.components import (
 )
 from solidsheet.unit_models.separation.pulp import check_liquid, define_pulp, volume_of_solids
 from solidsheet.unit_models.separation.rounding import off_zero
-from solidsheet.unit_models.separation.separator import Separator, check_below, check_finest_class, within
+from solidsheet.unit_models.separation.separator import Separator, check_below, check_finest_class
 
 _GEOMETRY, _SURVEY = When("cut_size", False), When("cut_size")
 _OPENINGS = ("inlet_diameter", "finder_diameter", "spigot_diameter")

@@ -76,13 +76,14 @@ from solidsheet.solver.functions import Value
 from solidsheet.unit_models.core.base import Ports
 from solidsheet.unit_models.core.numbers import Numbers
 from solidsheet.unit_models.core.parameters import Input, Margin, Option, Result
+from solidsheet.unit_models.core.ranges import within
 from solidsheet.unit_models.core.scope import Scope
 from solidsheet.unit_models.laws.density import PARTICLE_DENSITY, particle_density
 from solidsheet.unit_models.separation.carrier_gas import GAS_PROPERTIES, carrier_gas, check_gas
 from solidsheet.unit_models.separation.components import by_component, stokes_shift
 from solidsheet.unit_models.separation.muschelknautz import Body, Vortex, passing_share
 from solidsheet.unit_models.separation.rounding import lesser, off_zero
-from solidsheet.unit_models.separation.separator import EFFICIENCY, Separator, check_below, check_finest_class, within
+from solidsheet.unit_models.separation.separator import EFFICIENCY, Separator, check_below, check_finest_class
 
 _LENGTHS = {
     "inlet_height": "Height of the inlet",

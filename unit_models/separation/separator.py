@@ -20,14 +20,9 @@ from solidsheet.unit_models.core.parameters import Result
 from solidsheet.unit_models.core.scope import Scope
 from solidsheet.unit_models.separation.components import taken
 
-__all__ = ["EFFICIENCY", "Separator", "check_below", "check_finest_class", "within"]
+__all__ = ["EFFICIENCY", "Separator", "check_below", "check_finest_class"]
 
 EFFICIENCY = Result("efficiency", "", "Share of the solids that is collected")
-
-
-def within(x: Value, low: float, high: float) -> Value:
-    """A margin for a range: 0 at both ends, 1 in the middle and negative outside."""
-    return 4 * (x - low) * (high - x) / (high - low) ** 2
 
 
 def check_below(lengths: Mapping[str, float], key: str, limit: float, what: str) -> None:

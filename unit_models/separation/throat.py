@@ -15,12 +15,12 @@ from solidsheet.properties.stream import TRACE, Stream, combined
 from solidsheet.solver.functions import Value, exp, sqrt
 from solidsheet.unit_models.core.numbers import Numbers, root_between
 from solidsheet.unit_models.core.parameters import Input, Margin, OneOf, Result, When
+from solidsheet.unit_models.core.ranges import within
 from solidsheet.unit_models.core.scope import Scope
 from solidsheet.unit_models.laws.density import PARTICLE_DENSITY, particle_density
 from solidsheet.unit_models.laws.partition import partition, partition_curve
 from solidsheet.unit_models.laws.slurry import liquid_density
 from solidsheet.unit_models.separation.impaction import calvert, cunningham, nukiyama_tanasawa, throat_loss
-from solidsheet.unit_models.separation.separator import within
 
 __all__ = ["THROAT", "THROAT_RESULTS", "check_drops", "check_dust", "gas_properties", "gas_volume", "pass_throat"]
 

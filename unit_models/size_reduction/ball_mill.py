@@ -81,17 +81,17 @@ from solidsheet.data.quantities import show
 from solidsheet.properties.stream import TRACE
 from solidsheet.solver.functions import Value, stack, total
 from solidsheet.unit_models.core.base import ParticleUnit
+from solidsheet.unit_models.core.declarations import ByComponent, Either
 from solidsheet.unit_models.core.numbers import Numbers, root_between
 from solidsheet.unit_models.core.parameters import Input, Margin, Option, Result, When
+from solidsheet.unit_models.core.ranges import Range
 from solidsheet.unit_models.core.scope import Scope
 from solidsheet.unit_models.laws.density import PARTICLE_DENSITY
 from solidsheet.unit_models.residence.compartments import steps_options
 from solidsheet.unit_models.residence.mixing import mixing_parameters
 from solidsheet.unit_models.size_reduction import tumbling
 from solidsheet.unit_models.size_reduction.bond import REDUCTION_MARGIN, short_cut
-from solidsheet.unit_models.size_reduction.declarations import ByComponent, Either
 from solidsheet.unit_models.size_reduction.grinding import EMPTY, check_compartments, grind, has_holdup
-from solidsheet.unit_models.size_reduction.ranges import Range
 
 _KINETIC, _BOND = When("model", "kinetic"), When("model", "bond")
 _SIZED, _TURNING = When("diameter"), When("speed_share")

@@ -13,11 +13,11 @@ from solidsheet.properties.stream import TRACE, Stream
 from solidsheet.solver.functions import Value, sqrt, tan
 from solidsheet.unit_models.core.numbers import Numbers
 from solidsheet.unit_models.core.parameters import Declaration, Input, Margin, Option, Result, Settings, When
+from solidsheet.unit_models.core.ranges import Range
 from solidsheet.unit_models.core.scope import Scope
 from solidsheet.unit_models.laws.comminution import bond_energy
 from solidsheet.unit_models.laws.density import PARTICLE_DENSITY, particle_density
 from solidsheet.unit_models.size_reduction.bond import reduction
-from solidsheet.unit_models.size_reduction.ranges import Range
 
 __all__ = [
     "MACHINE_RESULTS",
@@ -67,8 +67,8 @@ def machine_parameters(when: When) -> tuple[Declaration, ...]:
     typical = {"jaw": 1.75, "gyratory": 2.5, "roll": 0.25}
     return (
         Input("work_index", "J/kg", "Bond's work index, if the power is wanted", None, above=0, when=when),
-        Input("idle_power", "W", "Power without a feed", 0.0, at_least=0, when=_Both(when, powered)),
-        Input("power_factor", "", "A; usually 1.2 to 1.5", 1.3, above=0, illustrative=True, when=_Both(when, powered)),
+        Input("idle_power", "W", "Power without a feed", 0.0, at_least=0, when=powered & when),
+        Input("power_factor", "", "A; usually 1.2 to 1.5", 1.3, above=0, illustrative=True, when=powered & when),
         _Machine(
             "machine", ("jaw", "gyratory", "cone", "roll"), "Its kind, if the capacity is wanted", None, when=when
         ),
@@ -99,19 +99,6 @@ def machine_parameters(when: When) -> tuple[Declaration, ...]:
         *(replace(factor, default=k, illustrative=True, when=When("machine", kind)) for kind, k in typical.items()),
         replace(factor, doc="The factor k of the capacity, from a catalogue point", when=When("machine", "cone")),
     )
-
-
-class _Both(When):
-    """Two conditions at once."""
-
-    def __init__(self, first: When, second: When) -> None:
-        self.first, self.second = first, second
-
-    def holds(self, settings: Settings, prefix: str = "") -> bool:
-        return self.first.holds(settings, prefix) and self.second.holds(settings, prefix)
-
-    def __str__(self) -> str:
-        return f"{self.second} and {self.first}"
 
 
 def _overloaded(v: Numbers) -> str:

@@ -10,7 +10,6 @@ from solidsheet.solver.functions import Value, sqrt, tan
 from solidsheet.unit_models.core.numbers import Numbers
 from solidsheet.unit_models.core.scope import Scope
 from solidsheet.unit_models.laws.density import particle_density
-from solidsheet.unit_models.laws.slurry import solids_volume
 
 __all__ = ["FULLEST", "critical_speed", "geometry", "net_power", "powder_holdup", "require_room"]
 
@@ -58,7 +57,7 @@ def require_room(v: Numbers) -> None:
     if v.has("powder_filling"):
         key, taken = "powder_filling", _BALL_VOIDS * v.powder_filling * v.ball_filling
     elif v.given("holdup") and v.inlet.solids_flow > 0:
-        bulk = v.holdup * solids_volume(v.inlet) / v.inlet.solids_flow / _POWDER_PACKING
+        bulk = v.holdup * v.inlet.volume_flow("solid") / v.inlet.solids_flow / _POWDER_PACKING
         key, taken = "holdup", bulk / _volume(v.diameter, v.length)
     else:
         return

@@ -1,4 +1,4 @@
-"""Kinds of parameter that mills need: inputs that exclude each other, and an input by component."""
+"""Further kinds of parameter: inputs that exclude each other, and an input by component."""
 
 from __future__ import annotations
 

@@ -1,15 +1,21 @@
-"""The ranges of the inputs in which a correlation holds, as margins."""
+"""The ranges in which a correlation holds, as margins."""
 
 from __future__ import annotations
 
 import math
 from dataclasses import dataclass
 
+from solidsheet.solver.functions import Value
 from solidsheet.unit_models.core.numbers import Numbers
 from solidsheet.unit_models.core.parameters import Margin
 from solidsheet.unit_models.core.scope import Scope
 
-__all__ = ["Range"]
+__all__ = ["Range", "within"]
+
+
+def within(x: Value, low: float, high: float) -> Value:
+    """A margin for a range: 0 at both ends, 1 in the middle and negative outside."""
+    return 4 * (x - low) * (high - x) / (high - low) ** 2
 
 
 @dataclass(frozen=True)
@@ -30,8 +36,7 @@ class Range:
     def report(self, v: Scope) -> None:
         """Give the margin its value, if the unit has the input."""
         if self.key in v.settings.inputs:
-            x = v[self.key] * self._factor
-            v.result(self.margin.name, 4 * (x - self.low) * (self.high - x) / (self.high - self.low) ** 2)
+            v.result(self.margin.name, within(v[self.key] * self._factor, self.low, self.high))
 
     @property
     def _factor(self) -> float:
