@@ -56,6 +56,11 @@ class Solubility:
     #: K. Where the curve belongs to this solid and not to a hydrate of it; None if everywhere.
     stable: tuple[float, ...] | None = None
 
+    @property
+    def parts(self) -> dict[str, float]:
+        """The mass fractions of what a crystal dissolves to."""
+        return {self.solute: self.salt_share} | ({"water": 1 - self.salt_share} if self.salt_share < 1 else {})
+
     def saturation(self, temperature: Value) -> Value:
         """The mass fraction of solute in saturated liquor, at a temperature in K."""
         low, high = self.knots[0], self.knots[-1]

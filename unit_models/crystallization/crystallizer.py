@@ -5,7 +5,8 @@ Name the `crystal`, a material with a [solubility](../materials.md#solubility). 
 its `temperature` or `pressure`, and one of `evaporation`, `crystal_ratio`, `heat_duty` and `jacket_temperature`. The
 `boiling_point_rise` follows from the liquor's [activity](../vapour-liquid.md#activities), unless it is given. Other
 solids and dissolved matter pass through, and the crystals are pure. One `solvent` boils off, which need not be water;
-any other stays in the liquor, with a warning.
+any other stays in the liquor, with a warning. A block built in Python takes the rise from the activity only with
+`boiling_point_rise="solutes"`, and otherwise has it as a variable to fix.
 
     Q - Q_loss = enthalpy out - enthalpy in + enthalpy stored,    Q = UA (T_j - T),    P = p_sat(T - dT_b)
 
@@ -67,7 +68,9 @@ Source: Kafarov and Glebov (1991), eqs. (6.602)-(6.622) and (6.653)-(6.660).
 
 from __future__ import annotations
 
+from collections.abc import Mapping
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 from idaes.core import declare_process_block_class
@@ -79,7 +82,17 @@ from solidsheet.properties.stream import TRACE, Stream, added
 from solidsheet.solver.functions import Value, total, where_less
 from solidsheet.unit_models.core.base import MARGIN_TOLERANCE, Ports
 from solidsheet.unit_models.core.numbers import Numbers
-from solidsheet.unit_models.core.parameters import Context, Declaration, Input, Margin, OneOf, Option, Result, When
+from solidsheet.unit_models.core.parameters import (
+    REQUIRED,
+    Declaration,
+    Input,
+    Margin,
+    OneOf,
+    Option,
+    Result,
+    Settings,
+    When,
+)
 from solidsheet.unit_models.core.scope import Scope
 from solidsheet.unit_models.crystallization import basis, kinetics
 from solidsheet.unit_models.crystallization import liquor as liquors
@@ -87,6 +100,7 @@ from solidsheet.unit_models.crystallization.magma import Magma
 from solidsheet.unit_models.crystallization.start import Start
 from solidsheet.unit_models.laws import comminution, steam_chest
 from solidsheet.unit_models.laws.agglomeration import agglomeration_law, check_finest_class
+from solidsheet.unit_models.laws.condensation import volatile_material
 from solidsheet.unit_models.laws.partition import partition_curve
 from solidsheet.unit_models.laws.size_laws import check_inside, mass_fractions, size_law
 from solidsheet.unit_models.laws.vapour_liquid import given_rise
@@ -107,10 +121,12 @@ def _removal(key: str, doc: str) -> tuple[Declaration, ...]:
     return replace(curve, when=_KINETIC), *rest, Input(f"{key}.ratio", "", doc, at_least=1, when=When(curve.name))
 
 
-def _volatile(raw: object, context: Context) -> str:
-    if not isinstance(raw, str) or not context.materials[raw].volatile:
-        raise InputError(f"expected the name of a material with liquid and gas data, not {raw!r}")
-    return raw
+class _Rise(Input):
+    """A block in Python that is not given one has a variable to fix, unless it is told to use its "solutes"."""
+
+    def read(self, raw: Mapping[str, Any], settings: Settings, prefix: str) -> None:
+        if raw.get(self.name) != "solutes":
+            Input.read(replace(self, default=REQUIRED) if settings.context.python else self, raw, settings, prefix)
 
 
 def _dried_out(v: Numbers) -> str:
@@ -141,12 +157,12 @@ class CrystallizerData(steam_chest.Effect):
         ),
         Option(
             "solvent",
-            _volatile,
+            volatile_material,
             "What boils off; by default the liquor's only solvent, or else water",
             None,
             when=_BOILING,
         ),
-        Input(
+        _Rise(
             "boiling_point_rise", "K", "In place of the solutes' own", None, at_least=0, difference=True, when=_BOILING
         ),
         OneOf(

@@ -37,19 +37,17 @@ the `evaporation`. Without that, gas passes through, and a liquor that would boi
 
 from __future__ import annotations
 
-from collections.abc import Iterable
-
 from idaes.core import declare_process_block_class
 
 from solidsheet.data.errors import InputError
-from solidsheet.properties.solubility import Solubility, has_solubility, solubility
+from solidsheet.properties.solubility import Solubility
 from solidsheet.properties.stream import TRACE, TRACE_CAPACITY, Stream, added, combined
 from solidsheet.solver.functions import Value, total
 from solidsheet.unit_models.core.base import ParticleUnit, Ports
 from solidsheet.unit_models.core.numbers import Numbers, root_between
 from solidsheet.unit_models.core.parameters import Context, Input, OneOf, Option, Result
 from solidsheet.unit_models.core.scope import Scope
-from solidsheet.unit_models.crystallization.liquor import check_solvent
+from solidsheet.unit_models.laws.dissolution import check_solvent, solubility_curves
 from solidsheet.unit_models.laws.mixture import mixed_pressure
 from solidsheet.unit_models.laws.slurry import share_taken
 from solidsheet.unit_models.laws.vapour_liquid import CLEAR_OF_SATURATION, VapourLiquid, liquor_warnings
@@ -61,11 +59,6 @@ def _names(raw: object, context: Context) -> tuple[str, ...]:
     if not isinstance(raw, list | tuple) or not all(isinstance(name, str) for name in raw):
         raise InputError(f"expected a list of materials, not {raw!r}")
     return tuple(context.materials[name].name for name in raw)
-
-
-def _curves(v: Scope, names: Iterable[str]) -> dict[str, Solubility]:
-    folder = v.settings.context.folder
-    return {name: solubility(v.materials, name, folder) for name in names if has_solubility(v.materials, name)}
 
 
 def _trace_heat(v: Scope) -> Value:
@@ -83,7 +76,7 @@ def _dissolve(v: Scope, feed: Stream, curves: dict[str, Solubility]) -> tuple[di
             room = curve.saturation(v.temperature) * v.liquor_flow - liquid.get(curve.solute, 0.0)
             share = v.extraction * share_taken(room / curve.salt_share, v.extraction * flow, scale)
             share = v.define(f"dissolved_{name}", share, "", f"Share of the {name} that dissolves", nominal=1.0)
-            parts = {curve.solute: curve.salt_share} | ({"water": 1 - curve.salt_share} if curve.salt_share < 1 else {})
+            parts = curve.parts
         elif "liquid" in v.materials[name].phases and name not in v.insoluble:
             share, parts = 1 if v.materials[name].volatile else v.extraction, {name: 1.0}
         else:
@@ -126,7 +119,7 @@ class DissolverData(ParticleUnit):
     @classmethod
     def equations(cls, v: Scope) -> None:
         feed = combined(list(v.inlets.values()))
-        curves = _curves(v, (name for name in feed.solids if name not in v.insoluble))
+        curves = solubility_curves(v, (name for name in feed.solids if name not in v.insoluble))
         for name in curves:
             v.define(f"fed_{name}", feed.solid_totals[name], "kg/s", f"Solid {name} that enters")
         v.unknown("liquor_flow")
@@ -152,15 +145,17 @@ class DissolverData(ParticleUnit):
     @staticmethod
     def _salts(v: Scope, product: Stream) -> dict[str, Solubility]:
         """The curve of each solute: its own, or else that of the hydrate it came from."""
-        hydrates = {curve.solute: curve for curve in _curves(v, product.solids).values()}
+        hydrates = {curve.solute: curve for curve in solubility_curves(v, product.solids).values()}
         return {
-            name: curve for name, curve in (hydrates | _curves(v, product.liquid)).items() if name in product.liquid
+            name: curve
+            for name, curve in (hydrates | solubility_curves(v, product.liquid)).items()
+            if name in product.liquid
         }
 
     @classmethod
     def guess(cls, v: Numbers) -> None:
         feed = combined(list(v.inlets.values()))
-        curves = _curves(v, (name for name in feed.solids if name not in v.insoluble))
+        curves = solubility_curves(v, (name for name in feed.solids if name not in v.insoluble))
         for name in curves:
             v[f"fed_{name}"] = feed.solid_totals[name]
 

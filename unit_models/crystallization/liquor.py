@@ -15,6 +15,7 @@ from solidsheet.unit_models.core.numbers import OFF_GRID, Numbers
 from solidsheet.unit_models.core.parameters import Context, Input, Option, named_grid
 from solidsheet.unit_models.core.scope import Scope
 from solidsheet.unit_models.crystallization.boiling import MotherLiquor
+from solidsheet.unit_models.laws.dissolution import check_solvent
 
 __all__ = [
     "CRYSTAL",
@@ -23,7 +24,6 @@ __all__ = [
     "boiling_liquor",
     "check_left",
     "check_liquor",
-    "check_solvent",
     "check_upper_edge",
     "concentration",
     "crystal_yield",
@@ -127,15 +127,6 @@ def check_liquor(v: Numbers, liquor: Mapping[str, float], *temperatures: float) 
     check_left(v, liquor)
     v.warnings += v.crystal.warnings(*temperatures, crystallizing=True)
     check_solvent(v, v.crystal, liquor)
-
-
-def check_solvent(v: Numbers, curve: Solubility, liquor: Mapping[str, float]) -> None:
-    """Warn if a shipped curve, which is that in water, is used in another solvent."""
-    volatile = {name: flow for name, flow in liquor.items() if v.materials[name].volatile}
-    others = [name for name, flow in volatile.items() if name != "water" and flow > 0.01 * sum(volatile.values()) > 0]
-    if others and "solubility" not in v.materials[curve.crystal].extras:
-        text = f"the solubility of {curve.crystal} is that in water, but the liquor holds {' and '.join(others)}"
-        v.warn(f"{text}; give [materials.{curve.crystal}.solubility] for that solvent", "not_modelled")
 
 
 def check_upper_edge(v: Numbers, grid: SizeGrid, mass: np.ndarray) -> None:

@@ -89,10 +89,11 @@ from solidsheet.population import statistics
 from solidsheet.properties import gas
 from solidsheet.properties.physics import Breach
 from solidsheet.properties.stream import TRACE, combined
-from solidsheet.solver.functions import Value, smooth_max, sqrt, stack, total
+from solidsheet.solver.functions import Value, smooth_max, sqrt, stack, tanh, total
 from solidsheet.unit_models.core.base import ParticleUnit, Ports
 from solidsheet.unit_models.core.numbers import Numbers
 from solidsheet.unit_models.core.parameters import Input, Margin, OneOf, Option, Result
+from solidsheet.unit_models.core.ranges import within
 from solidsheet.unit_models.core.scope import Scope, Shape
 from solidsheet.unit_models.drying.air import reject_without_gas
 from solidsheet.unit_models.drying.bed_feed import BedFeed
@@ -137,6 +138,20 @@ def _correlations(v: Scope, feed: BedFeed, throughput: Value) -> tuple[Value, Va
 def _blown_through(v: Numbers) -> str:
     cause = f"its drag is {v.drag_share:.0%} of their own travel, which leaves no residence time"
     return f"the gas blows the solids through the drum: {cause}; use less gas, or a lower slope or speed"
+
+
+def _range_margin(name: str) -> Margin:
+    low, high, units = _RANGES[name]
+    usual = f"{low:g} to {high:g} {units}".strip()
+
+    def breach(v: Numbers) -> str:
+        return f"the {name.replace('_', ' ')}, {f'{v[name]:.3g} {units}'.strip()}, is outside the correlations' {usual}"
+
+    return Margin(f"{name}_range_margin", "", f"Positive from {usual}", breach=breach, code="model_limit")
+
+
+def _dragged(v: Numbers) -> str:
+    return f"the gas's drag is {v.drag_share:.0%} of the solids' own travel, so the residence time is doubtful"
 
 
 def _overfull(v: Numbers) -> str:
@@ -188,6 +203,8 @@ class RotaryDryerData(ParticleUnit):
         *DRYER_MARGINS,
         Margin("drag_margin", "", "Co-current: falls to 0 as the drag nears the travel", breach=_blown_through),
         Margin("fill_margin", "", "1 less the fill", breach=_overfull),
+        *map(_range_margin, _RANGES),
+        Margin("drag_range_margin", "", "Positive up to a drag_share of a half", breach=_dragged, code="model_limit"),
     )
 
     @classmethod
@@ -229,6 +246,9 @@ class RotaryDryerData(ParticleUnit):
         v.peak("peak_temperature", along)
         report_margins(v, feed.solid)
         v.result("fill_margin", 1 - v.fill)
+        for name, (low, high, _) in _RANGES.items():
+            v.result(f"{name}_range_margin", tanh(within(v[name], low, high)) * _has_solids(v) ** 2)
+        v.result("drag_range_margin", tanh(1 - 2 * v.drag_share) * _has_solids(v) ** 2)
         if v.arrangement == "co_current":
             v.result("drag_margin", (1 - _LEAST_STAY - v.drag_share) / (1 + v.drag_share) * _has_solids(v))
 
@@ -263,12 +283,6 @@ class RotaryDryerData(ParticleUnit):
             v.warn(f"the product still holds {liquids}", "not_dry")
         if _has_solids(v) < 0.5:
             return
-        for name, (low, high, units) in _RANGES.items():
-            if not low * (1 - 1e-6) <= v[name] <= high * (1 + 1e-6):
-                found, usual = f"{v[name]:.3g} {units}".strip(), f"{low:g} to {high:g} {units}".strip()
-                v.warn(f"the {name.replace('_', ' ')}, {found}, is outside the correlations' {usual}")
-        if v.drag_share > 0.5 * (1 + 1e-6):
-            v.warn(f"the gas's drag is {v.drag_share:.0%} of the solids' own travel, so the residence time is doubtful")
         if v.speed**2 * v.diameter / 2 > 9.81:
             v.warn("the drum turns so fast that the solids would cling to its shell", "not_modelled")
         check_solvent(v, feed.solvent, selective=False)

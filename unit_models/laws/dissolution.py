@@ -40,8 +40,7 @@ def saturate(
             room, offered = room + _DAMP * flow, sqrt(flow**2 + (1e-7 * v.liquor_flow + TRACE) ** 2)
             share = 1 - room / smooth_max(room, offered, _CORNER * offered)
             left[name] = v.define(f"undissolved_{name}", share, "", f"Share of the {name} that is left", nominal=1.0)
-            parts = {curve.solute: curve.salt_share} | ({"water": 1 - curve.salt_share} if curve.salt_share < 1 else {})
-            liquid = added([liquid, {key: flow * (1 - left[name]) * part for key, part in parts.items()}])
+            liquid = added([liquid, {key: flow * (1 - left[name]) * part for key, part in curve.parts.items()}])
         elif "liquid" in v.materials[name].phases:
             liquid = added([liquid, {name: flow}])
         else:

@@ -63,7 +63,7 @@ def mixed(*flows):
     carrier = max(flows, key=lambda flow: flow.mass("solids"))
     parts = {phase: added(*(getattr(flow, phase) for flow in flows)) for phase in ("solids", "liquid", "gas")}
     heat = sum(flow.capacity * flow.temperature for flow in flows)
-    return carrier.but(**parts, temperature=heat / sum(flow.capacity for flow in flows))
+    return carrier.but(**parts, temperature=heat / (sum(flow.capacity for flow in flows) or 1.0))
 
 
 def written(number, units=""):

@@ -125,7 +125,7 @@ def test_the_course_at_any_time_as_expressions():
 def test_programmed_cooling_beats_linear_cooling(compare):
     """No profile can do better than to put all the salt on the seeds."""
     result = solidsheet.load("kno3_batch", classes=40).optimize()
-    assert result.status == "optimal"
+    assert result.status == "optimal" and not any(row.no_effect for row in result.optimum.decisions)
     linear = result["streams.linear_slurry.d43"]
     ceiling = result["streams.charge.d43"] * (result["units.programmed.magma_density"] / 5) ** (1 / 3)
     compare("Programmed cooling", "best d43, m", result.objective, between=(1.005 * linear, ceiling))
