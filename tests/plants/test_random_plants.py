@@ -19,7 +19,7 @@ HEATER = {"type": "heater", "inlet": "fed", "outlet": "out", "outlet_temperature
 @pytest.mark.parametrize("number", range(len(GROWERS)))  # one starts from each type
 def test_a_random_plant_is_solved_or_rightly_diagnosed(number):
     plant = random_plant(number)
-    outcome = judge(plant.case, plant.witness)
+    outcome = judge(plant.case, plant.witness, patience=10)
     assert outcome.verdict in ("solved", "diagnosed", "short grid"), outcome
 
 

@@ -27,8 +27,11 @@ class Outcome:
     cut_short: bool = False
 
 
-def judge(case, witness=None, seconds=None):
-    """Solve a case cold and check what comes of it. The solve and the second opinion may each take `seconds`."""
+def judge(case, witness=None, seconds=None, patience=None):
+    """Solve a case cold and check what comes of it.
+
+    The solve may take `seconds`, and the second opinion as many again, or else `patience`.
+    """
     began, result = time.process_time(), None
     try:
         with cpu_limit(seconds):
@@ -45,7 +48,7 @@ def judge(case, witness=None, seconds=None):
             return Outcome("short grid", said, spent) if wider.verdict == "solved" else wider
         if result.status == "failed":
             return Outcome("failed", result.message, spent)
-        with cpu_limit(seconds):
+        with cpu_limit(patience or seconds):
             found = refutation(case, targets, witness)
         return (
             Outcome("wrong verdict", f"{found}, but it was {said}", spent)

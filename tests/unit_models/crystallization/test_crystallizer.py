@@ -8,12 +8,17 @@ import numpy as np
 import pytest
 from hypothesis import example, given, settings
 from hypothesis import strategies as st
+from idaes.core import FlowsheetBlock
+from pyomo.environ import ConcreteModel
 from scipy.integrate import cumulative_trapezoid, solve_ivp, trapezoid
 from scipy.optimize import brentq
 
 import solidsheet
 from harness import INPUTS, case, check_unit, grid, normal, solved
 from solidsheet.data.errors import InputError
+from solidsheet.population import SizeGrid
+from solidsheet.properties import ParticleProperties
+from solidsheet.unit_models import Crystallizer
 from solidsheet.unit_models.crystallization.kinetics import stirred_film_coefficient
 
 SPHERE = 2109 * np.pi / 6
@@ -469,3 +474,21 @@ def test_leading_eigenvalue_on_a_long_grid(compare):
     real, imaginary = result.study_tables["eigenvalues"].iloc[0, :2]
     compare("Grid to 50 G tau", "leading eigenvalue's real part, 1/s", real, expected.real, rel=0.005)
     compare("Grid to 50 G tau", "its imaginary part, 1/s", abs(imaginary), abs(expected.imag), rel=0.005)
+
+
+@pytest.mark.parametrize("keys", [{}, {"boiling_point_rise": "solutes"}])
+def test_a_block_has_a_boiling_point_rise_to_fix_unless_its_solutes_give_it(keys):
+    model = ConcreteModel()
+    model.fs = FlowsheetBlock(dynamic=False)
+    model.fs.properties = ParticleProperties(
+        grid=SizeGrid.linear(0, 2e-3, 8), solids=["NaCl"], liquid=["NaCl", "water"], gas=["water"]
+    )
+    model.fs.pan = Crystallizer(
+        property_package=model.fs.properties,
+        outlet_list=["slurry", "vapour"],
+        crystal="NaCl",
+        mode="equilibrium",
+        size=normal("1 mm", "0.2 mm"),
+        **keys,
+    )
+    assert ("boiling_point_rise" in model.fs.pan.settings.inputs) == (not keys)
