@@ -5,7 +5,7 @@ import math
 import pytest
 
 import solidsheet
-from harness import INPUTS, case, grid, normal, solved
+from harness import INPUTS, STEAM, case, grid, normal, solved
 
 FAULTS = INPUTS / "faults"
 
@@ -21,7 +21,8 @@ def test_a_target_out_of_reach_names_the_nearest_point():
 
 @pytest.mark.slow
 def test_two_specifications_are_carried_in_from_a_solved_plant():
-    assert solved(FAULTS / "salt_small_purge.toml")["units.e1.heat_duty"] == pytest.approx(22.23e6, abs=5e3)
+    result = solved(FAULTS / "salt_small_purge.toml", STEAM)
+    assert result["units.e1.heat_duty"] == pytest.approx(22.23e6, abs=5e3)
 
 
 def test_a_loop_is_followed_to_a_large_recycle():

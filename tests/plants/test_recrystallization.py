@@ -8,15 +8,13 @@ import pandas as pd
 import pytest
 
 import solidsheet
-from harness import REFERENCE, solved
+from harness import REFERENCE, STEAM, solved
 
 STREAMS = pd.read_csv(REFERENCE / "crystallization_recrystallization_streams.csv", index_col="stream")
 SWEEP = pd.read_csv(REFERENCE / "crystallization_recrystallization_sweep.csv")
 NAMES = {"FT": "crude", "PO": "solvent", "PB": "condensate", "F": "solution", "S1": "product"}
 NAMES |= {"L1": "mother_liquor", "S2": "second_crop", "L2": "purge", "V": "vapour"}
 SCHEMES = {"A": "kno3_recrystallization", "B": "kno3_recuperative"}
-#: The references take the heat capacity of steam as a constant.
-STEAM = {"materials.water.gas": {"heat_capacity": "1880 J/(kg K)", "formation_enthalpy": "-13422.75 kJ/kg"}}
 
 
 def fraction(stream, name):

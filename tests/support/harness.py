@@ -9,6 +9,9 @@ __all__ = ["FORMATS", "INPUTS", "REFERENCE", "case", "check_unit", "grid", "norm
 
 REFERENCE, FORMATS, INPUTS = (Path(__file__).parents[1] / name for name in ("reference", "formats", "inputs"))
 
+#: Changes for references that take the heat capacity of steam as a constant.
+STEAM = {"materials.water.gas": {"heat_capacity": "1880 J/(kg K)", "formation_enthalpy": "-13422.75 kJ/kg"}}
+
 
 def grid(largest, classes, smallest="0 mm", spacing="linear"):
     return {"min": smallest, "max": largest, "classes": classes, "spacing": spacing}

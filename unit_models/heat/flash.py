@@ -20,7 +20,8 @@ bubble point, and 1 the dew point. The inlets' pressure is the mean of their gas
 Solids leave with the `liquid`. Their moisture evaporates after the free liquid, down to the `isotherm` if there is
 one; in a liquor with solutes it counts as liquor. Solute beyond its [solubility](../materials.md#solubility) comes out,
 so a brine can dry up. It takes the given `size`, or else joins the solids that enter, in proportion to their mass.
-With neither it stays in the liquid, with a warning. No solid dissolves here.
+They keep their sizes, so there is a warning if it makes up over 15 % of them. With neither it stays in the liquid,
+with a warning. No solid dissolves here.
 
 As a contactor it transfers only the share `efficiency` of what would evaporate or condense at the same pressure and
 duty. Both outlets still have one temperature. There is no mist and no holdup.
@@ -60,6 +61,8 @@ from solidsheet.unit_models.laws.vapour_liquid import (
 _AT_INLET_PRESSURE = "at_inlet_pressure"
 #: Below this share of solvent, a liquor is all but dry.
 _DRY = 0.02
+#: Solids that gain this share of their mass would be a twentieth larger.
+_GROWN = 0.15
 
 
 class _Conditions(AllBut):
@@ -238,6 +241,12 @@ class FlashData(ParticleUnit):
     def check(cls, v: Numbers) -> None:
         liquid, step = v.outlets["liquid"], _step(v, None)
         v.warnings += liquor_warnings(liquid, given_rise(v))
+        formed = total(
+            liquid.solid_totals.get(name, 0.0) - step.stream.solid_totals.get(name, 0.0) for name in step.curves
+        )
+        if not v.has("size.law") and formed > _GROWN * liquid.solids_flow + 1e-9 * liquid.total_flow + TRACE:
+            text = f"{formed / liquid.solids_flow:.0%} of the solids come out here, and are given the sizes of the rest"
+            v.warn(f"{text}; give a `size`, or use a crystallizer", "not_modelled")
         solvent, least = total(liquid.liquid[name] for name in step.solvents), 1e-9 * step.stream.total_flow + TRACE
         if total(step.solvents.values()) < least or solvent > _DRY * liquid.liquid_flow:
             return

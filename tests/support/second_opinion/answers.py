@@ -11,6 +11,7 @@ from solidsheet.properties.stream import Stream
 _CLOSURE = 1e-6
 _KELVIN = 0.1
 _GROWTH = 1.03  # of a breach, below which a unit only passes it on
+_BOUND = ("boiling", "moisture")
 _CRYSTALLIZERS = ("crystallizer", "batch_crystallizer", "oslo_crystallizer")
 _EFFECTS = ("evaporator", "crystallizer")
 _DRYERS = ("fluid_bed_dryer", "spray_dryer", "rotary_dryer")
@@ -164,7 +165,7 @@ def _wrong_sizes(unit, entering, leaving, negligible):
     if unit.kind in _SIZE_KEEPING and np.abs(made - fed).max() > _CLOSURE * made.sum() + 3 * negligible:
         yield "it changes the particles' sizes", ()
     if unit.kind != "regrid" and made[-1] - fed[-1] > 0.02 * made.sum():
-        yield f"it puts {(made[-1] - fed[-1]) / made.sum():.0%} into the coarsest class", ("grid_edge",)
+        yield f"it puts {(made[-1] - fed[-1]) / made.sum():.0%} into the coarsest class", ("grid_edge", "not_modelled")
     if unit.kind in ("crusher", "ball_mill", "breakage_test") and entering:
         before, after = ([mean_size(s), passing_size(s, 0.8)] for s in (entering[0], leaving[0]))
         if (growth := min(np.divide(after, before))) > 1.02:
@@ -189,8 +190,13 @@ def _unwarned(result, units, negligible):
         for name in unit.outlets.values():
             warned[name] |= above
             for key, ratio in found[name].items():
-                if unit.allows(*key) or any(key in allowed[s] and ratio < _GROWTH * found[s][key] for s in inlets):
+                passed_on = (key in allowed[s] and ratio < _GROWTH * found[s].get(key, 0) for s in inlets)
+                if unit.allows(*key) or any(passed_on):
                     allowed[name].add(key)
+            # Bound moisture may be too little to count until a screen gathers the wettest sizes.
+            bound = [result.states[s].temperature for s in inlets if _BOUND in allowed[s]]
+            if unit.allows(*_BOUND) or result.states[name].temperature < max(bound, default=0) + _KELVIN:
+                allowed[name].add(_BOUND)
     return [
         f"streams.{name}: {code} ({subject}) at {ratio:.3g} times the limit, without a warning"
         for name in found

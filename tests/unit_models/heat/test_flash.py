@@ -97,6 +97,8 @@ def test_a_brine_that_dries_up_leaves_its_salt_as_solids():
         assert result["streams.liquid.liquid_flow"] == pytest.approx(0, abs=1e-12)
         assert not result.warnings
     assert "give a `size`" in solved(flash(HOT_AIR, spray)).warnings[0]
+    few = sand | {"solids": {"SiO2": "0.01 kg/s"}}
+    assert "50% of the solids come out" in solved(flash(HOT_AIR, spray, few)).warnings[0]
 
 
 def test_free_liquid_evaporates_before_moisture_and_that_stops_at_the_isotherm():

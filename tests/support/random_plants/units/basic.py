@@ -53,7 +53,7 @@ def regrid(p):
 @grower
 def bunker(p):
     s, seconds = take_any(p), p.spread(60, 30000)
-    flow = s.mass("solids", "liquid") or s.mass()
+    flow = s.mass("solids", "liquid") or s.mass() or p.scale
     keys = p.maybe(0.4, discharge=p.rate(flow * p.spread(0.8, 4)))
     keys |= p.maybe(0.5, capacity=written(flow * seconds * p.spread(0.8, 3), "kg"))
     levers = [("discharge", "stored_mass")] if "discharge" in keys else [("holdup", "residence_time")]
