@@ -140,7 +140,7 @@ class Startup:
             self._started.discard(node)
         for node, v in self.scopes.items():
             inlets = {role: self.streams[name] for role, name in node.inlets.items()}
-            if self.passes == 1:
+            if self.passes == 1 and self.network.tears:
                 returning = {name for other in self.network.downstream(node) for name in other.outlets.values()}
                 inlets |= {role: node.model.primed(role, inlets) for role in inlets if node.inlets[role] in returning}
             if node in self._started and all(v.inlets[role] is stream for role, stream in inlets.items()):

@@ -14,13 +14,15 @@ from solidsheet.population.grid import SizeGrid
 from solidsheet.properties.materials import REFERENCE_TEMPERATURE, Materials, PhaseData
 from solidsheet.solver.functions import Value, total
 
-__all__ = ["ATMOSPHERE", "TRACE", "TRACE_CAPACITY", "Contents", "Stream", "added", "combined"]
+__all__ = ["ATMOSPHERE", "COLDEST", "HOTTEST", "TRACE", "TRACE_CAPACITY", "Contents", "Stream", "added", "combined"]
 
 ATMOSPHERE = 101325.0
 #: A flow, in kg/s, too small to matter. Added to a divisor, it keeps an empty stream solvable.
 TRACE = 1e-18
 #: The same for a flow of heat capacity, in W/K: it gives an empty stream a temperature.
 TRACE_CAPACITY = 1e-10
+#: K. The range of any stream.
+COLDEST, HOTTEST = 100.0, 4000.0
 
 
 @dataclass(frozen=True)

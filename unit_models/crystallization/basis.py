@@ -19,8 +19,9 @@ from solidsheet.unit_models.core.numbers import Numbers
 from solidsheet.unit_models.core.parameters import Context, Declaration, Input, Option, When
 from solidsheet.unit_models.core.scope import Scope
 from solidsheet.unit_models.crystallization import liquor as liquors
+from solidsheet.unit_models.numerics.corners import at_least
 
-__all__ = ["CRYSTAL", "MEASURES", "Basis", "LiquorState", "at_least", "basis_table", "solubility_table", "unit_text"]
+__all__ = ["CRYSTAL", "MEASURES", "Basis", "LiquorState", "basis_table", "solubility_table", "unit_text"]
 
 MEASURES = ("difference", "relative", "logarithmic")
 _AMOUNTS = ("solvent_mass", "solvent_volume", "liquor_volume", "suspension_volume")
@@ -29,11 +30,6 @@ _OWN_CURVE = When("solubility.polynomial") | When("solubility.log_polynomial")
 _NO_POLYNOMIAL = When("solubility.polynomial", False)
 _ICE_POINT = 273.15
 _LEAST = 1e-9  # of a mass fraction, or of a ratio of two
-
-
-def at_least(x: Value, least: float) -> Value:
-    """The larger of the two, with a corner."""
-    return where_less(x, least, least, x)
 
 
 def unit_text(raw: object, context: Context) -> str:

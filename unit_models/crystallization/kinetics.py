@@ -17,7 +17,8 @@ from solidsheet.solver.functions import Value, exp, log, sqrt
 from solidsheet.unit_models.core.numbers import Numbers
 from solidsheet.unit_models.core.parameters import REQUIRED, Declaration, Input, Option, Result, When
 from solidsheet.unit_models.core.scope import Scope
-from solidsheet.unit_models.crystallization.basis import MEASURES, Basis, LiquorState, at_least, unit_text
+from solidsheet.unit_models.crystallization.basis import MEASURES, Basis, LiquorState, unit_text
+from solidsheet.unit_models.numerics.corners import at_least
 
 __all__ = [
     "DISSOLUTION_CONSTANT",

@@ -6,6 +6,7 @@ from collections.abc import Mapping, Sequence
 
 import numpy as np
 
+from solidsheet.data.errors import InputError
 from solidsheet.properties.stream import TRACE, added, combined
 from solidsheet.solver.functions import Value, total
 from solidsheet.unit_models.core.scope import Scope
@@ -46,6 +47,12 @@ class BedFeed:
         self._trickle = self.solid.flow - self.solid.fed
         self.sizes = self.dry + self._trickle / len(nothing)
         v.define("sauter_diameter", self.solid.flow / total(self.sizes / self.grid.diameters))
+
+    def require_dry_gas(self, v: Scope) -> None:
+        """Raise InputError if the gas inlet carries nothing but the solvent."""
+        if not self.solvent.dry(v.inlets["gas"]).gas:
+            cause = "carries no air or other dry gas; drying in pure steam or other vapour is not modelled"
+            raise InputError(cause, "inlets.gas")
 
     def carriers(self) -> np.ndarray:
         """kg/s of dry solid by class. The trickle counts as far as there is liquid that has nothing else to be on."""

@@ -11,6 +11,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from solidsheet.solver.functions import Value, clip, exp, log, stack, where_less
+from solidsheet.unit_models.numerics.corners import minimum
 from solidsheet.unit_models.residence.mixing import Mixed, Mixing, PlugFlow
 
 __all__ = ["Periods", "hydrate_limit"]
@@ -21,10 +22,6 @@ _NEVER = 1e4
 
 def _larger(a: Value, b: Value) -> Value:
     return where_less(a, b, b, a)
-
-
-def _smaller(a: Value, b: Value) -> Value:
-    return where_less(a, b, a, b)
 
 
 def hydrate_limit(equilibrium: Value, hydrate: Value) -> Value:
@@ -55,16 +52,16 @@ class Periods:
         before, decayed = _averages(mixing)
         u0, ue, k = self.initial, self.equilibrium, self.falling_rate
         gap = 0.0 if self.hydrate is None else _larger(self.hydrate - ue, 0.01 * self.hydrate)
-        u1 = _smaller(u0, _larger(_smaller(self.critical, self.constant_rate / k + ue), ue + gap))
-        first = mixing.define("first_period", _smaller((u0 - u1) / self.constant_rate, _NEVER))
+        u1 = minimum(u0, _larger(minimum(self.critical, self.constant_rate / k + ue), ue + gap))
+        first = mixing.define("first_period", minimum((u0 - u1) / self.constant_rate, _NEVER))
         mean = u0 - self.constant_rate * before(first) - (u1 - ue) * decayed(first, k)
         if self.hydrate is None:
             return mean
-        u2 = _smaller(u1, ue + gap)
-        second = mixing.define("second_period", _smaller(first + log(_larger(u1 - ue, gap) / gap) / k, _NEVER))
+        u2 = minimum(u1, ue + gap)
+        second = mixing.define("second_period", minimum(first + log(_larger(u1 - ue, gap) / gap) / k, _NEVER))
         rate, final = stack(*[self.hydrate_rate] * len(u0)), hydrate_limit(ue, self.hydrate)
-        u3 = _smaller(u2, self.constant_rate / rate + final)
-        third = mixing.define("third_period", _smaller(second + (u2 - u3) / self.constant_rate, _NEVER))
+        u3 = minimum(u2, self.constant_rate / rate + final)
+        third = mixing.define("third_period", minimum(second + (u2 - u3) / self.constant_rate, _NEVER))
         held_back = self.constant_rate * (before(third) - before(second))
         return mean + (u2 - ue) * decayed(second, k) - held_back - (u3 - final) * decayed(third, rate)
 
@@ -74,12 +71,12 @@ def _averages(mixing: Mixing) -> tuple[Callable[..., Value], Callable[..., Value
     if isinstance(mixing, Mixed):
         return lambda a: 1 - exp(-a), lambda a, k: exp(-a) * k / (1 + k)
     if isinstance(mixing, PlugFlow):
-        return lambda a: _smaller(a, 1.0), lambda a, k: 1 - exp(-k * _larger(1 - a, 0.0))
+        return lambda a: minimum(a, 1.0), lambda a, k: 1 - exp(-k * _larger(1 - a, 0.0))
     edges, heights = mixing.histogram()
     ages, drops = edges[1:], mixing.define("drops", heights - stack(heights[1:], 0.0))
 
     def before(a: np.ndarray) -> np.ndarray:
-        spent = _smaller(ages, a[:, None])
+        spent = minimum(ages, a[:, None])
         return np.asarray(spent * (ages - spent / 2) * drops).sum(axis=1)
 
     def decayed(a: np.ndarray, k: np.ndarray) -> np.ndarray:

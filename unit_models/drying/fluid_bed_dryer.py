@@ -401,9 +401,7 @@ class FluidBedDryerData(ParticleUnit):
     @classmethod
     def validate(cls, v: Numbers) -> None:
         feed = BedFeed(v)
-        if not feed.solvent.dry(v.inlets["gas"]).gas:
-            cause = "carries no air or other dry gas; drying in pure steam or other vapour is not modelled"
-            raise InputError(cause, "inlets.gas")
+        feed.require_dry_gas(v)
         if v.has("kinetics.hydrate") and v["kinetics.hydrate"] > v["kinetics.critical_moisture"]:
             raise InputError("cannot exceed the critical moisture, which includes it", "kinetics.hydrate")
         feed.dehydration.validate(isinstance(mixing_of(v), Mixed))

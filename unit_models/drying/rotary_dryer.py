@@ -83,7 +83,6 @@ import math
 import numpy as np
 from idaes.core import declare_process_block_class
 
-from solidsheet.data.errors import InputError
 from solidsheet.data.quantities import show
 from solidsheet.population import statistics
 from solidsheet.properties import gas
@@ -100,7 +99,7 @@ from solidsheet.unit_models.drying.bed_feed import BedFeed
 from solidsheet.unit_models.drying.drum import Drum, Profiles
 from solidsheet.unit_models.drying.kinetics import diffusion_parameters
 from solidsheet.unit_models.drying.limits import DRYER_MARGINS, check_solvent, report_margins, undried
-from solidsheet.unit_models.laws.fluidization import todes_terminal
+from solidsheet.unit_models.laws.fluidization import GRAVITY, todes_terminal
 from solidsheet.unit_models.laws.isotherms import ISOTHERM, activity, check_range
 
 #: The least share of their own travel that the drag leaves the solids.
@@ -267,9 +266,7 @@ class RotaryDryerData(ParticleUnit):
 
     @classmethod
     def validate(cls, v: Numbers) -> None:
-        if not _feed(v).solvent.dry(v.inlets["gas"]).gas:
-            cause = "carries no air or other dry gas; drying in pure steam or other vapour is not modelled"
-            raise InputError(cause, "inlets.gas")
+        _feed(v).require_dry_gas(v)
 
     @classmethod
     def accounts_for(cls, v: Numbers, role: str, breach: Breach) -> bool:
@@ -283,7 +280,7 @@ class RotaryDryerData(ParticleUnit):
             v.warn(f"the product still holds {liquids}", "not_dry")
         if _has_solids(v) < 0.5:
             return
-        if v.speed**2 * v.diameter / 2 > 9.81:
+        if v.speed**2 * v.diameter / 2 > GRAVITY:
             v.warn("the drum turns so fast that the solids would cling to its shell", "not_modelled")
         check_solvent(v, feed.solvent, selective=False)
         cls._check_drying(v, Drum(v, feed))

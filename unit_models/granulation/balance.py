@@ -14,7 +14,7 @@ from solidsheet.population.grid import SizeGrid
 from solidsheet.properties import gas
 from solidsheet.properties.activity import Liquor
 from solidsheet.properties.solubility import has_solubility
-from solidsheet.properties.stream import ATMOSPHERE, TRACE, Stream, added
+from solidsheet.properties.stream import ATMOSPHERE, COLDEST, HOTTEST, TRACE, Stream, added
 from solidsheet.solver.functions import Value, largest, stack, total, where_less
 from solidsheet.unit_models.core.base import MARGIN_TOLERANCE
 from solidsheet.unit_models.core.numbers import Numbers, root_between
@@ -37,7 +37,6 @@ __all__ = [
 ]
 
 WITH_GAS = When("inlets.gas")
-_COLDEST, _HOTTEST = 100.0, 4000.0
 _NEARLY_SATURATED = 0.9
 
 
@@ -88,7 +87,7 @@ def _too_dry(v: Numbers) -> str:
 
 
 PARAMETERS = (
-    Input("temperature", "K", "Temperature of the bed", None, at_least=_COLDEST, at_most=_HOTTEST),
+    Input("temperature", "K", "Temperature of the bed", None, at_least=COLDEST, at_most=HOTTEST),
     _Duty("heat_duty", "W", "Heat from immersed surfaces", 0.0, when=When("temperature", False)),
     Input("pressure", "Pa", "Pressure above the bed", ATMOSPHERE, above=1),
     Input("moisture", "", "Hydrate and residual water per dry solid, in all solids that leave", None, at_least=0),
@@ -97,7 +96,7 @@ PARAMETERS = (
         "loss_share", "", "Share of the heat given up by the gas that is lost", 0.0, at_least=0, below=1, when=WITH_GAS
     ),
     Input("loss_conductance", "W/K", "Heat lost per kelvin above ambient", 0.0, at_least=0, when=WITH_GAS),
-    Input("ambient_temperature", "K", "Around the vessel and at the fan", 293.15, at_least=_COLDEST, when=WITH_GAS),
+    Input("ambient_temperature", "K", "Around the vessel and at the fan", 293.15, at_least=COLDEST, when=WITH_GAS),
     Input(
         "gas_cooling",
         "K",
@@ -285,9 +284,9 @@ def equations(v: Scope, fed: Supply, exhaust: Stream, stored: Value) -> None:
 def guess(v: Numbers, fed: Supply) -> None:
     """The temperature, unless it is given."""
     if "temperature" not in v.settings.inputs:
-        v["temperature"] = root_between(lambda t: _demand(v, fed, t) - v.heat_duty, 2 * _COLDEST, _HOTTEST)
+        v["temperature"] = root_between(lambda t: _demand(v, fed, t) - v.heat_duty, 2 * COLDEST, HOTTEST)
     check(v)
-    if v.temperature <= 2 * _COLDEST and "gas" not in v.inlets and not v.given("temperature"):
+    if v.temperature <= 2 * COLDEST and "gas" not in v.inlets and not v.given("temperature"):
         v.reject("the heat_duty is far too little to evaporate what the solids do not keep", "infeasible")
 
 
@@ -317,7 +316,7 @@ def prove(v: Numbers, fed: Supply) -> None:
         at_bed, as_dust = (_solids_enthalpy(v, fed.wetted(fed.totals), temperature - t) for t in (0.0, v.gas_cooling))
         return v.heat_duty - _demand(v, fed, temperature) + at_bed - as_dust
 
-    hottest = v.temperature if v.given("temperature") else root_between(surplus, 2 * _COLDEST, _HOTTEST)
+    hottest = v.temperature if v.given("temperature") else root_between(surplus, 2 * COLDEST, HOTTEST)
     exhaust = off_gas(v, fed, hottest)
     if max(_humidities(exhaust).values(), default=0.0) > 1 + MARGIN_TOLERANCE:
         v.reject(_saturated(exhaust), "infeasible")

@@ -37,7 +37,7 @@ from __future__ import annotations
 from idaes.core import declare_process_block_class
 
 from solidsheet.data.quantities import show
-from solidsheet.properties.stream import TRACE, TRACE_CAPACITY, Stream
+from solidsheet.properties.stream import COLDEST, TRACE, TRACE_CAPACITY, Stream
 from solidsheet.solver.functions import Value, log
 from solidsheet.unit_models.core.base import ParticleUnit, Ports
 from solidsheet.unit_models.core.numbers import Numbers
@@ -45,7 +45,7 @@ from solidsheet.unit_models.core.parameters import Input, OneOf, Result, When
 from solidsheet.unit_models.core.scope import Scope
 from solidsheet.unit_models.laws.condensation import condensing, vapour_option
 from solidsheet.unit_models.laws.slurry import lumped
-from solidsheet.unit_models.laws.vapour_liquid import COLDEST, VapourLiquid
+from solidsheet.unit_models.laws.vapour_liquid import VapourLiquid
 
 _TOTAL = When("outlets.gas", False)
 

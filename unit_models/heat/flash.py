@@ -40,8 +40,8 @@ from idaes.core import declare_process_block_class
 from solidsheet.data.errors import InputError
 from solidsheet.data.quantities import show
 from solidsheet.properties.physics import Breach
-from solidsheet.properties.stream import ATMOSPHERE, TRACE, Stream, combined
-from solidsheet.solver.functions import Value, total, where_less
+from solidsheet.properties.stream import ATMOSPHERE, COLDEST, HOTTEST, TRACE, Stream, combined
+from solidsheet.solver.functions import Value, total
 from solidsheet.unit_models.core.base import ParticleUnit, Ports
 from solidsheet.unit_models.core.numbers import Numbers, root_between
 from solidsheet.unit_models.core.parameters import AllBut, Input, Margin, Result, Settings, When
@@ -49,14 +49,8 @@ from solidsheet.unit_models.core.scope import Scope
 from solidsheet.unit_models.laws import isotherms
 from solidsheet.unit_models.laws.mixture import mixed_pressure
 from solidsheet.unit_models.laws.size_laws import check_inside, mass_fractions, size_law
-from solidsheet.unit_models.laws.vapour_liquid import (
-    COLDEST,
-    HOTTEST,
-    VapourLiquid,
-    given_rise,
-    liquor_warnings,
-    size_shares,
-)
+from solidsheet.unit_models.laws.vapour_liquid import VapourLiquid, given_rise, liquor_warnings, size_shares
+from solidsheet.unit_models.numerics.corners import minimum
 
 _AT_INLET_PRESSURE = "at_inlet_pressure"
 #: Below this share of solvent, a liquor is all but dry.
@@ -79,7 +73,7 @@ def _inlet_pressure(v: Scope) -> Value:
     streams = list(v.inlets.values())
     if any(stream.gas for stream in streams):
         return mixed_pressure(streams)
-    return reduce(lambda a, b: where_less(a, b, a, b), (stream.pressure for stream in streams))
+    return reduce(minimum, (stream.pressure for stream in streams))
 
 
 def _step(v: Scope, sizes: np.ndarray | None) -> VapourLiquid:

@@ -21,14 +21,12 @@ import numpy as np
 from idaes.core import declare_process_block_class
 
 from solidsheet.data.quantities import show
-from solidsheet.properties.stream import TRACE_CAPACITY
+from solidsheet.properties.stream import COLDEST, HOTTEST, TRACE_CAPACITY
 from solidsheet.solver.functions import Value
 from solidsheet.unit_models.core.base import ParticleUnit
 from solidsheet.unit_models.core.numbers import Numbers, root_between
 from solidsheet.unit_models.core.parameters import Input, Margin, OneOf
 from solidsheet.unit_models.core.scope import Scope
-
-_COLDEST, _HOTTEST = 100.0, 4000.0  # K, as for any stream
 
 
 def _duty(v: Scope, temperature: Value) -> Value:
@@ -37,13 +35,13 @@ def _duty(v: Scope, temperature: Value) -> Value:
 
 
 def _out_of_range(v: Numbers) -> str:
-    limit = f"above {_HOTTEST:g} K" if v.duty > 0 else f"below {_COLDEST:g} K"
+    limit = f"above {HOTTEST:g} K" if v.duty > 0 else f"below {COLDEST:g} K"
     return f"a duty of {show(v.duty, 'W')} would take its {show(v.inlet.total_flow, 'kg/s')} {limit}"
 
 
 def _reached(v: Numbers) -> np.ndarray:
     """The two temperatures between which the duty is first met, or none. A heat capacity's fit may turn negative."""
-    temperatures = np.linspace(v.inlet.temperature, _HOTTEST if v.duty > 0 else _COLDEST, 200)
+    temperatures = np.linspace(v.inlet.temperature, HOTTEST if v.duty > 0 else COLDEST, 200)
     met = np.flatnonzero(np.sign(v.duty) * (_duty(v, temperatures[1:]) - v.duty) >= 0)
     return temperatures[met[0] : met[0] + 2] if len(met) else temperatures[:0]
 
@@ -52,7 +50,7 @@ def _reached(v: Numbers) -> np.ndarray:
 class HeaterData(ParticleUnit):
     PARAMETERS = (
         OneOf(
-            Input("outlet_temperature", "K", "Temperature at the outlet", at_least=_COLDEST, at_most=_HOTTEST),
+            Input("outlet_temperature", "K", "Temperature at the outlet", at_least=COLDEST, at_most=HOTTEST),
             Input("duty", "W", "Heat given to the stream"),
         ),
         Input("pressure_drop", "Pa", "Loss of pressure", 0.0, at_least=0),
@@ -65,13 +63,13 @@ class HeaterData(ParticleUnit):
         v.equation("outlet_temperature_equation", _duty(v, temperature), v.duty)
         v.outlet("outlet", v.inlet.but(temperature=temperature, pressure=v.inlet.pressure - v.pressure_drop))
         v.energy_input(v.duty)
-        v.result("temperature_margin", (1 - _COLDEST / temperature) * (1 - temperature / _HOTTEST))
+        v.result("temperature_margin", (1 - COLDEST / temperature) * (1 - temperature / HOTTEST))
 
     @classmethod
     def guess(cls, v: Numbers) -> None:
         cls.prove(v)
         if v.given("duty"):
-            ends = _reached(v) if len(_reached(v)) else (_COLDEST, _HOTTEST)
+            ends = _reached(v) if len(_reached(v)) else (COLDEST, HOTTEST)
             v["outlet_temperature"] = root_between(lambda t: _duty(v, t) - v.duty, min(ends), max(ends), digits=13)
         v["duty"] = _duty(v, v.outlet_temperature)
 

@@ -38,15 +38,14 @@ from solidsheet.data.cautions import Caution
 from solidsheet.population.statistics import with_trace
 from solidsheet.properties.activity import Liquor, boiling_point
 from solidsheet.properties.solubility import has_solubility, solubility
-from solidsheet.properties.stream import TRACE, TRACE_CAPACITY, Stream, added
+from solidsheet.properties.stream import COLDEST, HOTTEST, TRACE, TRACE_CAPACITY, Stream, added
 from solidsheet.solver.functions import Value, clip, exp, log, total, where_less
 from solidsheet.unit_models.core.numbers import Numbers, root_between
 from solidsheet.unit_models.core.scope import Scope
+from solidsheet.unit_models.numerics.corners import minimum
 
 __all__ = [
     "CLEAR_OF_SATURATION",
-    "COLDEST",
-    "HOTTEST",
     "VapourLiquid",
     "equilibrate",
     "given_rise",
@@ -55,17 +54,12 @@ __all__ = [
     "vapours",
 ]
 
-COLDEST, HOTTEST = 100.0, 4000.0  # K, as for any stream
 #: The `holds` of a liquor that may be just saturated, which keeps the corner in its vapour pressure away from there.
 CLEAR_OF_SATURATION = 1.1
 #: k. A small one keeps Newton's method on the branch with two phases until the share leaves its range.
 _WEIGHT = 0.01
 #: The least shares of a solvent that gas and liquid are taken to have, which give an absent phase a composition.
 _BUBBLE, _DROP = 1e-12, 1e-9
-
-
-def _least(a: Value, b: Value) -> Value:
-    return where_less(a, b, a, b)
 
 
 def vapours(stream: Stream) -> dict[str, Value]:
@@ -141,8 +135,8 @@ class VapourLiquid:
         solvent, dissolved = total(solvents.values()), dict(self.solutes)
         for name, curve in self.curves.items():
             saturation, others = curve.saturation(temperature), [x for key, x in self.solutes.items() if key != name]
-            rest = solvent + _least(total(others), solvent) if others else solvent
-            dissolved[name] = _least(dissolved[name], self._holds * rest * saturation / (1 - saturation))
+            rest = solvent + minimum(total(others), solvent) if others else solvent
+            dissolved[name] = minimum(dissolved[name], self._holds * rest * saturation / (1 - saturation))
         return dissolved
 
     def liquid(self, share: Value, temperature: Value) -> dict[str, Value]:
@@ -208,7 +202,7 @@ class VapourLiquid:
         if self._isotherm is not None:
             (name,), dry = rest, with_trace(stream.grid, stream.but(solids=solids).by_class)
             bound, fed = self._bound(share, temperature, pressure), self._moisture.get(name, 0.0)
-            held = _least(rest[name], bound if self.solutes else where_less(bound, fed, fed, bound))
+            held = minimum(rest[name], bound if self.solutes else where_less(bound, fed, fed, bound))
             solids[name], liquid[name] = dry * (held / (self._dry_solids() + TRACE)), rest[name] - held
         elif not self.solutes:
             for name, fed in self._moisture.items():

@@ -9,9 +9,10 @@ import numpy as np
 
 from solidsheet.properties import gas as gases
 from solidsheet.properties.stream import TRACE, Stream, added, combined
-from solidsheet.solver.functions import Value, clip, exp, smooth_max, sqrt, total, where_less
+from solidsheet.solver.functions import Value, clip, exp, smooth_max, sqrt, total
 from solidsheet.unit_models.core.scope import Scope
 from solidsheet.unit_models.laws.firing import flue, fuel_stream
+from solidsheet.unit_models.numerics.corners import at_least
 from solidsheet.unit_models.residence.mixing import mixing_of
 from solidsheet.unit_models.roasting import shrinking_core
 from solidsheet.unit_models.roasting.reactions import Mineral, is_gas
@@ -100,7 +101,7 @@ def ages_of(v: Scope) -> Ages:
 def overflow_rate(v: Scope, ages: Ages) -> Value:
     """K as the kinetics see it. Unless the bed is mixed, they quicken without limit as K falls, so they lag it."""
     if ages is None:
-        return where_less(v.withdrawal_rate, _LEAST_LEAVING, _LEAST_LEAVING, v.withdrawal_rate)
+        return at_least(v.withdrawal_rate, _LEAST_LEAVING)
     stay, ageing = v.inventory("overflow_stay", "s", "Mean stay of the solids that overflow")
     v.equation("ageing", ageing, 1 - stay * v.withdrawal_rate)
     return 1 / stay

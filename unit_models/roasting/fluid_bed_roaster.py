@@ -105,7 +105,7 @@ from solidsheet.properties.decomposition import shipped_decomposition
 from solidsheet.properties.physics import Breach
 from solidsheet.properties.reactions import Reaction
 from solidsheet.properties.stream import ATMOSPHERE, TRACE, Stream, added, combined
-from solidsheet.solver.functions import Value, exp, total, where_less
+from solidsheet.solver.functions import Value, exp, total
 from solidsheet.unit_models.core.base import ParticleUnit, Ports
 from solidsheet.unit_models.core.numbers import Numbers
 from solidsheet.unit_models.core.parameters import AllBut, Input, OneOf, Option, Result, Settings, When
@@ -114,6 +114,7 @@ from solidsheet.unit_models.laws.density import PARTICLE_DENSITY, particle_densi
 from solidsheet.unit_models.laws.elutriation import ELUTRIATION, elutriation_constants
 from solidsheet.unit_models.laws.firing import FIRING, fuel_stream, read_fuel, report_firing
 from solidsheet.unit_models.laws.fluidization import wen_yu
+from solidsheet.unit_models.numerics.corners import at_least
 from solidsheet.unit_models.residence.mixing import mixing_parameters
 from solidsheet.unit_models.roasting.bed import (
     TINY,
@@ -144,7 +145,7 @@ _EMPTY_CAPACITY = 1000.0
 def _hold_level(v: Scope, bed_mass: Value, filling: Value) -> None:
     """The overflow keeps the bed at its holdup. It cannot run backwards, so a bed that is not fed sinks below that."""
     demand = v.unknown("overflow_demand", "1/s", "The withdrawal rate that would hold the level")
-    v.equation("weir", v.withdrawal_rate, where_less(demand, _SEEPAGE, _SEEPAGE, demand))
+    v.equation("weir", v.withdrawal_rate, at_least(demand, _SEEPAGE))
     v.equation("level", bed_mass + LEVEL_LAG * (filling + (v.withdrawal_rate - demand) * bed_mass), v.holdup)
 
 

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from solidsheet.solver.functions import Value, clip, log, logistic, sqrt, where_less
+from solidsheet.unit_models.numerics.corners import at_least, minimum
 
 __all__ = ["at_most_one", "lesser", "off_zero", "step"]
 
@@ -18,7 +19,7 @@ def at_most_one(x: Value) -> Value:
 
 def lesser(a: Value, b: Value) -> Value:
     """min(a, b) of positive values as (a^-20 + b^-20)^(-1/20), in a form that cannot overflow. 3.4 % low at a = b."""
-    low, high = where_less(a, b, a, b), where_less(a, b, b, a)
+    low, high = minimum(a, b), at_least(a, b)
     return low / (1 + (low / high) ** _ORDER) ** (1 / _ORDER)
 
 

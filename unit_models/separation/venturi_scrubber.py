@@ -51,7 +51,7 @@ from idaes.core import declare_process_block_class
 
 from solidsheet.data.errors import InputError
 from solidsheet.properties import gas
-from solidsheet.properties.stream import TRACE, Stream, added, combined
+from solidsheet.properties.stream import COLDEST, HOTTEST, TRACE, Stream, added, combined
 from solidsheet.solver.functions import stack, total
 from solidsheet.unit_models.core.base import ParticleUnit, Ports
 from solidsheet.unit_models.core.numbers import Numbers
@@ -60,8 +60,6 @@ from solidsheet.unit_models.core.scope import Scope
 from solidsheet.unit_models.laws.dissolution import check_solvent, saturate, solubility_curves
 from solidsheet.unit_models.laws.vapour_liquid import (
     CLEAR_OF_SATURATION,
-    COLDEST,
-    HOTTEST,
     VapourLiquid,
     equilibrate,
     given_rise,

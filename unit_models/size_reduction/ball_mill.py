@@ -78,7 +78,7 @@ from dataclasses import replace
 from idaes.core import declare_process_block_class
 
 from solidsheet.data.quantities import show
-from solidsheet.properties.stream import TRACE
+from solidsheet.properties.stream import COLDEST, HOTTEST, TRACE
 from solidsheet.solver.functions import Value, stack, total
 from solidsheet.unit_models.core.base import ParticleUnit
 from solidsheet.unit_models.core.declarations import ByComponent, Either
@@ -95,7 +95,6 @@ from solidsheet.unit_models.size_reduction.grinding import EMPTY, check_compartm
 
 _KINETIC, _BOND = When("model", "kinetic"), When("model", "bond")
 _SIZED, _TURNING = When("diameter"), When("speed_share")
-_COLDEST, _HOTTEST = 100.0, 4000.0  # K, as for any stream
 _LEAST_LAG = 1e-3  # s, of the temperature of a mill that holds nothing yet
 _RANGES = (
     Range("ball_filling", 0.2, 0.45, "the laws of power and holdup"),
@@ -107,7 +106,7 @@ _RANGES = (
 
 
 def _too_hot(v: Numbers) -> str:
-    heated = f"{show(v['energy_input'], 'W')} would take its {show(v.inlet.total_flow, 'kg/s')} above {_HOTTEST:g} K"
+    heated = f"{show(v['energy_input'], 'W')} would take its {show(v.inlet.total_flow, 'kg/s')} above {HOTTEST:g} K"
     return f"{heated}; lower the power or heat_share, or raise the feed"
 
 
@@ -230,7 +229,7 @@ class BallMillData(ParticleUnit):
             return heat + feed.sensible_heat() - feed.sensible_heat(t) - (1 - loaded) * (t - feed.temperature)
 
         if isinstance(v, Numbers):
-            v["temperature"] = root_between(surplus, _COLDEST, _HOTTEST, digits=13)
+            v["temperature"] = root_between(surplus, COLDEST, HOTTEST, digits=13)
         if held:
             temperature, warming = v.inventory("temperature", "K", "Of the charge")
             solids = {name: v.materials[name].phase("solid") for name in held}
@@ -242,7 +241,7 @@ class BallMillData(ParticleUnit):
             v.equation("energy_balance", surplus(temperature))
         v.energy_input(heat)
         v.result("temperature_rise", temperature - feed.temperature)
-        v.result("temperature_margin", 1 - temperature / _HOTTEST)
+        v.result("temperature_margin", 1 - temperature / HOTTEST)
         return temperature
 
     @classmethod
@@ -251,7 +250,7 @@ class BallMillData(ParticleUnit):
 
     @classmethod
     def prove(cls, v: Numbers) -> None:
-        if v.has("temperature") and v.temperature >= _HOTTEST:
+        if v.has("temperature") and v.temperature >= HOTTEST:
             v.reject(_too_hot(v), "infeasible")
 
     @classmethod

@@ -12,8 +12,8 @@ import numpy as np
 
 from solidsheet.data.errors import InputError
 from solidsheet.solver.functions import Value, clip, largest, stack, total, where_less
-from solidsheet.unit_models.crystallization.basis import at_least
 from solidsheet.unit_models.crystallization.batch.contents import Batch, Rates
+from solidsheet.unit_models.numerics.corners import at_least
 
 __all__ = ["Bands", "Cohorts", "check_size", "joined", "seed_bands"]
 

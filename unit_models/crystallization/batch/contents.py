@@ -17,9 +17,10 @@ from solidsheet.solver.functions import Value, stack, total, where_less
 from solidsheet.unit_models.core.numbers import Numbers
 from solidsheet.unit_models.core.scope import Scope
 from solidsheet.unit_models.crystallization import liquor as liquors
-from solidsheet.unit_models.crystallization.basis import LiquorState, at_least
+from solidsheet.unit_models.crystallization.basis import LiquorState
 from solidsheet.unit_models.crystallization.batch.schedule import Schedule, along, slope
 from solidsheet.unit_models.crystallization.kinetics import Kinetics
+from solidsheet.unit_models.numerics.corners import at_least
 
 __all__ = ["Batch", "Rates"]
 
